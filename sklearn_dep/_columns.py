@@ -1,0 +1,82 @@
+"""The form in which measures receive data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ._kernels.ranks import MISSING, dense_ranks, look_up_ranks
+from ._typing import Array
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Ranked variables, as `Measure.prepare` receives them.
+
+    A measure is never given a missing value or a constant, and the variables of
+    one `Columns` are either all nominal or all ordered.
+
+    Attributes
+    ----------
+    codes : ndarray of shape (n_columns, n_samples), int32
+        One variable a row, its distinct values numbered 0, 1, ... in increasing
+        order. The order of a nominal variable's codes means nothing.
+    n_levels : ndarray of shape (n_columns,)
+        The number of distinct values of each variable.
+    nominal : ndarray of shape (n_columns,), bool
+        Which variables are nominal.
+    values : sequence of ndarray, or None
+        The original values, for a measure whose ``rank_based`` is False.
+
+    Examples
+    --------
+    >>> from sklearn_dep import Columns
+    >>> columns = Columns.from_numbers([[0.5, 9.0, 0.5, 2.0]])
+    >>> columns.codes.tolist(), columns.average_ranks().tolist()
+    ([[0, 2, 0, 1]], [[1.5, 4.0, 1.5, 3.0]])
+    """
+
+    codes: Array
+    n_levels: Array
+    nominal: Array
+    values: Sequence[Array] | None = None
+
+    @classmethod
+    def from_numbers(cls, variables: Array) -> "Columns":
+        """Rank an array that holds one ordered variable a row."""
+        codes, n_levels = dense_ranks(variables)
+        return cls(codes, n_levels, np.zeros(len(codes), dtype=bool))
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    @property
+    def n_samples(self) -> int:
+        """The length of each variable."""
+        return self.codes.shape[1]
+
+    @property
+    def has_order(self) -> bool:
+        """Whether codes can be read as ranks: numbers, or at most two levels."""
+        return not (self.nominal & (self.n_levels > 2)).any()
+
+    def average_ranks(self) -> Array:
+        """Return ranks from 1, tied values sharing the mean of theirs."""
+        return self.look_up(np.arange(2 * self.n_samples + 1) / 2)
+
+    def look_up(self, table: Array) -> Array:
+        """Return ``table[2 * average rank]`` for every sample."""
+        return look_up_ranks(self.codes, self.n_levels, table)
+
+    def take(self, which: Array | Sequence[int]) -> "Columns":
+        """Return the variables at the given positions."""
+        which = np.asarray(which)
+        values = None if self.values is None else [self.values[j] for j in which]
+        return Columns(self.codes[which], self.n_levels[which], self.nominal[which], values)
+
+    def on_rows(self, rows: Array) -> "Columns":
+        """Return the variables ranked anew on a subset of the samples."""
+        subset = self.codes[:, rows]
+        codes, n_levels = dense_ranks(np.where(subset == MISSING, np.nan, subset))
+        values = None if self.values is None else [v[rows] for v in self.values]
+        return replace(self, codes=codes, n_levels=n_levels, values=values)

@@ -1,0 +1,1 @@
+"""Serial, GIL-free numba kernels. They import numba and NumPy only."""

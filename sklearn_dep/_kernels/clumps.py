@@ -1,0 +1,177 @@
+"""Rows and candidate cuts, shared by MIC, ChiMIC and BackMIC.
+
+These are EquipartitionYAxis, GetClumpsPartition and GetSuperclumpsPartition of
+Reshef et al. (2011).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._typing import Array
+from .jit import kernel, step
+from .ranks import level_edges
+
+
+class Sorted(NamedTuple):
+    """Variables that can be cut into columns."""
+
+    codes: Array  # (variable, sample)
+    n_levels: Array  # (variable,)
+    orders: Array  # (variable, position): samples in increasing order
+
+
+class Rows(NamedTuple):
+    """Variables that are already divided into rows."""
+
+    labels: Array  # (variable, sample)
+    n_rows: Array  # (variable,)
+
+
+class Clumps(NamedTuple):
+    """Working space that describes one pair's candidate cuts."""
+
+    rows: Array  # (position,): the row of each sample, in the cut variable's order
+    runs: Array  # (position,): as `rows`, with a label of its own for a mixed tie
+    edges: Array  # (cut,): the samples before each cut
+    counts: Array  # (row, cut): those of them in each row
+    running: Array  # (row,)
+
+
+def new_clumps(n: int, max_rows: int, max_clumps: int) -> Clumps:
+    """Allocate working space."""
+    return Clumps(
+        np.empty(n, np.int32),
+        np.empty(n, np.int32),
+        np.empty(n + 2, np.uint32),
+        np.empty((max_rows, min(max_clumps, n) + 1), np.uint32),
+        np.empty(max_rows, np.uint32),
+    )
+
+
+def equipartition(variables: Sorted, n_rows: int) -> Rows:
+    """Divide each variable into at most `n_rows` rows of nearly equal size."""
+    return Rows(*_equipartition(variables, n_rows))
+
+
+@kernel
+def _equipartition(variables: Sorted, n_rows: int) -> tuple[Array, Array]:
+    labels = np.empty(variables.codes.shape, np.int32)
+    made = np.empty(len(labels), np.int64)
+    edges = np.empty(labels.shape[1] + 2, np.uint32)
+    for j in range(len(labels)):
+        level_edges(variables.codes[j], variables.n_levels[j], edges)
+        made[j] = _merge_groups(edges, variables.n_levels[j], n_rows)
+        label_intervals(variables.orders[j], edges, made[j], labels[j])
+    return labels, made
+
+
+@step
+def label_intervals(order: Array, edges: Array, n_parts: int, labels: Array) -> None:
+    """Label each sample with the interval between edges that its position is in."""
+    for part in range(n_parts):
+        for sample in order[edges[part] : edges[part + 1]]:
+            labels[sample] = part
+
+
+@step
+def _merge_groups(edges: Array, n_groups: int, n_parts: int) -> int:
+    """Merge neighbouring groups, in place, into parts of nearly equal size.
+
+    A group opens a new part when adding it would leave the part at least as far
+    from its aim (samples left over parts left), that is, when the aim is no later
+    than the group's middle. Returns the number of parts made.
+    """
+    total = np.intp(edges[n_groups])
+    closed, start = 0, 0
+    for group in range(1, n_groups):
+        edge = np.intp(edges[group])
+        twice_middle = edge + np.intp(edges[group + 1]) - 2 * start
+        if twice_middle * (n_parts - closed) >= 2 * (total - start):
+            closed += 1
+            edges[closed] = start = edge
+    edges[closed + 1] = total
+    return closed + 1
+
+
+@step
+def find_clumps(
+    labels: Array, n_rows: int, cut: Sorted, j: int, max_clumps: int, clumps: Clumps
+) -> int:
+    """Fill `clumps` for variable j against the row labels; return their number."""
+    order, runs = cut.orders[j], clumps.rows
+    for position in range(len(order)):
+        clumps.rows[position] = labels[order[position]]
+    if cut.n_levels[j] < len(order):
+        runs = clumps.runs
+        _isolate_mixed_ties(cut.codes[j], order, clumps.rows, runs)
+    n_clumps = _find_runs(runs, clumps.edges)
+    if n_clumps > max_clumps:
+        n_clumps = _merge_groups(clumps.edges, n_clumps, max_clumps)
+    _count_rows(clumps, n_rows, n_clumps)
+    return n_clumps
+
+
+@step
+def _isolate_mixed_ties(codes: Array, order: Array, rows: Array, runs: Array) -> None:
+    start, mixed = 0, False
+    for end in range(1, len(order) + 1):
+        if end < len(order) and codes[order[end]] == codes[order[start]]:
+            mixed |= rows[end] != rows[start]
+            continue
+        for position in range(start, end):
+            runs[position] = -1 - start if mixed else rows[start]
+        start, mixed = end, False
+
+
+@step
+def _find_runs(runs: Array, edges: Array) -> int:
+    edges[0], n_runs = 0, 1
+    for position in range(len(runs) - 1):
+        # Always writing is faster than a branch that the data make unpredictable.
+        edges[np.uintp(n_runs)] = position + 1
+        n_runs += runs[position] != runs[position + 1]
+    edges[n_runs] = len(runs)
+    return n_runs
+
+
+@step
+def _count_rows(clumps: Clumps, n_rows: int, n_clumps: int) -> None:
+    for row in range(n_rows):
+        clumps.running[row] = clumps.counts[row, 0] = 0
+    for clump in range(n_clumps):
+        for row in clumps.rows[clumps.edges[clump] : clumps.edges[clump + 1]]:
+            clumps.running[np.uintp(row)] += 1
+        for row in range(n_rows):
+            clumps.counts[row, clump + 1] = clumps.running[row]
+
+
+@step
+def column_cost(clumps: Clumps, n_rows: int, start: int, end: int, terms: Array) -> int:
+    """Return the size times the row entropy of the column between two cuts."""
+    first, last = np.uintp(start), np.uintp(end)
+    cost = terms[clumps.edges[last] - clumps.edges[first]]
+    for row in range(n_rows):
+        cost -= terms[clumps.counts[row, last] - clumps.counts[row, first]]
+    return cost
+
+
+@step
+def best_cut(
+    clumps: Clumps, n_rows: int, start: int, end: int, terms: Array
+) -> tuple[int, int]:
+    """Return the first cut that gains most inside a column, and its gain or -1."""
+    whole = column_cost(clumps, n_rows, start, end, terms)
+    chosen, most = start, -1
+    for cut in range(start + 1, end):
+        gain = whole - column_cost(clumps, n_rows, start, cut, terms)
+        gain -= column_cost(clumps, n_rows, cut, end, terms)
+        if gain > most:
+            chosen, most = cut, gain
+    return chosen, most
+
+
+@step
+def normalise(information: int, n_bins: int, terms: Array) -> float:
+    """Divide n times an information, in fixed point, by n log(n_bins)."""
+    return information / ((len(terms) - 1) * (terms[n_bins] // n_bins))

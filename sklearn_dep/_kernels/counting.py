@@ -1,0 +1,141 @@
+"""Sums of a tabulated term over the cells of contingency tables."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._typing import Array
+from .entropy import entropy_table
+from .jit import kernel, step
+from .lanes import count_bits
+from .ranks import sort_by_level
+
+# A table costs one popcount a cell for 64 samples, or one count a sample.
+_MAX_PLANES = 32
+_MAX_PLANE_CELLS = 400
+_CHUNK = 256
+
+
+class Binned(NamedTuple):
+    """Variables reduced to bin labels, ready for mutual information."""
+
+    labels: Array  # (variable, sample)
+    n_bins: int
+    planes: Array | None  # (bin, word, variable): a bit for each sample in the bin
+    term_sums: Array  # (variable,): the sum of m log m over the bins
+
+
+def label_dtype(n_bins: int) -> type:
+    """Return the smaller of the two dtypes in which labels are stored."""
+    return np.uint8 if n_bins < 256 else np.int32
+
+
+def binned(labels: Array, n_bins: int) -> Binned:
+    """Prepare variables whose labels lie in 0..n_bins - 1."""
+    labels = labels.astype(label_dtype(n_bins), copy=False)
+    terms = entropy_table(labels.shape[1]).terms
+    planes = _bit_planes(labels, n_bins) if n_bins <= _MAX_PLANES else None
+    return Binned(labels, n_bins, planes, marginal_sums(labels, n_bins, terms))
+
+
+def mutual_information(left: Binned, right: Binned) -> Array:
+    """Return n times the mutual information of all pairs, in fixed point."""
+    if len(left.labels) > len(right.labels):  # the inner loops run along `right`
+        return mutual_information(right, left).T
+    terms = entropy_table(left.labels.shape[1]).terms
+    few_cells = left.n_bins * right.n_bins <= _MAX_PLANE_CELLS
+    if few_cells and left.planes is not None and right.planes is not None:
+        joint = _joint_sums_of_planes(left.planes, right.planes, terms)
+    else:
+        joint = joint_sums(left.labels, left.n_bins, right.labels, right.n_bins, terms)
+    joint += (terms[-1] - left.term_sums)[:, None]
+    joint -= right.term_sums
+    return joint
+
+
+@kernel
+def marginal_sums(labels: Array, n_bins: int, terms: Array) -> Array:
+    """Sum ``terms[count]`` over each variable's bins."""
+    sums = np.zeros(len(labels), np.int64)
+    counts = np.zeros(n_bins, np.uint32)
+    for j in range(len(labels)):
+        for i in range(labels.shape[1]):
+            counts[np.uintp(labels[j, i])] += 1
+        for label in range(n_bins):
+            sums[j] += terms[counts[label]]
+            counts[label] = 0
+    return sums
+
+
+@kernel
+def joint_sums(
+    left: Array, n_left: int, right: Array, n_right: int, terms: Array
+) -> Array:
+    """Sum ``terms[count]`` over each pair's table, holding one table row at a time."""
+    sums = np.zeros((len(left), len(right)), np.int64)
+    edges = np.empty(n_left + 1, np.uint32)
+    order = np.empty(left.shape[1], np.uint32)
+    counts = np.zeros(n_right, np.uint32)
+    for i in range(len(left)):
+        sort_by_level(left[i], n_left, edges, order)
+        for j in range(len(right)):
+            for label in range(n_left):
+                samples = order[edges[label] : edges[label + 1]]
+                sums[i, j] += _row_sum(right[j], samples, counts, terms)
+    return sums
+
+
+@step
+def _row_sum(labels: Array, samples: Array, counts: Array, terms: Array) -> int:
+    """Count the samples' labels, sum the terms, and leave `counts` zeroed."""
+    for sample in samples:
+        counts[np.uintp(labels[sample])] += 1
+    total = 0
+    few_bins = len(counts) <= len(samples)
+    for visit in range(min(len(counts), len(samples))):
+        label = visit if few_bins else np.intp(labels[samples[visit]])
+        total += terms[counts[label]]
+        counts[label] = 0
+    return total
+
+
+@kernel
+def _bit_planes(labels: Array, n_bins: int) -> Array:
+    n_variables, n = labels.shape
+    planes = np.zeros((n_bins, (n + 63) // 64, n_variables), np.uint64)
+    for word in range(planes.shape[1]):
+        for j in range(n_variables):
+            samples = labels[j, 64 * word : 64 * word + 64]
+            for label in range(n_bins):
+                bits = np.uint64(0)
+                for i in range(len(samples)):
+                    bits |= np.uint64(samples[i] == label) << np.uint64(i)
+                planes[label, word, j] = bits
+    return planes
+
+
+@kernel
+def _joint_sums_of_planes(left: Array, right: Array, terms: Array) -> Array:
+    sums = np.zeros((left.shape[2], right.shape[2]), np.int64)
+    counts = np.zeros(_CHUNK, np.uint64)
+    for start in range(0, right.shape[2], _CHUNK):
+        for i in range(left.shape[2]):
+            chunk = sums[i, start : start + _CHUNK]
+            for a in range(len(left)):
+                for b in range(len(right)):
+                    _add_cell(left[a, :, i], right[b], start, counts, terms, chunk)
+    return sums
+
+
+@step
+def _add_cell(
+    mask: Array, plane: Array, start: int, counts: Array, terms: Array, sums: Array
+) -> None:
+    """Add one cell's term for the partners from `start`, leaving `counts` zeroed."""
+    for word in range(len(mask)):
+        bits, partners = mask[word], plane[word, start:]
+        for j in range(len(sums)):
+            counts[j] += count_bits(bits & partners[j])
+    for j in range(len(sums)):
+        sums[j] += terms[counts[j]]
+        counts[j] = 0

@@ -1,0 +1,90 @@
+"""Ranking, sorting by rank and binning. Arrays hold one variable a row."""
+
+import numpy as np
+
+from .._typing import Array
+from .jit import kernel, step
+
+MISSING = -1
+
+
+def dense_ranks(values: Array) -> tuple[Array, Array]:
+    """Number each variable's distinct values 0, 1, ... in increasing order.
+
+    Returns the int32 codes, `MISSING` for NaN, and each variable's level count.
+    """
+    values = np.ascontiguousarray(values)
+    # NumPy's sort is vectorised, and several times faster than numba's.
+    return _number_sorted(values, np.argsort(values, axis=1))
+
+
+@kernel
+def _number_sorted(values: Array, order: Array) -> tuple[Array, Array]:
+    codes = np.empty(values.shape, np.int32)
+    n_levels = np.empty(len(values), np.int64)
+    for j in range(len(values)):
+        previous = values[j, order[j, 0]]
+        level = 0 if previous == previous else MISSING
+        for i in range(values.shape[1]):
+            sample = np.uintp(order[j, i])
+            value = values[j, sample]
+            if value == value:
+                level += value != previous
+                codes[j, sample] = level
+                previous = value
+            else:
+                codes[j, sample] = MISSING
+        n_levels[j] = level + 1
+    return codes, n_levels
+
+
+@step
+def level_edges(codes: Array, n_levels: int, edges: Array) -> None:
+    """Set ``edges[v]`` to the number of samples below level v, v = 0..n_levels."""
+    for level in range(n_levels + 1):
+        edges[level] = 0
+    for i in range(len(codes)):
+        edges[np.uintp(codes[i] + 1)] += 1
+    for level in range(n_levels):
+        edges[level + 1] += edges[level]
+
+
+@step
+def sort_by_level(codes: Array, n_levels: int, edges: Array, order: Array) -> None:
+    """Counting sort: level v's samples become ``order[edges[v]:edges[v + 1]]``."""
+    level_edges(codes, n_levels, edges)
+    for i in range(len(codes)):
+        level = np.uintp(codes[i])
+        order[edges[level]] = i
+        edges[level] += 1
+    for level in range(n_levels, 0, -1):
+        edges[level] = edges[level - 1]
+    edges[0] = 0
+
+
+@kernel
+def sample_orders(codes: Array, n_levels: Array) -> Array:
+    """List each variable's samples in increasing order."""
+    orders = np.empty(codes.shape, np.uint32)
+    edges = np.empty(codes.shape[1] + 1, np.uint32)
+    for j in range(len(codes)):
+        sort_by_level(codes[j], n_levels[j], edges, orders[j])
+    return orders
+
+
+@kernel
+def look_up_ranks(codes: Array, n_levels: Array, table: Array) -> Array:
+    """Replace each sample by ``table[2 * its average rank]``, ranks from 1."""
+    n = codes.shape[1]
+    result = np.empty(codes.shape, table.dtype)
+    edges = np.empty(n + 1, np.uint32)
+    for j in range(len(codes)):
+        if n_levels[j] == n:
+            for i in range(n):
+                result[j, i] = table[np.uintp(2 * codes[j, i] + 2)]
+            continue
+        level_edges(codes[j], n_levels[j], edges)
+        for i in range(n):
+            level = codes[j, i]
+            result[j, i] = table[np.intp(edges[level]) + np.intp(edges[level + 1]) + 1]
+    return result

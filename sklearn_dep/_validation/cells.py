@@ -1,0 +1,177 @@
+"""Reading one column: numbers, dates, labels, and text that may be any of them."""
+
+import datetime
+import re
+from collections import Counter
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._typing import Array
+
+_EXACT_IN_FLOAT = 2**53
+_NUMERIC_KINDS = "biufmM"
+# Numbers in a spelling that cannot be read without guessing: 1,5 or 1 200 or 12%.
+_NUMBER_LIKE = re.compile(r"\s*[<>\u2212+-]?\s*[\d.,'\s]*\d[\d.,'\s]*([eE][+-]?\d+)?%?\s*")
+
+
+class RawColumn(NamedTuple):
+    """A column as its container gave it."""
+
+    values: Array
+    missing: Array | None = None  # gaps that `values` cannot show
+    kind: str = "unknown"  # or "nominal" or "ordinal", where the dtype says so
+
+
+class ParsedColumn(NamedTuple):
+    """A column as float64 sort keys, with NaN for its gaps."""
+
+    keys: Array
+    nominal: bool = False
+    original: Array | None = None  # where the keys are not the values
+
+
+def parse_column(raw: RawColumn, where: str, hint: str) -> ParsedColumn:
+    """Read a column. Errors call it `where`, and `hint` says how to declare labels."""
+    if raw.kind == "nominal":
+        return _unless_identifier(parse_labels(raw, where), where)
+    missing = _all_missing(raw)
+    if raw.values.dtype.kind in _NUMERIC_KINDS:
+        return _from_numbers(raw.values, missing)
+    cells = _present_cells(raw.values, missing, where)
+    numbers = _read_numbers(cells, where, hint)
+    if numbers is not None:
+        return _from_python_numbers(numbers, missing)
+    return _unless_identifier(_from_labels(cells, missing), where)
+
+
+def parse_labels(raw: RawColumn, where: str) -> ParsedColumn:
+    """Read a column as nominal, whatever it holds."""
+    missing = _all_missing(raw)
+    if raw.values.dtype.kind in _NUMERIC_KINDS:
+        return _from_numbers(raw.values, missing)._replace(nominal=True)
+    return _from_labels(_present_cells(raw.values, missing, where), missing)
+
+
+def _all_missing(raw: RawColumn) -> Array:
+    missing = _find_missing(raw.values)
+    return missing if raw.missing is None else missing | raw.missing
+
+
+def _present_cells(values: Array, missing: Array, where: str) -> list[Any]:
+    return [_as_text_or_value(cell, where) for cell in values[~missing].tolist()]
+
+
+def _find_missing(values: Array) -> Array:
+    if values.dtype.kind in "fmM":
+        return np.isnan(values)
+    if values.dtype.kind in "OT":
+        return np.array([_is_missing(cell) for cell in values], dtype=bool)
+    return np.zeros(len(values), dtype=bool)
+
+
+def _is_missing(cell: Any) -> bool:
+    if cell is None or type(cell).__name__ in ("NAType", "NaTType", "MaskedConstant"):
+        return True
+    return isinstance(cell, float | Decimal | np.generic) and bool(cell != cell)
+
+
+def _as_text_or_value(cell: Any, where: str) -> Any:
+    if isinstance(cell, np.generic):
+        cell = cell.item()
+    if isinstance(cell, bytes):
+        return cell.decode("latin-1")
+    if isinstance(cell, complex):
+        raise ValueError(f"Complex data not supported: {where} has no order.")
+    if isinstance(cell, dict | list | set | np.ndarray):
+        raise TypeError(
+            f"{where} holds a {type(cell).__name__}, but each value of the argument "
+            "must be a string or a number."
+        )
+    return cell
+
+
+def _from_numbers(values: Array, missing: Array) -> ParsedColumn:
+    present = values[~missing]
+    keys = np.full(len(values), np.nan)
+    if _fits_in_float(present):
+        keys[~missing] = present
+        return ParsedColumn(keys)
+    # Rank before casting, or close values would merge.
+    keys[~missing] = np.unique(present, return_inverse=True)[1]
+    return ParsedColumn(keys, original=values)
+
+
+def _fits_in_float(values: Array) -> bool:
+    if values.dtype.kind in "iu" and len(values):
+        return max(-int(values.min()), int(values.max())) <= _EXACT_IN_FLOAT
+    return values.dtype.kind in "biuf" and values.dtype.itemsize <= 8
+
+
+def _from_python_numbers(numbers: list[Any], missing: Array) -> ParsedColumn:
+    is_exact = all(
+        isinstance(number, float)
+        or (isinstance(number, Integral) and abs(int(number)) <= _EXACT_IN_FLOAT)
+        for number in numbers
+    )
+    values = np.full(len(missing), np.nan, dtype=float if is_exact else object)
+    values[~missing] = numbers
+    return _from_numbers(values, _find_missing(values))
+
+
+def _read_numbers(cells: list[Any], where: str, hint: str) -> list[Any] | None:
+    """Return the cells as orderable values, or None if they are labels."""
+    ordered_types = datetime.date | datetime.time | datetime.timedelta
+    if cells and all(isinstance(cell, ordered_types) for cell in cells):
+        return cells
+    numbers = [_as_number(cell) for cell in cells]
+    strays = Counter(c for c, number in zip(cells, numbers, strict=True) if number is None)
+    if not strays:
+        return numbers
+    n_words = sum(n for cell, n in strays.items() if not _NUMBER_LIKE.fullmatch(str(cell)))
+    n_distinct = len({number for number in numbers if number is not None})
+    # Many distinct numbers betray a measurement even where most cells say "n/a".
+    if 2 * n_words < len(cells) or n_distinct > max(5, 2 * len(strays)):
+        raise ValueError(
+            f"{where} holds mostly numbers, but {next(iter(strays))!r} cannot be read "
+            f"as one. Correct it or make it NaN; if these are labels, {hint}."
+        )
+    return None
+
+
+def _as_number(cell: Any) -> Any:
+    if isinstance(cell, Real | Decimal):
+        return cell
+    if isinstance(cell, str) and "_" not in cell:  # Python reads "1_2" as 12
+        for convert in (int, float):
+            try:
+                return convert(cell)
+            except ValueError:
+                continue
+    return None
+
+
+def _from_labels(cells: list[Any], missing: Array) -> ParsedColumn:
+    ordered = sorted(set(cells), key=lambda level: (type(level).__name__, str(level)))
+    code_of = {level: code for code, level in enumerate(ordered)}
+    keys = np.full(len(missing), np.nan)
+    keys[~missing] = [code_of[cell] for cell in cells]
+    original = np.full(len(missing), None, dtype=object)
+    original[~missing] = np.fromiter(cells, dtype=object, count=len(cells))
+    return ParsedColumn(keys, nominal=True, original=original)
+
+
+def _unless_identifier(column: ParsedColumn, where: str) -> ParsedColumn:
+    present = np.flatnonzero(~np.isnan(column.keys))
+    # A few labels that happen to differ, in a column of gaps, are no identifier.
+    if column.original is None or len(present) < max(3, len(column.keys) / 2):
+        return column
+    example = column.original[present[0]]
+    if isinstance(example, str) and column.keys[present].max() == len(present) - 1:
+        raise ValueError(
+            f"{where} has a different text in every row, such as {example!r}, so it "
+            "looks like an identifier. Drop it or make it the index."
+        )
+    return column

@@ -1,0 +1,115 @@
+"""Taking frames and series apart: pandas directly, all others through narwhals.
+
+pandas has its own path because narwhals refuses its duplicate column names.
+"""
+
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+import narwhals.stable.v2 as nw
+import numpy as np
+from narwhals.dependencies import is_into_dataframe, is_into_series
+
+from .._typing import Array, Data
+from .cells import RawColumn
+
+
+def is_pandas(data: Data) -> bool:
+    """Tell whether this is a pandas frame, without importing pandas."""
+    return "pandas" in sys.modules and isinstance(data, sys.modules["pandas"].DataFrame)
+
+
+def is_frame(data: Data) -> bool:
+    """Tell whether this is an eager data frame of any library."""
+    return is_pandas(data) or is_into_dataframe(data)
+
+
+def column_names(frame: Data) -> list[Any]:
+    """List a frame's column labels."""
+    return list(frame.columns if is_pandas(frame) else nw.from_native(frame).columns)
+
+
+def _dtypes(frame: Data) -> set[Any]:
+    return set(frame.dtypes if is_pandas(frame) else nw.from_native(frame).schema.dtypes())
+
+
+def _is_plain_number(dtype: Any) -> bool:
+    if isinstance(dtype, nw.dtypes.DType):
+        return dtype.is_float() or dtype.is_integer()
+    return isinstance(dtype, np.dtype) and dtype.kind in "iuf"
+
+
+def holds_plain_numbers(frame: Data) -> bool:
+    """Tell whether one NumPy array of numbers can stand for the frame."""
+    return all(map(_is_plain_number, _dtypes(frame)))
+
+
+def as_exact_array(frame: Data) -> Array | None:
+    """Convert a frame of numbers at once, unless that might merge large integers."""
+    if not holds_plain_numbers(frame):
+        return None
+    array = (frame if is_pandas(frame) else nw.from_native(frame)).to_numpy()
+    if array.dtype.kind == "f" and array.size:
+        largest = max(np.fmax.reduce(array, None), -np.fmin.reduce(array, None))
+        if largest >= 2 ** np.finfo(array.dtype).nmant and any(
+            "int" in str(dtype).lower() for dtype in _dtypes(frame)
+        ):
+            return None
+    return array if array.dtype.kind in "iuf" else None
+
+
+def frame_columns(frame: Data) -> Iterator[RawColumn]:
+    """Yield a frame's columns in order."""
+    if is_pandas(frame):
+        return (_from_pandas(series) for _, series in frame.items())
+    return map(_from_narwhals, nw.from_native(frame, eager_only=True).iter_columns())
+
+
+def series_column(data: Data) -> RawColumn | None:
+    """Read a series, index or extension array; return None for anything else."""
+    pandas = sys.modules.get("pandas")
+    if pandas and isinstance(
+        data, (pandas.Series, pandas.Index, pandas.api.extensions.ExtensionArray)
+    ):
+        return _from_pandas(pandas.Series(data))
+    if is_into_series(data):
+        return _from_narwhals(nw.from_native(data, series_only=True))
+    return None
+
+
+def _from_pandas(series: Any) -> RawColumn:
+    if isinstance(series.dtype, np.dtype):
+        return RawColumn(series.to_numpy())
+    missing = series.isna().to_numpy()
+    arrow_type = getattr(series.dtype, "pyarrow_dtype", None)
+    if series.dtype.name == "category":
+        if series.cat.ordered:
+            return RawColumn(series.cat.codes.to_numpy(), missing, "ordinal")
+        return RawColumn(series.astype(object).to_numpy(), missing, "nominal")
+    if hasattr(arrow_type, "ordered"):  # an Arrow dictionary
+        arrow = sys.modules["pyarrow"].array(series)
+        return _from_pandas(arrow.to_pandas())
+    if series.dtype.kind in "biuf":
+        return _with_gaps(np.asarray(series[~missing].to_numpy()), missing)
+    return RawColumn(series.to_numpy(dtype=object), missing)
+
+
+def _from_narwhals(series: Any) -> RawColumn:
+    missing = series.is_null().to_numpy()
+    if _is_plain_number(series.dtype) and "128" not in str(series.dtype):
+        return _with_gaps(series.drop_nulls().to_numpy(), missing)
+    cells = series.to_list()
+    if series.dtype == nw.Enum:  # the ordered categorical of polars
+        position = {level: code for code, level in enumerate(series.dtype.categories)}
+        return RawColumn(np.array([position.get(c, 0) for c in cells]), missing, "ordinal")
+    values = np.fromiter(cells, dtype=object, count=len(cells))
+    kind = "nominal" if series.dtype == nw.Categorical else "unknown"
+    return RawColumn(values, missing, kind)
+
+
+def _with_gaps(present: Array, missing: Array) -> RawColumn:
+    """Keep integers as integers, which NaN in the gaps would not."""
+    values = np.zeros(len(missing), dtype=present.dtype)
+    values[~missing] = present
+    return RawColumn(values, missing)

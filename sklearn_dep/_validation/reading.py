@@ -1,0 +1,152 @@
+"""Reading a table, as users have it, whose variables are its columns."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._typing import Array, Data
+from . import frames
+from .cells import ParsedColumn, RawColumn, parse_column
+from .options import check_choice, is_integer
+from .table import Table, count_missing, describe_column
+
+NAN_POLICIES = ("raise", "omit")
+NAN_ADVICE = "Fill or drop the gaps, or pass nan_policy='omit' to use complete rows."
+
+
+def read_table(
+    X: Data, *, name: str = "X", categorical_features: Any = None, nan_policy: str = "raise"
+) -> Table:
+    """Validate a table whose variables are its columns."""
+    check_choice("nan_policy", nan_policy, NAN_POLICIES)
+    table = _read_table(X, name, categorical_features)
+    if nan_policy == "raise":
+        refuse_gaps(table, name, NAN_ADVICE)
+    return table
+
+
+def refuse_gaps(table: Table, name: str, advice: str) -> None:
+    """Name the first column that has a missing value."""
+    gappy = np.flatnonzero(table.n_missing)
+    if len(gappy):
+        others = f", as do {len(gappy) - 1} more" if len(gappy) > 1 else ""
+        raise ValueError(
+            f"{name} {table.describe(gappy[0])} contains NaN or other missing values"
+            f"{others}. {advice}"
+        )
+
+
+def column_positions(
+    name: str, wanted: Any, names: Sequence[Any] | None, n_columns: int
+) -> list[int]:
+    """Resolve column names, positions or a boolean mask, keeping their order."""
+    if wanted is None:
+        return []
+    is_list = isinstance(wanted, Iterable) and not isinstance(wanted, str)
+    items = list(wanted) if is_list else [wanted]
+    if items and all(isinstance(item, bool | np.bool_) for item in items):
+        if len(items) != n_columns:
+            raise ValueError(
+                f"{name} is a mask of length {len(items)}, but X has {n_columns} columns."
+            )
+        return np.flatnonzero(items).tolist()
+    return list(dict.fromkeys(_position(name, item, names, n_columns) for item in items))
+
+
+def _position(name: str, item: Any, names: Sequence[Any] | None, n_columns: int) -> int:
+    if is_integer(item) and 0 <= item < n_columns:
+        return int(item)
+    matches = [j for j, label in enumerate(names or ()) if label == item]
+    if isinstance(item, str) and len(matches) == 1:
+        return matches[0]
+    if len(matches) > 1:
+        raise ValueError(f"{name} names {item!r}, a duplicate column name; give a position.")
+    raise ValueError(
+        f"{name} holds {item!r}, which is neither a column name of X nor a position "
+        f"from 0 to {n_columns - 1}."
+    )
+
+
+def _read_table(X: Data, name: str, categorical_features: Any) -> Table:
+    names, columns = None, None
+    if frames.is_frame(X):
+        names, shape = frames.column_names(X), X.shape
+        matrix = frames.as_exact_array(X)
+        columns = frames.frame_columns(X) if matrix is None else None
+    else:
+        matrix = X if sparse.issparse(X) else as_array(X, name)
+        shape = matrix.shape
+    _check_shape(shape, name)
+    nominal = np.zeros(shape[1], dtype=bool)
+    nominal[column_positions("categorical_features", categorical_features, names, shape[1])] = True
+    if matrix is not None and matrix.dtype.kind == "c":
+        raise ValueError(f"Complex data not supported: {name} has no order.")
+    if sparse.issparse(matrix):
+        matrix = _as_csc(matrix)
+    elif matrix is not None and (matrix.dtype.kind not in "biuf" or np.ma.isMA(matrix)):
+        columns = map(raw_array, matrix.T)
+    if columns is None:
+        return Table(matrix, nominal, count_missing(matrix), names)
+    parsed = [
+        parse_column(
+            raw._replace(kind="nominal") if nominal[j] else raw,
+            f"{name} {describe_column(names, j)}",
+            "list the column in categorical_features",
+        )
+        for j, raw in enumerate(columns)
+    ]
+    return assemble(parsed, names)
+
+
+def _check_shape(shape: tuple[int, ...], name: str) -> None:
+    if len(shape) != 2:
+        raise ValueError(
+            f"{name} must be a 2D table with samples in rows, but its shape is {shape}. "
+            "Reshape your data, with reshape(-1, 1) if it is one column."
+        )
+    if 0 in shape:
+        what = "sample(s)" if shape[0] == 0 else "feature(s)"
+        raise ValueError(
+            f"{name} has 0 {what} (shape={shape}) while a minimum of 1 is required."
+        )
+
+
+def _as_csc(matrix: Any) -> Any:
+    matrix = sparse.csc_array(matrix)
+    if not matrix.has_canonical_format:  # SciPy would sort the caller's arrays in place
+        matrix = matrix.copy()
+        matrix.sum_duplicates()
+    return matrix
+
+
+def as_array(data: Data, name: str) -> Array:
+    """Convert to an array without changing any value."""
+    if np.ma.isMA(data):
+        return data
+    if hasattr(data, "collect"):
+        raise ValueError(f"{name} is a lazy frame; call its collect() first.")
+    try:
+        array = np.asarray(data)
+    except ValueError as error:
+        raise ValueError(f"{name} has rows of unequal length.") from error
+    if isinstance(data, Sequence) and array.dtype.kind not in "biu":
+        # NumPy turns a mixed list into text, and large integers among floats inexact.
+        is_exact = array.dtype.kind == "f" and not (np.abs(array) >= 2.0**53).any()
+        return array if is_exact else np.array(data, dtype=object)
+    return array
+
+
+def raw_array(values: Array) -> RawColumn:
+    """Wrap a 1-D array, whose masked entries are gaps."""
+    missing = np.ma.getmaskarray(values) if np.ma.isMA(values) else None
+    return RawColumn(np.asarray(values), missing)
+
+
+def assemble(columns: list[ParsedColumn], names: Sequence[Any] | None) -> Table:
+    """Join parsed columns of one length."""
+    keys = np.array([column.keys for column in columns]).T
+    nominal = np.array([column.nominal for column in columns])
+    originals = {j: c.original for j, c in enumerate(columns) if c.original is not None}
+    return Table(keys, nominal, count_missing(keys), names, originals)

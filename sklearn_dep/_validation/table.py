@@ -1,0 +1,113 @@
+"""A validated table, ranked a block of columns at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._columns import Columns
+from .._kernels.ranks import dense_ranks
+from .._typing import Array
+
+
+@dataclass(frozen=True)
+class Table:
+    """Users' data as sort keys, with no copy of a plain numeric array."""
+
+    keys: Any  # (sample, column), dense or sparse: numbers that order the values
+    nominal: Array  # (column,)
+    n_missing: Array  # (column,): NaN among the keys
+    names: Sequence[Any] | None = None
+    # Columns whose keys are not their values: labels, dates, very large integers.
+    originals: dict[int, Array] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return self.keys.shape[1]
+
+    @property
+    def n_samples(self) -> int:
+        """The number of rows."""
+        return self.keys.shape[0]
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether any value is missing."""
+        return bool(self.n_missing.any())
+
+    def describe(self, j: int) -> str:
+        """Name a column for an error message."""
+        return describe_column(self.names, j)
+
+    def take(self, which: slice | Sequence[int] | Array) -> "Table":
+        """Return some of the columns."""
+        positions: Any = range(len(self))[which] if isinstance(which, slice) else which
+        originals = {}
+        if self.originals:
+            originals = {
+                new: self.originals[old]
+                for new, old in enumerate(positions)
+                if old in self.originals
+            }
+        keys = self.keys[:, which]
+        return Table(keys, self.nominal[which], self.n_missing[which], None, originals)
+
+    def on_rows(self, rows: Array) -> "Table":
+        """Return some of the rows."""
+        keys = self.keys[rows]
+        originals = {j: values[rows] for j, values in self.originals.items()}
+        return replace(self, keys=keys, n_missing=count_missing(keys), originals=originals)
+
+    def rearranged(self, orders: Array) -> "Table":
+        """Return the first column once for each row of sample indices in `orders`."""
+        originals = dict(enumerate(self.originals[0][orders])) if self.originals else {}
+        first = np.zeros(len(orders), dtype=np.intp)
+        keys = self.dense()[0][orders].T
+        return Table(keys, self.nominal[first], self.n_missing[first], None, originals)
+
+    def dense(self) -> Array:
+        """Return the keys as an array of shape (column, sample)."""
+        return self.keys.T.toarray() if sparse.issparse(self.keys) else self.keys.T
+
+    def rank(self, with_values: bool = False) -> Columns:
+        """Rank all the columns."""
+        keys = self.dense()
+        values = None
+        if with_values:
+            values = [self.originals.get(j, keys[j]) for j in range(len(keys))]
+        return Columns(*dense_ranks(_sortable(keys)), np.array(self.nominal), values)
+
+
+def describe_column(names: Sequence[Any] | None, j: int) -> str:
+    """Name a column by its label if it has one, and by its position."""
+    if names is None or names[j] == j:
+        return f"column {j}"
+    return f"column {names[j]!r} (position {j})"
+
+
+def count_missing(keys: Any) -> Array:
+    """Count each column's NaN without a mask of the whole table."""
+    counts = np.zeros(keys.shape[1], dtype=np.int64)
+    if keys.dtype.kind != "f" or 0 in keys.shape:
+        return counts
+    if sparse.issparse(keys):
+        entries = np.flatnonzero(np.isnan(keys.data))
+        np.add.at(counts, np.searchsorted(keys.indptr, entries, side="right") - 1, 1)
+        return counts
+    for j in np.flatnonzero(np.isnan(keys.min(axis=0))):
+        counts[j] = np.isnan(keys[:, j]).sum()
+    return counts
+
+
+def _sortable(keys: Array) -> Array:
+    """Convert, merging no values, to one of the few dtypes that the kernel takes."""
+    if keys.dtype.kind != "f":
+        is_wide_unsigned = keys.dtype.kind == "u" and keys.dtype.itemsize == 8
+        dtype: type = np.uint64 if is_wide_unsigned else np.int64
+    elif keys.dtype.itemsize <= 8:
+        dtype = np.float32 if keys.dtype.itemsize <= 4 else np.float64
+    else:
+        ranks = np.unique(keys, return_inverse=True)[1].reshape(keys.shape)
+        return np.where(np.isnan(keys), np.nan, ranks)
+    return np.require(keys, dtype, ["C", "W", "A", "E"])

@@ -1,0 +1,110 @@
+"""The Clustermatch Correlation Coefficient."""
+
+import functools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._columns import Columns
+from .._kernels import ccc
+from .._kernels.counting import label_dtype
+from .._typing import Array
+from .._validation.options import is_integer
+from ._base import Measure
+
+
+class CCC(Measure):
+    """Clustermatch Correlation Coefficient (Pividori et al.).
+
+    Each variable is divided at its quantiles into k clusters, for several k. The
+    score is the best adjusted Rand index between the two variables' partitions,
+    and at least 0. A nominal variable is its own partition.
+
+    Parameters
+    ----------
+    k_max : int, list of int or None, default=None
+        The numbers of clusters: 2 to `k_max`, or those listed. None means up to
+        ``min(round(sqrt(n_samples)), 10)``. A k outside 1 < k < n_samples is dropped.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_dep import CCC
+    >>> x = np.linspace(-1, 1, 200)
+    >>> round(CCC()(x, x**3), 2), round(CCC()(x, np.abs(x)), 2)
+    (1.0, 0.63)
+    """
+
+    supports_nominal = True
+
+    def __init__(self, *, k_max: int | Sequence[int] | None = None) -> None:
+        self.k_max = k_max
+
+    def check_parameters(self) -> None:
+        """Raise a ValueError for a bad parameter."""
+        listed = self._listed()
+        if not all(is_integer(k) and k >= 1 for k in listed) or max(listed, default=0) < 2:
+            raise ValueError(
+                "k_max must be None, an integer of at least 2, or a list of such "
+                f"integers; got {self.k_max!r}."
+            )
+
+    @property
+    def min_samples(self) -> int:
+        """The fewest rows that can be scored."""
+        return 3 if np.ndim(self.k_max) == 0 else min(k for k in self._listed() if k > 1) + 1
+
+    def prepare(self, columns: Columns) -> ccc.Partitioned:
+        """Assign samples to the cells that all the partitions are made of."""
+        if columns.nominal[0]:
+            return ccc.partitioned(columns.codes, [np.arange(columns.n_levels.max() + 1)])
+        n = columns.n_samples
+        cell_of_rank, partitions = _quantile_cells(n, self._cluster_counts(n))
+        return ccc.partitioned(columns.look_up(cell_of_rank), partitions)
+
+    def score_block(self, left: ccc.Partitioned, right: ccc.Partitioned) -> Array:
+        """Score all pairs of two prepared blocks."""
+        return ccc.best_ari(left, right)
+
+    def seconds_per_pair(self, n_samples: int) -> float:
+        """Guess the cost of one pair."""
+        ks = self._cluster_counts(n_samples)
+        passes = 1 if sum(ks) < 450 else 4 * len(ks) ** 2
+        return 1e-10 * min(sum(ks), 450) ** 2 + 5e-10 * n_samples * passes
+
+    def _listed(self) -> list[int]:
+        if self.k_max is None:
+            return [2]
+        return np.array(self.k_max, dtype=object).ravel().tolist()
+
+    def _cluster_counts(self, n: int) -> tuple[int, ...]:
+        if np.ndim(self.k_max) > 0:
+            return tuple(sorted({int(k) for k in self._listed() if 1 < k < n}))
+        largest = min(round(math.sqrt(n)), 10) if self.k_max is None else self._listed()[0]
+        return tuple(range(2, min(largest + 1, n)))
+
+    def _best_labels(self, x: Columns, y: Columns) -> tuple[Array, Array]:
+        """Return each sample's bin on both axes of the winning grid."""
+        left, right = self.prepare(x), self.prepare(y)
+        p, q = max(
+            np.ndindex(len(left.pairs), len(right.pairs)),
+            key=lambda pq: ccc.partition_ari(left, pq[0], right, pq[1]).item(),
+        )
+        return ccc.partition_labels(left, p)[0][0], ccc.partition_labels(right, q)[0][0]
+
+
+@functools.lru_cache(maxsize=16)
+def _quantile_cells(n: int, ks: tuple[int, ...]) -> tuple[Array, list[Array]]:
+    """Map twice each rank to its cell, and list each partition's bounds in cells."""
+    quantiles = np.arange(2 * n + 1) / 2 / n
+    # i * (1 / k) is not always i / k, and the published values carry its rounding.
+    limits = [np.searchsorted(quantiles, np.arange(1, k) * (1 / k), "right") for k in ks]
+    cuts = np.unique(np.concatenate(limits))
+    n_cells = len(cuts) + 1
+    partitions = [
+        np.concatenate([[0], np.searchsorted(cuts, limit) + 1, [n_cells]])
+        for limit in limits
+    ]
+    sizes = np.diff(cuts, prepend=0, append=len(quantiles))
+    return np.repeat(np.arange(n_cells, dtype=label_dtype(n_cells)), sizes), partitions

@@ -1,0 +1,133 @@
+"""Copula entropy, and its normalisations."""
+
+from typing import Any
+
+import numpy as np
+
+from .._columns import Columns
+from .._typing import Array, Data
+from .._validation import check_choice, check_integer, check_real
+from ._base import Measure
+from ._copula_estimators import Empirical, Histogram, numerical_maximum
+
+
+class CopulaEntropy(Measure):
+    """Mutual information estimated from the copula, in nats.
+
+    This is minus the copula entropy of Ma and Sun (2011). For three variables it
+    is the total correlation.
+
+    Parameters
+    ----------
+    estimator : {"histogram", "empirical"}, default="histogram"
+        Counts in equal bins of the ranks, or the sigmoid-smoothed density of
+        Gocht-Zech (2022). The latter is heavily biased upward in small samples,
+        and dips below 0 in large ones.
+    normalize : {None, "max", "gauss"}, default=None
+        Map the value into [0, 1]: divide by that of an untied variable with itself,
+        or give the correlation of the Gaussian copula with the same value.
+    bins : int or None, default=None
+        Histogram bins an axis. None means ``round(n_samples ** (1 / (2 + d)))`` for
+        d variables, and at least 2. A nominal variable has one bin a level.
+    n_grid : int, default=100
+        Grid points an axis of the empirical estimator.
+    steepness : float, default=100
+        Steepness of the empirical estimator's sigmoid.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_dep import CopulaEntropy
+    >>> x = np.arange(240)
+    >>> round(CopulaEntropy()(x, x), 3), CopulaEntropy(normalize="max")(x, -x)
+    (1.386, 1.0)
+    """
+
+    supports_nominal = True
+
+    def __init__(
+        self,
+        *,
+        estimator: str = "histogram",
+        normalize: str | None = None,
+        bins: int | None = None,
+        n_grid: int = 100,
+        steepness: float = 100,
+    ) -> None:
+        self.estimator = estimator
+        self.normalize = normalize
+        self.bins = bins
+        self.n_grid = n_grid
+        self.steepness = steepness
+
+    def check_parameters(self) -> None:
+        """Raise a ValueError for a bad parameter."""
+        check_choice("estimator", self.estimator, ("histogram", "empirical"))
+        check_choice("normalize", self.normalize, (None, "max", "gauss"))
+        check_integer("bins", self.bins, 2, also=[None])
+        check_integer("n_grid", self.n_grid, 2)
+        check_real("steepness", self.steepness, 0, strict=True)
+
+    @property
+    def bounded(self) -> bool:
+        """Whether scores lie in [0, 1]."""
+        return self.normalize is not None
+
+    def prepare(self, columns: Columns) -> tuple[Any, Any]:
+        """Bin the variables, if the estimator has bins."""
+        estimator = self._estimator(columns.n_samples, 2)
+        return estimator, estimator.prepare(columns)
+
+    def score_block(self, left: tuple[Any, Any], right: tuple[Any, Any]) -> Array:
+        """Score all pairs of two prepared blocks."""
+        estimator = left[0]
+        return self._normalised(estimator.pairs(left[1], right[1]), estimator, 2)
+
+    def seconds_per_pair(self, n_samples: int) -> float:
+        """Guess the cost of one pair."""
+        if self.estimator == "empirical":
+            return 1e-4 + 4e-7 * n_samples
+        bins = self._bins(n_samples, 2)
+        return 2e-8 + min(bins**2 * (5e-10 + 3e-12 * n_samples), 3e-9 * n_samples)
+
+    def _bins(self, n: int, n_variables: int) -> int:
+        return int(self.bins or max(round(n ** (1 / (2 + n_variables))), 2))
+
+    def _estimator(self, n: int, n_variables: int) -> Any:
+        if self.estimator == "histogram":
+            return Histogram(n, self._bins(n, n_variables))
+        return Empirical(n, int(self.n_grid), float(self.steepness))
+
+    def _normalised(self, nats: Array, estimator: Any, n_variables: int) -> Array:
+        if self.normalize is None:
+            return nats
+        if self.normalize == "gauss":
+            return _gaussian_correlation(np.maximum(nats, 0), n_variables)
+        maximum = numerical_maximum(estimator, n_variables)
+        if maximum <= 0:
+            raise ValueError(
+                f"normalize='max' is undefined: with steepness={self.steepness} a "
+                "variable shows no dependence on itself. Use a larger steepness."
+            )
+        return np.clip(nats / maximum, 0, 1)
+
+    def _score_triple(self, x: Data, y: Data, z: Data, nan_policy: str) -> float:
+        columns = self._read(nan_policy, x=x, y=y, z=z).rank()
+        estimator = self._estimator(columns.n_samples, 3)
+        # A constant adds nothing, and the others still depend on each other.
+        varying = np.flatnonzero(columns.n_levels > 1)
+        if len(varying) < 2:
+            return 0.0
+        score = estimator.triples if len(varying) == 3 else estimator.pairs
+        nats = score(*(estimator.prepare(columns.take([j])) for j in varying))
+        return self._normalised(nats, estimator, 3).item()
+
+
+def _gaussian_correlation(nats: Array, n_variables: int) -> Array:
+    """Return the common correlation of Gaussians with this total correlation."""
+    lost = -np.expm1(-2 * nats)  # 1 minus the determinant of their correlation matrix
+    if n_variables == 2:
+        return np.sqrt(lost)
+    # The root in [0, 1] of 1 - (1 - r)**2 (1 + 2 r) = 3 r**2 - 2 r**3 = lost.
+    angle = np.arcsin(np.sqrt(lost)) / 3
+    return np.minimum(2 * np.sin(angle) * np.cos(angle - np.pi / 6), 1)

@@ -1,0 +1,65 @@
+"""The table of measure names."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TypeAlias
+
+from .._typing import Array
+from ._base import Measure
+from ._callable import CallableMeasure
+from ._ccc import CCC
+from ._chimic import BackMIC, ChiMIC
+from ._copula import CopulaEntropy
+from ._mic import MIC, TIC
+from ._schweizer_wolff import SchweizerWolff
+
+MeasureLike: TypeAlias = str | Measure | Callable[[Array, Array], float]
+
+MEASURES: dict[str, Callable[[], Measure]] = {
+    "mic": MIC,
+    "mic_e": partial(MIC, estimator="e"),
+    "tic_e": TIC,
+    "chimic": ChiMIC,
+    "backmic": BackMIC,
+    "ccc": CCC,
+    "copula_entropy": CopulaEntropy,
+    "copula_max": partial(CopulaEntropy, normalize="max"),
+    "copula_gauss": partial(CopulaEntropy, normalize="gauss"),
+    "sigma": SchweizerWolff,
+    "gamma": partial(SchweizerWolff, kind="gamma"),
+    "spearman": partial(SchweizerWolff, kind="spearman"),
+}
+
+
+def get_measure(measure: MeasureLike) -> Measure:
+    """Return the checked measure object for anything that ``measure=`` takes.
+
+    Parameters
+    ----------
+    measure : str, Measure or callable
+        A name, a measure object, or a function ``f(x, y) -> float``.
+
+    Returns
+    -------
+    Measure
+        A measure whose parameters are valid.
+
+    Examples
+    --------
+    >>> from sklearn_dep import get_measure
+    >>> get_measure("mic_e")
+    MIC(estimator='e')
+    """
+    if isinstance(measure, str) and measure in MEASURES:
+        return MEASURES[measure]()
+    if isinstance(measure, Measure):
+        measure.check_parameters()
+        return measure
+    if isinstance(measure, type):
+        raise ValueError(f"measure must be an object, not a class: {measure.__name__}().")
+    if callable(measure):
+        return CallableMeasure(measure)
+    raise ValueError(
+        f"Unknown measure {measure!r}. Use one of {', '.join(map(repr, MEASURES))}, a "
+        "measure object, or a function f(x, y) -> float."
+    )

@@ -1,0 +1,69 @@
+"""Schweizer and Wolff's measures."""
+
+import numpy as np
+
+from .._columns import Columns
+from .._kernels.schweizer_wolff import Gridded, gridded, mean_deviation
+from .._typing import Array
+from .._validation import check_choice, check_integer
+from ._base import Measure
+
+
+class SchweizerWolff(Measure):
+    """Distance of the copula from independence (Schweizer and Wolff 1981).
+
+    Parameters
+    ----------
+    kind : {"sigma", "gamma", "spearman"}, default="sigma"
+        The L1 distance, the L2 distance, or the absolute value of Spearman's rho.
+    n_grid : int, default=100
+        Midpoints an axis at which sigma and gamma are integrated.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_dep import SchweizerWolff
+    >>> x = np.arange(-100, 101)
+    >>> round(SchweizerWolff()(x, x**2), 2), SchweizerWolff(kind="spearman")(x, x**2)
+    (0.5, 0.0)
+    """
+
+    def __init__(self, *, kind: str = "sigma", n_grid: int = 100) -> None:
+        self.kind = kind
+        self.n_grid = n_grid
+
+    def check_parameters(self) -> None:
+        """Raise a ValueError for a bad parameter."""
+        check_choice("kind", self.kind, ("sigma", "gamma", "spearman"))
+        check_integer("n_grid", self.n_grid, 2)
+
+    def prepare(self, columns: Columns) -> Gridded | Array:
+        """Locate the grid among each variable's values, or centre its ranks."""
+        if self.kind == "spearman":
+            return centred_ranks(columns)
+        return gridded(columns.codes, columns.n_levels, int(self.n_grid))
+
+    def score_block(self, left: Gridded | Array, right: Gridded | Array) -> Array:
+        """Score all pairs of two prepared blocks."""
+        if not isinstance(left, Gridded) or not isinstance(right, Gridded):
+            return np.abs(spearman(np.asarray(left), np.asarray(right)))
+        means = mean_deviation(left, right, self.kind == "gamma")
+        # The midpoint rule overshoots 1 slightly for a monotone relation.
+        return np.minimum(np.sqrt(90 * means) if self.kind == "gamma" else 12 * means, 1)
+
+    def seconds_per_pair(self, n_samples: int) -> float:
+        """Guess the cost of one pair."""
+        if self.kind == "spearman":
+            return 1e-8 + 5e-11 * n_samples
+        return self.n_grid * (6e-10 * self.n_grid + 2e-10 * n_samples)
+
+
+def centred_ranks(columns: Columns) -> Array:
+    """Return twice the ranks minus their mean: whole numbers, whose sums are exact."""
+    return 2 * columns.average_ranks() - (columns.n_samples + 1)
+
+
+def spearman(left: Array, right: Array) -> Array:
+    """Correlate all pairs of centred ranks."""
+    squares = [np.einsum("ij,ij->i", ranks, ranks) for ranks in (left, right)]
+    return np.clip(left @ right.T / np.sqrt(np.outer(*squares)), -1, 1)

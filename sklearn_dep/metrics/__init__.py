@@ -1,0 +1,18 @@
+"""Pair functions, matrices of dependence, significance and scorers."""
+
+from sklearn.metrics import rand_score
+
+from ._best_grid import BestGrid, best_grid
+from ._mine import MineStatistics, mine_statistics
+from ._pairs import backmic, ccc, chimic, copula_entropy, mic, schweizer_wolff
+from ._pairwise import dependence_distances, pairwise_dependence
+from ._relevance import make_score_func
+from ._scorers import make_dependence_scorer, purity_score, purity_scorer, rand_scorer
+from ._significance import DependenceTestResult, dependence_test
+from ._top_pairs import TopPairs, top_pairs
+
+__all__ = [
+    "BestGrid", "DependenceTestResult", "MineStatistics", "TopPairs", "backmic", "best_grid", "ccc", "chimic", "copula_entropy",
+    "dependence_distances", "dependence_test", "make_dependence_scorer", "make_score_func", "mic", "mine_statistics",
+    "pairwise_dependence", "purity_score", "purity_scorer", "rand_score", "rand_scorer", "schweizer_wolff", "top_pairs",
+]

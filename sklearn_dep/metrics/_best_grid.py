@@ -1,0 +1,98 @@
+"""The grid behind a score."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._typing import Array, Data
+from .._validation import Table
+from ..measures import CCC, MIC, BackMIC, ChiMIC
+from ..measures._names import MeasureLike, get_measure
+
+
+class BestGrid(NamedTuple):
+    """The result of `best_grid`.
+
+    Attributes
+    ----------
+    score : float
+        The measure of the pair.
+    x_edges, y_edges : ndarray or None
+        Bin edges in the data's units, from the least value to the greatest, as
+        ``numpy.histogram2d`` takes them. None for a nominal variable, which has
+        one bin a level.
+
+    Examples
+    --------
+    >>> from sklearn_dep import best_grid
+    >>> best_grid([1, 2, 3, 4], ["a", "a", "b", "b"], measure="ccc")
+    BestGrid(score=1.0, x_edges=array([1. , 2.5, 4. ]), y_edges=None)
+    """
+
+    score: float
+    x_edges: Array | None
+    y_edges: Array | None
+
+
+def best_grid(
+    x: Data, y: Data, *, measure: MeasureLike = "mic", nan_policy: str = "raise"
+) -> BestGrid:
+    """Return the grid that gives a pair its score.
+
+    Parameters
+    ----------
+    x, y : array-like of shape (n_samples,)
+        Numbers or labels, matched by position.
+    measure : str or Measure, default="mic"
+        MIC, MICe, ChiMIC, BackMIC or CCC. The others have no winning grid.
+    nan_policy : {"raise", "omit"}, default="raise"
+        Whether to refuse missing values or use the complete rows.
+
+    Returns
+    -------
+    BestGrid
+        The fields ``score``, ``x_edges`` and ``y_edges``.
+
+    Notes
+    -----
+    The score is the grid's mutual information over the log of its smaller number
+    of bins. ChiMIC divides by the log of the bins on its equipartitioned axis,
+    and CCC takes the adjusted Rand index.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_dep import best_grid
+    >>> x = np.arange(100) - 49.5
+    >>> best_grid(x, x**2, measure="mic").x_edges
+    array([-49.5, -25. ,  25. ,  49.5])
+    """
+    resolved = get_measure(measure)
+    if not isinstance(resolved, MIC | ChiMIC | BackMIC | CCC):
+        raise ValueError(
+            f"The measure {resolved!r} has no winning grid. Use 'mic', 'mic_e', "
+            "'chimic', 'backmic' or 'ccc'."
+        )
+    table = resolved._read(nan_policy, x=x, y=y)
+    columns = table.rank()
+    if columns.n_levels.min() > 1:
+        labels = resolved._best_labels(columns.take([0]), columns.take([1]))
+    else:
+        labels = np.zeros(table.n_samples), np.zeros(table.n_samples)
+    x_edges, y_edges = (_edges(table, j, labels[j]) for j in (0, 1))
+    return BestGrid(resolved._score_pair(table), x_edges, y_edges)
+
+
+def _edges(table: Table, j: int, labels: Array) -> Array | None:
+    if table.nominal[j]:
+        return None
+    order = np.argsort(table.keys[:, j])
+    values = table.originals.get(j, table.keys[:, j])[order]
+    firsts = np.flatnonzero(np.diff(labels[order])) + 1
+    below, inner = values[firsts - 1], values[firsts]
+    if values.dtype.kind == "f":
+        # Where no number lies between, the upper value is the edge: bins are [a, b).
+        with np.errstate(invalid="ignore"):
+            middle = below / 2 + inner / 2
+        inner = np.where((middle > below) & np.isfinite(middle), middle, inner)
+    return np.concatenate([values[:1], inner, values[-1:]])

@@ -1,0 +1,169 @@
+"""The MINE statistics: summaries of the characteristic matrix."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import logsumexp
+
+from .._kernels.clumps import Rows, Sorted
+from .._typing import Array, Data
+from .._validation import check_real
+from ..measures import MIC
+from ._pairs import with_options
+
+
+class MineStatistics(NamedTuple):
+    """The result of `mine_statistics`.
+
+    Attributes
+    ----------
+    mic : float
+        The largest cell of the characteristic matrix.
+    mas : float
+        Its largest asymmetry: how far the relation is from monotone.
+    mev : float
+        The largest cell with two rows or columns: how near it is to a function.
+    mcn, mcn_general : float
+        log2 of the fewest grid cells that reach (1 - eps) MIC, or MIC squared.
+    gmic : float
+        The power mean of the best score up to each cell's grid size.
+    tic, tic_normalized : float
+        The sum and the mean of the cells.
+    characteristic_matrix : list of ndarray
+        Entry ``[i][j]`` is the score of i + 2 bins on y and j + 2 on x. Against
+        classes there is one array, over the bins of the other variable.
+
+    Examples
+    --------
+    >>> from sklearn_dep import mine_statistics
+    >>> mine_statistics(range(12), range(12)).characteristic_matrix
+    [array([1.])]
+    """
+
+    mic: float
+    mas: float
+    mev: float
+    mcn: float
+    mcn_general: float
+    gmic: float
+    tic: float
+    tic_normalized: float
+    characteristic_matrix: list[Array]
+
+
+class CharacteristicMatrix:
+    """One pair's score for each (bins on x, bins on y)."""
+
+    def __init__(
+        self, measure: MIC, x: Data, y: Data, nan_policy: str, one_way_diagonal: bool = False
+    ) -> None:
+        columns = measure._read(nan_policy, x=x, y=y).rank()
+        left, right = (measure.prepare(columns.take([j])) for j in (0, 1))
+        if isinstance(left, Sorted) and isinstance(right, Sorted):
+            cells = measure._cells(left, right, one_way_diagonal)
+        elif isinstance(left, Rows) and isinstance(right, Rows):
+            cells = {(left.n_rows[0], right.n_rows[0]): measure.score_block(left, right)}
+        else:
+            classes: Any = left if isinstance(left, Rows) else right
+            cut: Any = right if isinstance(left, Rows) else left
+            scores = measure._class_cells(classes, cut)[0, 0]
+            cells = {(i + 2, classes.n_rows[0]): score for i, score in enumerate(scores)}
+        self._cells = {shape: cells[shape].item() for shape in sorted(cells)}
+        self._sizes = np.array([a * b for a, b in self._cells])
+        self._scores = np.array(list(self._cells.values()))
+
+    def as_arrays(self) -> list[Array]:
+        """Return one array for each number of bins on y."""
+        y_bins = np.array([b for _, b in self._cells])
+        return [self._scores[y_bins == b] for b in np.unique(y_bins)]
+
+    def mic(self) -> float:
+        """Return the maximal information coefficient."""
+        return float(self._scores.max())
+
+    def mas(self) -> float:
+        """Return the maximum asymmetry score."""
+        return max(abs(s - self._cells.get((b, a), s)) for (a, b), s in self._cells.items())
+
+    def mev(self) -> float:
+        """Return the maximum edge value."""
+        return max((s for shape, s in self._cells.items() if 2 in shape), default=0.0)
+
+    def mcn(self, eps: float) -> float:
+        """Return the minimum cell number."""
+        check_real("eps", eps, 0, 1)
+        reaches = self._scores + 1e-4 >= (1 - eps) * self.mic()
+        return math.log2(self._sizes[reaches].min())
+
+    def mcn_general(self) -> float:
+        """Return the minimum cell number with eps = 1 - MIC."""
+        return self.mcn(1 - self.mic())
+
+    def gmic(self, p: float) -> float:
+        """Return the generalised MIC; p = 0 is the geometric mean."""
+        if p not in (-math.inf, math.inf):
+            check_real("p", p)
+        best = np.array([self._scores[self._sizes <= size].max() for size in self._sizes])
+        if p == math.inf or best.max() == 0:
+            return float(best.max())
+        if p == -math.inf or (p <= 0 and best.min() == 0):
+            return float(best.min())
+        logs = np.log(best[best > 0])
+        return math.exp(logs.mean() if p == 0 else logsumexp(p * logs, b=1 / len(best)) / p)
+
+    def tic(self, normalized: bool) -> float:
+        """Return the total information coefficient."""
+        return math.fsum(self._scores) / (len(self._scores) if normalized else 1)
+
+
+def mine_statistics(
+    x: Data,
+    y: Data,
+    *,
+    eps: float = 0.0,
+    p: float = -1.0,
+    nan_policy: str = "raise",
+    **options: Any,
+) -> MineStatistics:
+    """Return MIC and the other statistics of its characteristic matrix.
+
+    Parameters
+    ----------
+    x, y : array-like of shape (n_samples,)
+        Numbers or labels, matched by position.
+    eps : float, default=0
+        The share of MIC that ``mcn`` may give up.
+    p : float, default=-1
+        The power of ``gmic``'s mean; 0 is the geometric mean.
+    nan_policy : {"raise", "omit"}, default="raise"
+        Whether to refuse missing values or use the complete rows.
+    **options
+        The parameters of `MIC`.
+
+    Returns
+    -------
+    MineStatistics
+        The statistics, and the matrix itself.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_dep import mine_statistics
+    >>> x = np.linspace(0, 1, 1000)
+    >>> statistics = mine_statistics(x, np.sin(10 * np.pi * x) + x)
+    >>> statistics.mic, round(statistics.mas, 2)
+    (1.0, 0.73)
+    """
+    matrix = CharacteristicMatrix(with_options(MIC, options), x, y, nan_policy)
+    return MineStatistics(
+        matrix.mic(),
+        matrix.mas(),
+        matrix.mev(),
+        matrix.mcn(eps),
+        matrix.mcn_general(),
+        matrix.gmic(p),
+        matrix.tic(normalized=False),
+        matrix.tic(normalized=True),
+        matrix.as_arrays(),
+    )

@@ -1,0 +1,146 @@
+"""Permutation p-values, with one null distribution for each two patterns of ties.
+
+A rank-based score under permutation depends only on the sizes of both variables'
+groups of equal values. Each pattern stands for all the variables that have it.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._kernels.ranks import MISSING
+from .._typing import Array, Seed
+from .._validation import Table, check_integer, make_generator
+from ._engine import Engine
+
+_BATCH_VALUES = 2**21
+
+
+class TiePattern(NamedTuple):
+    """The sizes of a variable's groups of equal values."""
+
+    n_samples: int
+    nominal: bool
+    ties: bytes  # int32: the levels that repeat, then how often; empty if untied
+
+    @classmethod
+    def of(cls, codes: Array, nominal: bool) -> "TiePattern":
+        """Describe complete codes, which may skip levels."""
+        sizes = np.bincount(codes)
+        sizes = np.sort(sizes[sizes > 0]) if nominal else sizes[sizes > 0]
+        tied = np.flatnonzero(sizes > 1)
+        ties = np.concatenate([tied, sizes[tied]]).astype(np.int32).tobytes()
+        return cls(len(codes), bool(nominal), ties)
+
+    def example(self) -> Array:
+        """Return the sorted variable that has this pattern."""
+        tied, repeats = np.frombuffer(self.ties, np.int32).reshape(2, -1)
+        sizes = np.ones(self.n_samples - repeats.sum() + len(tied), dtype=np.intp)
+        sizes[tied] = repeats
+        dtype = np.float32 if len(sizes) < 2**24 else np.float64  # float32 sorts faster
+        return np.repeat(np.arange(len(sizes), dtype=dtype), sizes)
+
+
+def tie_patterns(table: Table) -> list[TiePattern]:
+    """Return the pattern of each column's present values."""
+    n = table.n_samples
+    patterns = [TiePattern(n, False, b"")] * len(table)
+    width = max(_BATCH_VALUES // n // 2, 1)
+    for start in range(0, len(table), width):
+        columns = table.take(slice(start, start + width)).rank()
+        for j in np.flatnonzero((columns.n_levels < n) | columns.nominal):
+            codes = columns.codes[j]
+            patterns[start + j] = TiePattern.of(codes[codes != MISSING], columns.nominal[j])
+    return patterns
+
+
+def lowest_tie(scores: Array) -> Array:
+    """Return the least value that counts as equal to each score, given rounding."""
+    return scores - (1e-11 * np.abs(scores) + 1e-14)
+
+
+class PermutationTest:
+    """The same seeded permutations, for any number of pairs."""
+
+    def __init__(self, engine: Engine, n_permutations: int, random_state: Seed) -> None:
+        check_integer("n_permutations", n_permutations, 1)
+        self.engine = Engine(engine.measure, engine.scheduler)  # it never sees a gap
+        self.n_permutations = int(n_permutations)
+        self._seed = make_generator(random_state).integers(2**63)
+
+    def to_pvalues(self, n_as_large: Array) -> Array:
+        """Count the observed arrangement among the permutations."""
+        return (n_as_large + 1) / (self.n_permutations + 1)
+
+    def count(self, X: Table, i: Array, Y: Table, j: Array, observed: Array) -> Array:
+        """Count the permutations that score as high as each pair (X[i], Y[j])."""
+        counts = np.zeros(len(observed), dtype=np.int64)
+        shared: dict[tuple[TiePattern, TiePattern], list[int]] = defaultdict(list)
+        is_shared = (X.n_missing[i] == 0) & (Y.n_missing[j] == 0) & self.engine.measure.rank_based
+        if is_shared.any():
+            xs, ys = _patterns_at(X, i[is_shared]), _patterns_at(Y, j[is_shared])
+            for pair, x, y in zip(np.flatnonzero(is_shared).tolist(), xs, ys, strict=True):
+                shared[x, y].append(pair)
+        for pair in np.flatnonzero(~is_shared):
+            one, other = _complete_pair(X.take([i[pair]]), Y.take([j[pair]]))
+            if one.n_samples < self.engine.measure.min_samples:
+                counts[pair] = self.n_permutations
+            elif self.engine.measure.rank_based:
+                shared[tie_patterns(one)[0], tie_patterns(other)[0]].append(pair)
+            else:
+                for _, null in self._null_scores(one, other, invert=False):
+                    counts[pair] += np.sum(null >= lowest_tie(observed[pair]))
+        members, limits = list(map(np.array, shared.values())), lowest_tie(observed)
+        for which, null in self.shared_nulls(list(shared)):
+            pairs = members[which]
+            counts[pairs] += len(null) - np.searchsorted(np.sort(null), limits[pairs])
+        return counts
+
+    def shared_nulls(
+        self, pairs: Sequence[tuple[TiePattern, TiePattern]]
+    ) -> Iterator[tuple[int, Array]]:
+        """Yield each pair of patterns' position with parts of its null distribution."""
+        groups = defaultdict(list)
+        for which, (x, y) in enumerate(pairs):
+            # Permuting x equals permuting y inversely, so swapped pairs get one null.
+            groups[y, self.engine.measure.symmetric and x < y].append(which)
+        for (y, invert), group in groups.items():
+            width = max(_BATCH_VALUES // y.n_samples, 1)
+            for start in range(0, len(group), width):
+                batch = group[start : start + width]
+                xs = _examples([pairs[which][0] for which in batch])
+                for row, null in self._null_scores(xs, _examples([y]), invert):
+                    yield batch[row], null
+
+    def _null_scores(self, xs: Table, y: Table, invert: bool) -> Iterator[tuple[int, Array]]:
+        n, generator = y.n_samples, np.random.default_rng(self._seed)
+        batch_size = max(_BATCH_VALUES // n, 1)
+        for start in range(0, self.n_permutations, batch_size):
+            orders = np.tile(np.arange(n), (min(batch_size, self.n_permutations - start), 1))
+            generator.permuted(orders, axis=1, out=orders)
+            if invert:
+                np.put_along_axis(orders, orders.copy(), np.arange(n), axis=1)
+            for rows, _, scores in self.engine.tiles(xs, y.rearranged(orders), bar=True):
+                yield from enumerate(scores, rows.start)
+
+
+def _patterns_at(table: Table, positions: Array) -> list[TiePattern]:
+    distinct, inverse = np.unique(positions, return_inverse=True)
+    patterns = tie_patterns(table if len(distinct) == len(table) else table.take(distinct))
+    return [patterns[position] for position in inverse.tolist()]
+
+
+def _examples(patterns: list[TiePattern]) -> Table:
+    keys = np.array([pattern.example() for pattern in patterns]).T
+    nominal = np.array([pattern.nominal for pattern in patterns])
+    return Table(keys, nominal, np.zeros(len(patterns), dtype=np.int64))
+
+
+def _complete_pair(x: Table, y: Table) -> tuple[Table, Table]:
+    """Return the complete rows, sorted so that the input's row order cannot matter."""
+    keys = [table.dense()[0] for table in (x, y)]
+    order = np.lexsort(keys)
+    rows = order[~(np.isnan(keys[0]) | np.isnan(keys[1]))[order]]
+    return x.on_rows(rows), y.on_rows(rows)

@@ -1,0 +1,182 @@
+"""One function for each measure, for a single pair of variables."""
+
+from typing import Any, TypeVar
+
+from .._typing import Data
+from ..measures import CCC, MIC, BackMIC, ChiMIC, CopulaEntropy, Measure, SchweizerWolff
+from ..measures._schweizer_wolff import centred_ranks, spearman
+
+Kind = TypeVar("Kind", bound=Measure)
+
+
+def with_options(kind: type[Kind], options: dict[str, Any]) -> Kind:
+    """Build a measure; an unknown option is a ValueError that lists the valid ones."""
+    return kind().set_params(**options)
+
+
+def mic(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> float:
+    """Return the maximal information coefficient.
+
+    Parameters
+    ----------
+    x, y : array-like of shape (n_samples,)
+        Numbers or labels, matched by position.
+    nan_policy : {"raise", "omit"}, default="raise"
+        Whether to refuse missing values or use the complete rows.
+    **options
+        The parameters of `MIC`.
+
+    Returns
+    -------
+    float
+        The dependence, in [0, 1]; 0 if either variable is constant.
+
+    Examples
+    --------
+    >>> from sklearn_dep import mic
+    >>> mic(range(40), [0] * 10 + [1] * 20 + [0] * 10)
+    1.0
+    """
+    return with_options(MIC, options)(x, y, nan_policy=nan_policy)
+
+
+def chimic(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> float:
+    """Return MIC as estimated by ChiMIC.
+
+    Parameters
+    ----------
+    x, y : array-like of shape (n_samples,)
+        Numbers or labels, matched by position.
+    nan_policy : {"raise", "omit"}, default="raise"
+        Whether to refuse missing values or use the complete rows.
+    **options
+        The parameters of `ChiMIC`.
+
+    Returns
+    -------
+    float
+        The dependence, in [0, 1]; 0 if either variable is constant.
+
+    Examples
+    --------
+    >>> from sklearn_dep import chimic
+    >>> chimic(range(60), ["a"] * 20 + ["b"] * 20 + ["c"] * 20)
+    1.0
+    """
+    return with_options(ChiMIC, options)(x, y, nan_policy=nan_policy)
+
+
+def backmic(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> float:
+    """Return MIC as estimated by BackMIC.
+
+    Parameters
+    ----------
+    x, y : array-like of shape (n_samples,)
+        Numbers or labels, matched by position.
+    nan_policy : {"raise", "omit"}, default="raise"
+        Whether to refuse missing values or use the complete rows.
+    **options
+        The parameters of `BackMIC`.
+
+    Returns
+    -------
+    float
+        The dependence, in [0, 1]; 0 if either variable is constant.
+
+    Examples
+    --------
+    >>> from sklearn_dep import backmic
+    >>> backmic(range(100), range(100, 0, -1))
+    1.0
+    """
+    return with_options(BackMIC, options)(x, y, nan_policy=nan_policy)
+
+
+def ccc(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> float:
+    """Return the Clustermatch Correlation Coefficient.
+
+    Parameters
+    ----------
+    x, y : array-like of shape (n_samples,)
+        Numbers or labels, matched by position.
+    nan_policy : {"raise", "omit"}, default="raise"
+        Whether to refuse missing values or use the complete rows.
+    **options
+        The parameters of `CCC`.
+
+    Returns
+    -------
+    float
+        The dependence, in [0, 1]; 0 if either variable is constant.
+
+    Examples
+    --------
+    >>> from sklearn_dep import ccc
+    >>> ccc([11, 27, 32, 40], ["low", "low", "high", "high"])
+    1.0
+    """
+    return with_options(CCC, options)(x, y, nan_policy=nan_policy)
+
+
+def copula_entropy(x: Data, y: Data, z: Data = None, *, nan_policy: str = "raise", **options: Any) -> float:
+    """Return the mutual information, or for three variables the total correlation.
+
+    Parameters
+    ----------
+    x, y : array-like of shape (n_samples,)
+        Numbers or labels, matched by position.
+    z : array-like of shape (n_samples,), default=None
+        A third variable.
+    nan_policy : {"raise", "omit"}, default="raise"
+        Whether to refuse missing values or use the complete rows.
+    **options
+        The parameters of `CopulaEntropy`.
+
+    Returns
+    -------
+    float
+        Nats, or a value in [0, 1] with ``normalize``. A constant adds nothing.
+
+    Examples
+    --------
+    >>> from sklearn_dep import copula_entropy
+    >>> x, y, xor = [0, 0, 1, 1], [0, 1, 0, 1], [0, 1, 1, 0]
+    >>> copula_entropy(x, xor), round(copula_entropy(x, y, xor), 3)
+    (0.0, 0.693)
+    """
+    measure = with_options(CopulaEntropy, options)
+    if z is None:
+        return measure(x, y, nan_policy=nan_policy)
+    return measure._score_triple(x, y, z, nan_policy)
+
+
+def schweizer_wolff(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> float:
+    """Return Schweizer and Wolff's sigma or gamma, or Spearman's rho.
+
+    Parameters
+    ----------
+    x, y : array-like of shape (n_samples,)
+        Numbers or labels, matched by position.
+    nan_policy : {"raise", "omit"}, default="raise"
+        Whether to refuse missing values or use the complete rows.
+    **options
+        The parameters of `SchweizerWolff`.
+
+    Returns
+    -------
+    float
+        The dependence; 0 if either variable is constant. Spearman's rho keeps its
+        sign, except against labels, which have no direction.
+
+    Examples
+    --------
+    >>> from sklearn_dep import schweizer_wolff
+    >>> schweizer_wolff([1, 2, 3, 4], [9, 7, 8, 1], kind="spearman")
+    -0.8
+    """
+    measure = with_options(SchweizerWolff, options)
+    table = measure._read(nan_policy, x=x, y=y)
+    if measure.kind == "spearman" and not table.nominal.any():
+        ranks = centred_ranks(table.rank())
+        return spearman(ranks[:1], ranks[1:]).item() if ranks.any(axis=1).all() else 0.0
+    return measure._score_pair(table)

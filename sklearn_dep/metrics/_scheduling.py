@@ -1,0 +1,65 @@
+"""Running tasks through joblib, and showing progress."""
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from joblib import effective_n_jobs
+from joblib.parallel import get_active_backend
+from sklearn.utils.parallel import Parallel, delayed
+
+from .._validation import check_integer
+from .._validation.options import is_integer
+
+# joblib polls for results every 10 ms, so threads lose on less work than this.
+_MIN_PARALLEL_SECONDS = 0.04
+_TASKS_PER_WORKER_AND_WAVE = 32
+
+
+class Scheduler:
+    """Threads by default, or whichever joblib backend the user has configured."""
+
+    def __init__(self, n_jobs: int | None = None, verbose: int = 0) -> None:
+        if n_jobs is not None and (not is_integer(n_jobs) or n_jobs == 0):
+            raise ValueError(f"n_jobs must be None or a non-zero integer; got {n_jobs!r}.")
+        if not isinstance(verbose, bool):
+            check_integer("verbose", verbose, 0)
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+        self.n_workers = effective_n_jobs(n_jobs)
+        backend, _ = get_active_backend(prefer="threads")
+        self.is_remote = not getattr(backend, "uses_threads", False)
+
+    def map(
+        self, function: Callable[[Any], Any], tasks: Iterable[Any], seconds: float
+    ) -> Iterator[Any]:
+        """Yield the tasks' results in order; `seconds` guesses their total cost."""
+        if not self.is_remote and (self.n_workers == 1 or seconds < _MIN_PARALLEL_SECONDS):
+            yield from map(function, tasks)
+            return
+        tasks = iter(tasks)
+        wave_size = _TASKS_PER_WORKER_AND_WAVE * self.n_workers
+        # joblib runs ahead of a slow consumer; waves bound the results held.
+        with Parallel(self.n_jobs, prefer="threads", return_as="generator", batch_size=1) as run:
+            for first in tasks:
+                wave = itertools.chain([first], itertools.islice(tasks, wave_size - 1))
+                yield from run(delayed(function)(task) for task in wave)
+
+    def progress(self, total: int | None, unit: str) -> Any:
+        """Return a bar with the time left, for terminal or notebook, if verbose."""
+        if not self.verbose:
+            return _NoProgress()
+        from tqdm.auto import tqdm  # which warns in a notebook that has no widgets
+
+        return tqdm(total=total, unit=f" {unit}", unit_scale=(total or 0) > 9999)
+
+
+class _NoProgress:
+    def __enter__(self) -> "_NoProgress":
+        return self
+
+    def __exit__(self, *error: Any) -> None:
+        return None
+
+    def update(self, n: int = 1) -> None:
+        return None

@@ -1,0 +1,82 @@
+"""Objects for scikit-learn's ``scoring=``."""
+
+from typing import Any
+
+import numpy as np
+from sklearn.metrics import make_scorer, rand_score
+from sklearn.metrics.cluster import contingency_matrix
+
+from .._typing import Data
+from .._validation import check_choice
+from .._validation.variables import TARGETS, read_labelings, read_truth_and_prediction
+from ..measures._names import MeasureLike, get_measure
+
+
+def dependence_score(y_true: Data, y_pred: Data, *, measure: MeasureLike, target: str) -> float:
+    """Return the dependence between truth and prediction."""
+    resolved = get_measure(measure)
+    table = read_truth_and_prediction(y_true, y_pred, target)
+    resolved._check_table(table)
+    return resolved._score_pair(table)
+
+
+def make_dependence_scorer(measure: MeasureLike, *, target: str = "auto") -> Any:
+    """Make a scorer of the dependence between truth and prediction.
+
+    Dependence ignores sign and scale: predicting the opposite of the truth scores
+    as well as predicting it.
+
+    Parameters
+    ----------
+    measure : str, Measure or callable
+        The dependence measure.
+    target : {"auto", "classes", "continuous"}, default="auto"
+        How to read the truth. "auto" takes labels, and up to 20 whole numbers, as
+        classes.
+
+    Returns
+    -------
+    callable
+        A scorer for ``scoring=``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn.linear_model import LinearRegression
+    >>> from sklearn_dep import make_dependence_scorer
+    >>> X = np.linspace(0, 5, 100).reshape(-1, 1)
+    >>> y = np.exp(X[:, 0])
+    >>> make_dependence_scorer("ccc")(LinearRegression().fit(X, y), X, y)
+    1.0
+    """
+    get_measure(measure)
+    check_choice("target", target, TARGETS)
+    return make_scorer(dependence_score, measure=measure, target=target)
+
+
+def purity_score(labels_true: Data, labels_pred: Data) -> float:
+    """Return the share of samples that are in their cluster's commonest class.
+
+    Parameters
+    ----------
+    labels_true, labels_pred : array-like of shape (n_samples,)
+        The classes, and the clusters.
+
+    Returns
+    -------
+    float
+        Purity, in (0, 1]. It rises with the number of clusters.
+
+    Examples
+    --------
+    >>> from sklearn_dep import purity_score
+    >>> purity_score(["B", "B", "T", "T"], [0, 0, 0, 1])
+    0.75
+    """
+    classes, clusters = read_labelings(labels_true, labels_pred)
+    table = contingency_matrix(classes, clusters, sparse=True)
+    return float(np.sum(table.max(axis=0).toarray()) / len(classes))
+
+
+purity_scorer = make_scorer(purity_score)
+rand_scorer = make_scorer(rand_score)
