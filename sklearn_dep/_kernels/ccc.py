@@ -2,22 +2,24 @@
 
 All of a variable's partitions coarsen one partition into cells. One joint
 histogram of cells, as 2-D prefix sums, therefore holds every contingency table.
-The table arithmetic runs in lanes, one partner variable a lane, in float64: pair
-counts overflow 32-bit integers, and their products 64-bit ones.
+Counting and table arithmetic run in lanes, one partner variable a lane, in floats:
+pair counts overflow 32-bit integers, and their products 64-bit ones.
 """
 
-from typing import Any, NamedTuple
+import math
+from typing import NamedTuple
 
 import numpy as np
 
 from .._typing import Array
 from .counting import joint_sums, label_dtype
 from .jit import kernel, step
-from .lanes import WIDTH, load, maximum, store, to_float
+from .lanes import WIDE, add_square, load_wide, maximum, store
 from .ranks import level_edges, sort_by_level
 
-# Beyond this the prefix sums outgrow the cache, and tables are counted one by one.
-_MAX_JOINT_CELLS = 2**16
+_MAX_CELLS_IN_LANES = 255  # cells are compared as bytes
+_MAX_SAMPLES_IN_FLOAT32 = 2**12  # up to here, sums of squared counts are exact
+_RUN = 255  # samples that a byte can count
 
 
 class Partitioned(NamedTuple):
@@ -27,6 +29,15 @@ class Partitioned(NamedTuple):
     bounds: Array  # partition p's clusters lie between its consecutive bounds,
     starts: Array  # which are bounds[starts[p]:starts[p + 1]]
     pairs: Array  # (partition, variable + padding): sample pairs sharing a cluster
+
+
+class Tables(NamedTuple):
+    """Working space for one variable against `WIDE` partners."""
+
+    partners: Array  # (sample, lane): the partners' cells
+    prefix: Array  # (a, b, lane): samples below cell a here and cell b in a partner
+    strip: Array  # (b, lane): the same for the samples of one cluster
+    squares: Array  # (partner's partition, lane): sums of squared table entries
 
 
 def partitioned(cells: Array, partitions: list[Array]) -> Partitioned:
@@ -41,8 +52,8 @@ def best_ari(left: Partitioned, right: Partitioned) -> Array:
     """Return max(0, best ARI) for every pair of variables."""
     if len(left.cells) > len(right.cells):  # lanes run along `right`
         return best_ari(right, left).T
-    if int(left.bounds[-1]) * int(right.bounds[-1]) <= _MAX_JOINT_CELLS:
-        return _best_ari_in_lanes(left, right)
+    if max(left.bounds[-1], right.bounds[-1]) <= _MAX_CELLS_IN_LANES:
+        return _best_ari_in_lanes(left, right, _new_tables(left, right))
     best = np.zeros((len(left.cells), len(right.cells)))
     for p, q in np.ndindex(len(left.pairs), len(right.pairs)):
         np.maximum(best, partition_ari(left, p, right, q), out=best)
@@ -69,7 +80,7 @@ def partition_ari(left: Partitioned, p: int, right: Partitioned, q: int) -> Arra
 
 @kernel
 def _pairs_within(cells: Array, bounds: Array, starts: Array) -> Array:
-    pairs = np.zeros((len(starts) - 1, len(cells) + WIDTH))
+    pairs = np.zeros((len(starts) - 1, len(cells) + WIDE))
     edges = np.empty(bounds[-1] + 1, np.int64)
     for j in range(len(cells)):
         level_edges(cells[j], np.intp(bounds[-1]), edges)
@@ -82,88 +93,98 @@ def _pairs_within(cells: Array, bounds: Array, starts: Array) -> Array:
     return pairs
 
 
+def _new_tables(left: Partitioned, right: Partitioned) -> Tables:
+    n = left.cells.shape[1]
+    dtype = np.float32 if n <= _MAX_SAMPLES_IN_FLOAT32 else np.float64
+    n_left, n_right = int(left.bounds[-1]) + 1, int(right.bounds[-1]) + 4
+    return Tables(
+        _aligned_zeros((n, WIDE), np.uint8),
+        _aligned_zeros((n_left, n_right, WIDE), dtype),
+        _aligned_zeros((n_right, WIDE), dtype),
+        _aligned_zeros((len(right.pairs), WIDE), dtype),
+    )
+
+
+def _aligned_zeros(shape: tuple[int, ...], dtype: type) -> Array:
+    """Start on a cache line, so that no vector straddles two."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    space = np.zeros(size + 64, np.uint8)
+    start = -space.ctypes.data % 64
+    return space[start : start + size].view(dtype).reshape(shape)
+
+
 @kernel
-def _best_ari_in_lanes(left: Partitioned, right: Partitioned) -> Array:
-    n_left, n_right = np.intp(left.bounds[-1]), np.intp(right.bounds[-1])
-    best = np.zeros((len(left.cells), len(right.cells) + WIDTH))
-    edges = np.empty(n_left + 1, np.uint32)
-    order = np.empty(left.cells.shape[1], np.uint32)
-    counts = np.empty((n_right, WIDTH), np.int32)
-    prefix = np.zeros((n_left + 1, n_right + 1, WIDTH), np.int32)
-    strip = np.empty((n_right + 1, WIDTH))
-    squares = np.empty((len(right.pairs), WIDTH))
+def _best_ari_in_lanes(left: Partitioned, right: Partitioned, tables: Tables) -> Array:
+    n, n_cells = left.cells.shape[1], np.intp(left.bounds[-1])
+    edges = np.empty((len(left.cells), n_cells + 1), np.uint32)
+    orders = np.empty(left.cells.shape, np.uint32)
     for i in range(len(left.cells)):
-        sort_by_level(left.cells[i], n_left, edges, order)
-        for j in range(0, len(right.cells), WIDTH):
-            _fill_prefix_sums(edges, order, right.cells[j : j + WIDTH], counts, prefix)
+        sort_by_level(left.cells[i], n_cells, edges[i], orders[i])
+    best = np.zeros((len(left.cells), len(right.cells) + WIDE))
+    for j in range(0, len(right.cells), WIDE):
+        for lane in range(min(WIDE, len(right.cells) - j)):
+            for sample in range(n):
+                tables.partners[sample, lane] = right.cells[j + lane, sample]
+        for i in range(len(left.cells)):
+            for a in range(n_cells):
+                samples = orders[i, edges[i, a] : edges[i, a + 1]]
+                _extend_prefix_sums(tables, a, samples, np.intp(right.bounds[-1]))
             for p in range(len(left.pairs)):
-                bounds = left.bounds[left.starts[p] : left.starts[p + 1]]
-                _sum_squared_counts(prefix, bounds, right, strip, squares)
-                ari = _best_partner_partition(squares, left.pairs[p, i], right, j)
-                store(best, (i, j), maximum(ari, load(best, (i, j))))
+                _sum_squares(tables, left.bounds[left.starts[p] : left.starts[p + 1]], right)
+                _raise_best(tables, left.pairs[p, i], right.pairs, best[i], j)
     return best[:, : len(right.cells)]
 
 
 @step
-def _fill_prefix_sums(
-    edges: Array, order: Array, partners: Array, counts: Array, prefix: Array
-) -> None:
-    """Set ``prefix[a, b]`` to the samples below cell a here and cell b in a partner."""
-    for b in range(len(counts)):
-        store(counts, (b, 0), 0)
-    for a in range(1, len(edges)):
-        _count_samples(order[edges[a - 1] : edges[a]], partners, counts)
-        running = load(prefix, (a, 0, 0))
-        for b in range(len(counts)):
-            running += load(counts, (b, 0))
-            store(prefix, (a, b + 1, 0), running)
+def _extend_prefix_sums(tables: Tables, a: int, samples: Array, n_partner_cells: int) -> None:
+    """Add cell a's samples, by comparing 64 partners' cells with 4 limits at a time."""
+    prefix = tables.prefix
+    for start in range(0, max(len(samples), 1), _RUN):
+        before = a if start == 0 else a + 1
+        for b in range(0, n_partner_cells, 4):
+            first = second = third = fourth = load_wide(tables.partners, (0, 0)) * 0
+            for sample in samples[start : start + _RUN]:
+                cells = load_wide(tables.partners, (sample, 0))
+                first += cells <= b
+                second += cells <= b + 1
+                third += cells <= b + 2
+                fourth += cells <= b + 3
+            store(prefix, (a + 1, b + 1, 0), load_wide(prefix, (before, b + 1, 0)) + first)
+            store(prefix, (a + 1, b + 2, 0), load_wide(prefix, (before, b + 2, 0)) + second)
+            store(prefix, (a + 1, b + 3, 0), load_wide(prefix, (before, b + 3, 0)) + third)
+            store(prefix, (a + 1, b + 4, 0), load_wide(prefix, (before, b + 4, 0)) + fourth)
 
 
 @step
-def _count_samples(samples: Array, partners: Array, counts: Array) -> None:
-    if len(partners) == WIDTH:  # a fixed trip count lets the compiler unroll
-        for sample in samples:
-            for lane in range(WIDTH):
-                counts[np.uintp(partners[lane, sample]), lane] += 1
-    else:
-        for lane in range(len(partners)):
-            for sample in samples:
-                counts[np.uintp(partners[lane, sample]), lane] += 1
-
-
-@step
-def _sum_squared_counts(
-    prefix: Array, bounds: Array, right: Partitioned, strip: Array, squares: Array
-) -> None:
+def _sum_squares(tables: Tables, bounds: Array, right: Partitioned) -> None:
     """Sum the squared table entries of one partition against each of `right`'s."""
+    prefix, strip, squares = tables.prefix, tables.strip, tables.squares
+    zero = load_wide(prefix, (0, 0, 0))
     for q in range(len(squares)):
-        store(squares, (q, 0), 0.0)
+        store(squares, (q, 0), zero)
     for cluster in range(len(bounds) - 1):
         low, high = bounds[cluster], bounds[cluster + 1]
-        for b in range(len(strip)):
-            below = load(prefix, (high, b, 0)) - load(prefix, (low, b, 0))
-            store(strip, (b, 0), to_float(below))
+        for b in range(1, right.bounds[-1] + 1):
+            store(strip, (b, 0), load_wide(prefix, (high, b, 0)) - load_wide(prefix, (low, b, 0)))
         for q in range(len(squares)):
-            total, previous = load(squares, (q, 0)), load(strip, (0, 0))
+            total, previous = load_wide(squares, (q, 0)), zero
             for bound in right.bounds[right.starts[q] + 1 : right.starts[q + 1]]:
-                current = load(strip, (bound, 0))
-                total += (current - previous) * (current - previous)
+                current = load_wide(strip, (bound, 0))
+                total = add_square(total, current - previous)
                 previous = current
             store(squares, (q, 0), total)
 
 
 @step
-def _best_partner_partition(
-    squares: Array, own_pairs: float, right: Partitioned, j: int
-) -> Any:
-    n = right.cells.shape[1]
+def _raise_best(tables: Tables, own_pairs: float, pairs: Array, best: Array, j: int) -> None:
+    """Turn the sums of squares into adjusted Rand indices, and keep the largest."""
+    n = len(tables.partners)
     total = n * (n - 1) / 2
-    best = load(squares, (0, 0)) * 0.0
-    for q in range(len(squares)):
-        both = (load(squares, (q, 0)) - n) * 0.5
-        pairs = load(right.pairs, (q, j))
-        chance = pairs * own_pairs
+    for q in range(len(pairs)):
+        partner_pairs = load_wide(pairs, (q, j))
+        zero = partner_pairs * 0.0  # adding to it widens the squares to float64
+        both = (zero + load_wide(tables.squares, (q, 0)) - n) * 0.5
+        chance = partner_pairs * own_pairs
         # The room is 0, like the numerator, only for two trivial partitions.
-        room = maximum((pairs + own_pairs) * (total / 2) - chance, 0.25)
-        best = maximum((both * total - chance) / room, best)
-    return best
+        room = maximum((partner_pairs + own_pairs) * (total / 2) - chance, 0.25)
+        store(best, (j,), maximum((both * total - chance) / room, load_wide(best, (j,))))

@@ -7,10 +7,10 @@ import numpy as np
 from .._typing import Array
 from .clumps import (
     Clumps,
-    Rows,
     Sorted,
     best_cut,
     find_clumps,
+    find_rows,
     label_intervals,
     new_clumps,
     normalise,
@@ -25,6 +25,8 @@ class Limits(NamedTuple):
     max_columns: Array
     max_clumps: Array
     critical: Array  # the chi-square value that a cut must exceed
+    search_back: bool
+    divide_by_rows: bool  # by log(rows), rather than log(min(rows, columns))
 
 
 class Search(NamedTuple):
@@ -37,14 +39,8 @@ class Search(NamedTuple):
     splits: Array  # (column,): each column's best inner cut
     gains: Array  # (column,): what that cut would gain
     edges: Array  # (column + 1,): the samples before each of `cuts`
-    labels: Array  # (sample,): the columns found, as the rows of the search back
-
-
-class Grids(NamedTuple):
-    """Each pair's result, indexed by (rows variable, cut variable)."""
-
-    scores: Array
-    edges: Array  # of the last pair only: samples before each edge, cut side first
+    rows: Array  # (sample,): the labels that the search starts from
+    columns: Array  # (sample,): the labels that it finds
 
 
 def _new_search(n: int, limits: Limits) -> Search:
@@ -58,69 +54,43 @@ def _new_search(n: int, limits: Limits) -> Search:
         np.empty(size, np.int64),
         np.empty(size, np.uint32),
         np.empty(n, np.int32),
+        np.empty(n, np.int32),
     )
 
 
-def search_forward(
-    rows: Rows, aim: int, cut: Sorted, limits: Limits, by_rows: bool
-) -> Grids:
-    """Cut each variable against fixed rows, with the limits of `aim` rows.
-
-    Scores are I / log(rows) if `by_rows`, and I / log(min(rows, columns)) if not.
-    """
-    search = _new_search(rows.labels.shape[1], limits)
-    return Grids(*_search_forward(rows, aim, cut, search, by_rows))
+def best_scores(source: Sorted, cut: Sorted, aims: Array, limits: Limits) -> Array:
+    """Return each pair's best score, with `source` in each of the `aims` of rows."""
+    return _score_pairs(source, cut, aims, _new_search(cut.codes.shape[1], limits))
 
 
-def search_back(
-    rows: Rows, aim: int, source: Sorted, cut: Sorted, limits: Limits
-) -> Grids:
-    """Search forward, fix the columns found, and cut the rows' `source` anew."""
-    search = _new_search(rows.labels.shape[1], limits)
-    return Grids(*_search_back(rows, aim, source, cut, search))
+def best_labels(source: Sorted, cut: Sorted, aim: int, limits: Limits) -> tuple[Array, Array]:
+    """Return each sample's row and column in one pair's grid for one aim of rows."""
+    n = cut.codes.shape[1]
+    search = _new_search(n, limits)
+    _score_pairs(source, cut, np.array([aim]), search)
+    last_cut = np.empty(n, np.int32)
+    order = (source if limits.search_back else cut).orders[0]
+    edges = search.edges[: np.argmax(search.edges == n)]
+    last_cut[order] = np.searchsorted(edges, np.arange(n), side="right") - 1
+    return (last_cut, search.columns) if limits.search_back else (search.rows, last_cut)
 
 
 @kernel
-def _search_forward(
-    rows: Rows, aim: int, cut: Sorted, search: Search, by_rows: bool
-) -> tuple[Array, Array]:
-    scores = np.zeros((len(rows.labels), len(cut.codes)))
-    edges = np.zeros((2, len(search.edges)), np.int64)
-    for i in range(len(rows.labels)):
-        n_rows = rows.n_rows[i]
-        for j in range(len(cut.codes)):
-            information, n_columns = _cut(rows.labels[i], n_rows, aim, cut, j, search)
-            _keep_edges(search, n_columns, edges[0])
-            if n_columns > 1:
-                n_bins = n_rows if by_rows else min(n_rows, n_columns)
-                scores[i, j] = normalise(information, n_bins, search.terms)
-    return scores, edges
-
-
-@kernel
-def _search_back(
-    rows: Rows, aim: int, source: Sorted, cut: Sorted, search: Search
-) -> tuple[Array, Array]:
-    scores = np.zeros((len(rows.labels), len(cut.codes)))
-    edges = np.zeros((2, len(search.edges)), np.int64)
-    for i in range(len(rows.labels)):
-        for j in range(len(cut.codes)):
-            _, n_columns = _cut(rows.labels[i], rows.n_rows[i], aim, cut, j, search)
-            _keep_edges(search, n_columns, edges[0])
-            columns = search.labels
-            label_intervals(cut.orders[j], search.edges, n_columns, columns)
-            information, n_rows = _cut(columns, n_columns, n_columns, source, i, search)
-            _keep_edges(search, n_rows, edges[1])
-            if n_rows > 1:
-                n_bins = min(n_rows, n_columns)
-                scores[i, j] = normalise(information, n_bins, search.terms)
-    return scores, edges
-
-
-@step
-def _keep_edges(search: Search, n_columns: int, edges: Array) -> None:
-    for edge in range(len(edges)):
-        edges[edge] = search.edges[min(edge, n_columns)]
+def _score_pairs(source: Sorted, cut: Sorted, aims: Array, search: Search) -> Array:
+    scores = np.zeros((len(source.codes), len(cut.codes)))
+    for aim in aims:
+        for i in range(len(source.codes)):
+            n_rows = find_rows(source, i, aim, search.clumps.edges, search.rows)
+            for j in range(len(cut.codes)):
+                information, n_columns = _cut(search.rows, n_rows, aim, cut, j, search)
+                n_bins = n_rows if search.limits.divide_by_rows else min(n_rows, n_columns)
+                if search.limits.search_back:
+                    label_intervals(cut.orders[j], search.edges, n_columns, search.columns)
+                    information, n_new = _cut(search.columns, n_columns, n_columns, source, i, search)
+                    n_bins = min(n_new, n_columns)
+                if n_bins > 1:
+                    scores[i, j] = max(scores[i, j], normalise(information, n_bins, search.terms))
+    return scores
 
 
 @step
@@ -177,9 +147,9 @@ def _chi_square(search: Search, n_rows: int, column: int) -> float:
     correction = 0.5 if n_rows == 2 else 0.0
     statistic = 0.0
     for row in range(n_rows):
-        in_row = counts[row, end] - counts[row, start]
+        in_row = counts[end, row] - counts[start, row]
         if in_row > 0:
-            excess = abs(counts[row, middle] - counts[row, start] - in_row * share)
+            excess = abs(counts[middle, row] - counts[start, row] - in_row * share)
             statistic += (excess - correction) ** 2 / in_row
     # The two halves have the same excess, so their terms merge into one.
     return statistic / (share * (1 - share))

@@ -10,22 +10,22 @@ import numpy as np
 
 from .._typing import Array
 from .jit import kernel, step
+from .intrinsics import keep_scalar
+from .lanes import WIDTH, load, store
 from .ranks import level_edges
 
 
 class Sorted(NamedTuple):
-    """Variables that can be cut into columns."""
+    """Variables that can be divided into rows and, unless nominal, cut into columns."""
 
     codes: Array  # (variable, sample)
     n_levels: Array  # (variable,)
     orders: Array  # (variable, position): samples in increasing order
+    nominal: bool
 
-
-class Rows(NamedTuple):
-    """Variables that are already divided into rows."""
-
-    labels: Array  # (variable, sample)
-    n_rows: Array  # (variable,)
+    def take(self, which: Array) -> "Sorted":
+        """Return some of the variables."""
+        return Sorted(self.codes[which], self.n_levels[which], self.orders[which], self.nominal)
 
 
 class Clumps(NamedTuple):
@@ -34,8 +34,8 @@ class Clumps(NamedTuple):
     rows: Array  # (position,): the row of each sample, in the cut variable's order
     runs: Array  # (position,): as `rows`, with a label of its own for a mixed tie
     edges: Array  # (cut,): the samples before each cut
-    counts: Array  # (row, cut): those of them in each row
-    running: Array  # (row,)
+    counts: Array  # (cut, row + padding): those of them in each row
+    opens: Array  # (position,): 1 where a clump starts; all 0 between uses
 
 
 def new_clumps(n: int, max_rows: int, max_clumps: int) -> Clumps:
@@ -44,26 +44,35 @@ def new_clumps(n: int, max_rows: int, max_clumps: int) -> Clumps:
         np.empty(n, np.int32),
         np.empty(n, np.int32),
         np.empty(n + 2, np.uint32),
-        np.empty((max_rows, min(max_clumps, n) + 1), np.uint32),
-        np.empty(max_rows, np.uint32),
+        np.zeros((min(max_clumps, n) + 1, -(-max_rows // WIDTH) * WIDTH), np.uint32),
+        np.zeros(n, np.uint8),
     )
 
 
-def equipartition(variables: Sorted, n_rows: int) -> Rows:
-    """Divide each variable into at most `n_rows` rows of nearly equal size."""
-    return Rows(*_equipartition(variables, n_rows))
-
-
 @kernel
-def _equipartition(variables: Sorted, n_rows: int) -> tuple[Array, Array]:
+def equipartition(variables: Sorted, aim: int) -> tuple[Array, Array]:
+    """Divide variables into at most `aim` rows; return the labels and row counts."""
     labels = np.empty(variables.codes.shape, np.int32)
-    made = np.empty(len(labels), np.int64)
+    n_rows = np.empty(len(labels), np.int64)
     edges = np.empty(labels.shape[1] + 2, np.uint32)
     for j in range(len(labels)):
-        level_edges(variables.codes[j], variables.n_levels[j], edges)
-        made[j] = _merge_groups(edges, variables.n_levels[j], n_rows)
-        label_intervals(variables.orders[j], edges, made[j], labels[j])
-    return labels, made
+        n_rows[j] = find_rows(variables, j, aim, edges, labels[j])
+    return labels, n_rows
+
+
+@step
+def find_rows(source: Sorted, i: int, aim: int, edges: Array, labels: Array) -> int:
+    """Label variable i's rows: its classes, or nearly equal parts. Return how many."""
+    n_rows = source.n_levels[i]
+    if n_rows == len(labels):
+        for level in range(n_rows + 1):
+            edges[level] = level
+    else:
+        level_edges(source.codes[i], n_rows, edges)
+    if not source.nominal:
+        n_rows = _merge_groups(edges, n_rows, aim)
+    label_intervals(source.orders[i], edges, n_rows, labels)
+    return n_rows
 
 
 @step
@@ -101,7 +110,7 @@ def find_clumps(
     """Fill `clumps` for variable j against the row labels; return their number."""
     order, runs = cut.orders[j], clumps.rows
     for position in range(len(order)):
-        clumps.rows[position] = labels[order[position]]
+        clumps.rows[position] = keep_scalar(labels[order[position]])
     if cut.n_levels[j] < len(order):
         runs = clumps.runs
         _isolate_mixed_ties(cut.codes[j], order, clumps.rows, runs)
@@ -137,22 +146,35 @@ def _find_runs(runs: Array, edges: Array) -> int:
 
 @step
 def _count_rows(clumps: Clumps, n_rows: int, n_clumps: int) -> None:
-    for row in range(n_rows):
-        clumps.running[row] = clumps.counts[row, 0] = 0
+    counts = clumps.counts
+    for chunk in range(0, n_rows, WIDTH):
+        for cut in range(1, n_clumps + 1):
+            store(counts, (cut, chunk), 0)
     for clump in range(n_clumps):
-        for row in clumps.rows[clumps.edges[clump] : clumps.edges[clump + 1]]:
-            clumps.running[np.uintp(row)] += 1
-        for row in range(n_rows):
-            clumps.counts[row, clump + 1] = clumps.running[row]
+        clumps.opens[clumps.edges[clump]] = 1
+    cut = 0
+    for position in range(len(clumps.rows)):  # one loop, as clumps' sizes are erratic
+        cut += clumps.opens[position]
+        counts[np.uintp(cut), np.uint32(clumps.rows[position])] += 1
+        clumps.opens[position] = 0
+    for chunk in range(0, n_rows, WIDTH):
+        running = load(counts, (0, chunk))
+        for cut in range(1, n_clumps + 1):
+            running += load(counts, (cut, chunk))
+            store(counts, (cut, chunk), running)
 
 
 @step
 def column_cost(clumps: Clumps, n_rows: int, start: int, end: int, terms: Array) -> int:
     """Return the size times the row entropy of the column between two cuts."""
-    first, last = np.uintp(start), np.uintp(end)
-    cost = terms[clumps.edges[last] - clumps.edges[first]]
-    for row in range(n_rows):
-        cost -= terms[clumps.counts[row, last] - clumps.counts[row, first]]
+    first, last, counts = np.uintp(start), np.uintp(end), clumps.counts
+    cost = keep_scalar(terms[clumps.edges[last] - clumps.edges[first]])
+    # The fixed trip count unrolls, and the test of n_rows leaves the caller's loop.
+    for row in range(6):
+        if row < 2 or row < n_rows:
+            cost -= terms[counts[last, row] - counts[first, row]]
+    for row in range(6, n_rows):
+        cost -= keep_scalar(terms[counts[last, row] - counts[first, row]])
     return cost
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from .._typing import Array
 from .entropy import entropy_table
 from .jit import kernel, step
-from .lanes import count_bits
+from .intrinsics import count_bits
 from .ranks import sort_by_level
 
 # A table costs one popcount a cell for 64 samples, or one count a sample.
@@ -23,6 +23,11 @@ class Binned(NamedTuple):
     n_bins: int
     planes: Array | None  # (bin, word, variable): a bit for each sample in the bin
     term_sums: Array  # (variable,): the sum of m log m over the bins
+
+    def take(self, which: list[int]) -> "Binned":
+        """Return some of the variables."""
+        planes = None if self.planes is None else self.planes.take(which, axis=2)
+        return Binned(self.labels[which], self.n_bins, planes, self.term_sums[which])
 
 
 def label_dtype(n_bins: int) -> type:

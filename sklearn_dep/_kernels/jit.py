@@ -12,7 +12,8 @@ import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_ACCESS_FLAGS = 0x100 | 0x400  # NumPy's ALIGNED and WRITEABLE
 
 
 def step(function: Function) -> Function:
@@ -21,37 +22,44 @@ def step(function: Function) -> Function:
     A step cannot allocate or return arrays. In exchange, passing arrays to it
     costs no reference counting, so a hot loop can be split into named steps.
     """
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+    inlined = numba.njit(forceinline=True, _nrt=False, no_cpython_wrapper=True, **_OPTIONS)
+    return cast(Function, inlined(function))
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, on first use, and cache it on disk."""
-    variants: dict[tuple[Any, ...], Callable[..., Any]] = {}
+    dispatchers: dict[tuple[Any, ...], Any] = {}
+    entry_points: dict[tuple[Any, ...], Callable[..., Any]] = {}
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
-        kinds = tuple(map(_kind, arguments))
-        if kinds not in variants:
-            variants.setdefault(kinds, _dispatcher(function, kinds))
-        return variants[kinds](*arguments)
+        # numba's own dispatch takes several times longer on named tuples.
+        kinds = _kinds(arguments)
+        if kinds not in entry_points:
+            dispatcher = dispatchers.setdefault(kinds, _dispatcher(function, kinds))
+            entry_points[kinds] = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        return entry_points[kinds](*arguments)
 
-    call.variants = variants  # type: ignore[attr-defined]
+    call.dispatchers = dispatchers  # type: ignore[attr-defined]
     return cast(Function, call)
 
 
-def _kind(argument: Any) -> Any:
-    """Describe an argument as finely as numba's typing does, but faster."""
-    if isinstance(argument, np.ndarray):
-        flags = argument.flags
-        layout = flags.c_contiguous or ("F" if flags.f_contiguous else "A")
-        return argument.dtype.char, argument.ndim, layout, flags.writeable
-    if isinstance(argument, tuple):
-        return tuple(map(_kind, argument))
-    return type(argument).__name__
+def _kinds(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Describe arguments at least as finely as numba's typing does."""
+    kinds: list[Any] = []
+    for argument in arguments:
+        if isinstance(argument, np.ndarray):
+            flags = argument.flags.num
+            layout = flags & 1 or flags & 2  # C order first, as numba has it
+            kinds.append((argument.dtype, argument.ndim, layout | flags & _ACCESS_FLAGS))
+        elif isinstance(argument, tuple):
+            kinds.append(_kinds(argument))
+        else:
+            kinds.append(np.int64 if type(argument) is int else type(argument))
+    return tuple(kinds)
 
 
-def _dispatcher(function: Any, kinds: tuple[Any, ...]) -> Callable[..., Any]:
+def _dispatcher(function: Any, kinds: tuple[Any, ...]) -> Any:
     """Give each signature, and each state of the sources, its own cache files.
 
     numba numbers a function's cache files in order of compilation, so processes

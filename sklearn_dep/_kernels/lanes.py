@@ -1,11 +1,11 @@
-"""Eight numbers handled as one value, inside kernels.
+"""Several numbers handled as one value, inside kernels.
 
 LLVM's vectoriser gives up on the short, strided loops of MIC and CCC, so those
 kernels say what runs side by side. The code below emits LLVM's generic vectors,
 which become whatever the processor has (AVX-512, AVX2, SSE, NEON or scalars).
 
-Lanes support ``+``, ``-``, ``*`` and ``/`` with lanes or a scalar on the right.
-``load`` and ``store`` check no bounds: arrays need room for `WIDTH` entries.
+Lanes support ``+``, ``-``, ``*``, ``/`` and ``<=`` (1 or 0) with lanes or a scalar
+on the right. Loads and stores check no bounds: arrays need room for every lane.
 """
 
 import operator
@@ -18,76 +18,69 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 WIDTH = 8
+WIDE = 64
 
 
 class Lanes(types.Type):
-    """The numba type of `WIDTH` numbers of one dtype."""
+    """The numba type of `width` numbers of one dtype."""
 
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        super().__init__(name=f"Lanes({dtype})")
+    def __init__(self, dtype: Any, width: int) -> None:
+        self.dtype, self.width = dtype, width
+        super().__init__(name=f"Lanes({dtype}, {width})")
 
 
 @register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: Lanes) -> None:
         element = manager.lookup(lanes.dtype).get_value_type()
-        super().__init__(manager, lanes, ir.VectorType(element, WIDTH))
+        super().__init__(manager, lanes, ir.VectorType(element, lanes.width))
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, lanes: Lanes) -> Any:
     """Point at the lanes that start at ``array[index]``."""
     array_type, index_type = signature.args[:2]
     array = context.make_array(array_type)(context, builder, arguments[0])
     parts = zip(cgutils.unpack_tuple(builder, arguments[1]), index_type, strict=True)
     index = [context.cast(builder, part, kind, types.intp) for part, kind in parts]
     first = cgutils.get_item_pointer(context, builder, array_type, array, index)
-    vector = context.get_value_type(Lanes(array_type.dtype))
-    return builder.bitcast(first, vector.as_pointer())
+    return builder.bitcast(first, context.get_value_type(lanes).as_pointer())
 
 
-def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> Any:
-    """Repeat a scalar in every lane; pass lanes through."""
+def _as_lanes(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> Any:
+    """Repeat a scalar in every lane, or convert lanes to a wider float dtype."""
+    vector = context.get_value_type(lanes)
     if kind == lanes:
         return value
+    if isinstance(kind, Lanes):
+        widen = builder.fpext if isinstance(kind.dtype, types.Float) else builder.uitofp
+        return widen(value, vector)
     scalar = context.cast(builder, value, kind, lanes.dtype)
-    vector = ir.Constant(context.get_value_type(lanes), ir.Undefined)
-    for lane in range(WIDTH):
-        vector = builder.insert_element(vector, scalar, ir.IntType(32)(lane))
-    return vector
+    first = builder.insert_element(vector(ir.Undefined), scalar, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), lanes.width)(None))
 
 
-@intrinsic
-def _load(typing: Any, array: Any, index: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=1)
+def _loader(width: int) -> Any:
+    @intrinsic
+    def load(typing: Any, array: Any, index: Any) -> Any:
+        lanes = Lanes(array.dtype, width)
 
-    return (Lanes(array.dtype)(array, index), emit) if array.layout == "C" else None
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return builder.load(_address(context, builder, signature, arguments, lanes), align=1)
+
+        return (lanes(array, index), emit) if array.layout == "C" else None
+
+    return load
 
 
 @intrinsic
 def _store(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    lanes = Lanes(array.dtype, value.width if isinstance(value, Lanes) else WIDTH)
+
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        vector = _spread(context, builder, arguments[2], value, Lanes(array.dtype))
-        builder.store(vector, _address(context, builder, signature, arguments), align=1)
+        vector = _as_lanes(context, builder, arguments[2], value, lanes)
+        builder.store(vector, _address(context, builder, signature, arguments, lanes), align=1)
 
     return (types.void(array, index, value), emit) if array.layout == "C" else None
-
-
-@intrinsic
-def _to_float(typing: Any, counts: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.sitofp(arguments[0], ir.VectorType(ir.DoubleType(), WIDTH))
-
-    return Lanes(types.float64)(counts), emit
-
-
-@intrinsic
-def _count_bits(typing: Any, word: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.ctpop(arguments[0])
-
-    return word(word), emit
 
 
 def _lanewise(combine: Callable[[Any, bool, Any, Any], Any]) -> Any:
@@ -96,13 +89,19 @@ def _lanewise(combine: Callable[[Any, bool, Any, Any], Any]) -> Any:
     @intrinsic
     def operation(typing: Any, left: Any, right: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            other = _spread(context, builder, arguments[1], right, left)
-            is_float = isinstance(left.dtype, types.Float)
-            return combine(builder, is_float, arguments[0], other)
+            other = _as_lanes(context, builder, arguments[1], right, left)
+            return combine(builder, isinstance(left.dtype, types.Float), arguments[0], other)
 
         return left(left, right), emit
 
     return operation
+
+
+def _arithmetic(on_integers: str, on_floats: str) -> Any:
+    def combine(builder: Any, is_float: bool, left: Any, right: Any) -> Any:
+        return getattr(builder, on_floats if is_float else on_integers)(left, right)
+
+    return _lanewise(combine)
 
 
 def _choose(comparison: str) -> Any:
@@ -113,12 +112,16 @@ def _choose(comparison: str) -> Any:
     return _lanewise(combine)
 
 
-def _define(symbols: tuple[Any, ...], on_integers: str, on_floats: str) -> None:
-    def combine(builder: Any, is_float: bool, left: Any, right: Any) -> Any:
-        return getattr(builder, on_floats if is_float else on_integers)(left, right)
+def _at_most(builder: Any, is_float: bool, left: Any, right: Any) -> Any:
+    return builder.zext(builder.icmp_unsigned("<=", left, right), left.type)
 
-    operation = _lanewise(combine)
 
+def _add_square(builder: Any, is_float: bool, total: Any, value: Any) -> Any:
+    fused = ("contract",)
+    return builder.fadd(total, builder.fmul(value, value, flags=fused), flags=fused)
+
+
+def _define(operation: Any, *symbols: Any) -> None:
     def implement(left, right):  # type: ignore[no-untyped-def]  # numba compares annotations
         if isinstance(left, Lanes):
             return lambda left, right: operation(left, right)
@@ -128,15 +131,16 @@ def _define(symbols: tuple[Any, ...], on_integers: str, on_floats: str) -> None:
         overload(symbol)(implement)
 
 
-_define((operator.add, operator.iadd), "add", "fadd")
-_define((operator.sub,), "sub", "fsub")
-_define((operator.mul,), "mul", "fmul")
-_define((operator.truediv,), "sdiv", "fdiv")
+_define(_arithmetic("add", "fadd"), operator.add, operator.iadd)
+_define(_arithmetic("sub", "fsub"), operator.sub)
+_define(_arithmetic("mul", "fmul"), operator.mul)
+_define(_arithmetic("sdiv", "fdiv"), operator.truediv)
+_define(_lanewise(_at_most), operator.le)
 
 # Kernels call these without the typing context that `intrinsic` supplies.
-load: Any = _load
+load = _loader(WIDTH)
+load_wide = _loader(WIDE)
 store: Any = _store
-to_float: Any = _to_float
-count_bits: Any = _count_bits
 minimum = _choose("<")
 maximum = _choose(">")
+add_square = _lanewise(_add_square)

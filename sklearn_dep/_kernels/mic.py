@@ -12,179 +12,175 @@ import numpy as np
 from .._typing import Array
 from .clumps import (
     Clumps,
-    Rows,
     Sorted,
     best_cut,
     column_cost,
     find_clumps,
+    find_rows,
+    label_intervals,
     new_clumps,
     normalise,
 )
 from .entropy import entropy_table
 from .jit import kernel, step
 from .lanes import WIDTH, load, minimum, store
+from .mic_bound import Screen, columns_worth_trying, new_screen
 
 
 class Search(NamedTuple):
-    """Limits and working space of one search."""
+    """Working space of one search."""
 
-    max_columns: int
-    max_clumps: int
     terms: Array
     clumps: Clumps
+    screen: Screen
+    labels: Array  # (sample,): the rows
     costs: Array  # (cut,): the cost of a column from each cut to the current one
     least: Array  # (chunk, cut, lane): least cost up to a cut, by number of columns
     latest: Array  # (columns - 1,): `least` at the current cut, unchunked
-    penalised: Array  # (cut,): least cost up to a cut with a price on each column
+    first: Array  # (chunk,): the earliest cut at which a last column may still start
+    scores: Array  # (columns - 2,): the result
 
 
-def _new_search(rows: Rows, max_columns: int, max_clumps: int) -> Search:
-    n = rows.labels.shape[1]
+def _new_search(n: int, plan: Array) -> Search:
+    max_rows, max_columns, max_clumps = plan.max(axis=0).tolist()
     n_cuts = min(max_clumps, n) + 1
     n_chunks = (max_columns - 2) // WIDTH + 1
     return Search(
-        max_columns,
-        max_clumps,
         entropy_table(n).terms,
-        new_clumps(n, int(rows.n_rows.max()), max_clumps),
+        new_clumps(n, max_rows, max_clumps),
+        new_screen(n_cuts, max_rows),
+        np.empty(n, np.int32),
         np.empty(n_cuts, np.int64),
         np.zeros((n_chunks, n_cuts, WIDTH), np.int64),
         np.empty(n_chunks * WIDTH + 1, np.int64),
-        np.empty(n_cuts, np.int64),
+        np.empty(n_chunks, np.uintp),
+        np.empty(max_columns - 1),
     )
 
 
-def column_scores(
-    rows: Rows, cut: Sorted, max_columns: int, max_clumps: int, to_beat: Array | None
-) -> Array:
-    """Score the best grids of 2..max_columns columns, for every pair.
+def score_grids(source: Sorted, cut: Sorted, plan: Array) -> Array:
+    """Score each planned shape of grid, for every pair.
 
-    The result is indexed by (rows variable, cut variable, columns - 2). Grids that
-    provably cannot exceed a pair's `to_beat` may be left at 0.
+    Each line of `plan` holds the rows aimed at, the most columns and the most
+    clumps. The result is indexed by (source, cut, shape), the shapes running
+    through the plan's lines and, within each, from 2 columns up.
     """
-    shape = len(rows.labels), len(cut.codes)
-    to_beat = np.full(shape, -1.0) if to_beat is None else np.ascontiguousarray(to_beat)
-    scores = np.zeros((*shape, max_columns - 1))
-    _score_pairs(rows, cut, _new_search(rows, max_columns, max_clumps), to_beat, scores)
+    scores = np.zeros((len(source.codes), len(cut.codes), (plan[:, 1] - 1).sum()))
+    _score_pairs(source, cut, plan, _new_search(cut.codes.shape[1], plan), scores, False)
     return scores
 
 
-def best_edges(rows: Rows, cut: Sorted, n_columns: int, max_clumps: int) -> Array:
-    """Return the samples before each edge of one pair's best columns."""
-    search = _new_search(rows, n_columns, max_clumps)
-    return np.unique(_trace_back(rows, cut, search))
+def raise_best(source: Sorted, cut: Sorted, plan: Array, best: Array) -> Array:
+    """Return each pair's best planned grid, or `best` where that is no worse."""
+    best = np.array(best[..., None], order="C")
+    _score_pairs(source, cut, plan, _new_search(cut.codes.shape[1], plan), best, True)
+    return best[..., 0]
+
+
+def best_labels(source: Sorted, cut: Sorted, line: Array) -> tuple[Array, Array]:
+    """Return each sample's row and column in one pair's best grid for one plan line."""
+    search = _new_search(cut.codes.shape[1], line[None])
+    return search.labels, _trace_back(source, cut, line, search)
 
 
 @kernel
 def _score_pairs(
-    rows: Rows, cut: Sorted, search: Search, to_beat: Array, scores: Array
+    source: Sorted, cut: Sorted, plan: Array, search: Search, scores: Array, best_only: bool
 ) -> None:
-    for i in range(len(rows.labels)):
-        n_rows = rows.n_rows[i]
-        for j in range(len(cut.codes)):
-            if n_rows > 1 and to_beat[i, j] < 1:
-                n_clumps = find_clumps(
-                    rows.labels[i], n_rows, cut, j, search.max_clumps, search.clumps
-                )
-                _score_pair(search, n_rows, n_clumps, to_beat[i, j], scores[i, j])
+    clumps, shape = search.clumps, 0
+    for line in range(len(plan)):
+        aim, max_columns, max_clumps = plan[line, 0], plan[line, 1], plan[line, 2]
+        for i in range(len(source.codes)):
+            n_rows = find_rows(source, i, aim, clumps.edges, search.labels)
+            for j in range(len(cut.codes)):
+                to_beat = scores[i, j, 0] if best_only else 0.0
+                if n_rows < 2 or to_beat >= 1:
+                    continue
+                n_clumps = find_clumps(search.labels, n_rows, cut, j, max_clumps, clumps)
+                for k in range(_score_pair(search, n_rows, n_clumps, max_columns, to_beat)):
+                    place = 0 if best_only else shape + k
+                    scores[i, j, place] = max(scores[i, j, place], search.scores[k])
+        shape += max_columns - 1
 
 
 @step
 def _score_pair(
-    search: Search, n_rows: int, n_clumps: int, to_beat: float, scores: Array
-) -> None:
+    search: Search, n_rows: int, n_clumps: int, max_columns: int, to_beat: float
+) -> int:
+    """Score 2, 3, ... columns, as far as they might beat a score; return how many."""
     clumps, terms = search.clumps, search.terms
-    if search.max_columns == 2 or (n_rows > 2 and to_beat > 0):
-        gain = best_cut(clumps, n_rows, np.intp(0), n_clumps, terms)[1]
-        scores[0] = normalise(max(gain, 0), np.intp(2), terms)
-        if search.max_columns == 2 or _cannot_beat(search, n_rows, n_clumps, to_beat):
-            return
-    _optimise_columns(search, n_rows, n_clumps)
-    for columns in range(2, search.max_columns + 1):
-        information = search.latest[0] - search.latest[columns - 1]
-        scores[columns - 2] = normalise(information, min(columns, n_rows), terms)
-
-
-@step
-def _fill_costs(search: Search, n_rows: int, first: int, end: int) -> None:
-    """Cost the columns that start at cuts first..end - 1 and stop at cut `end`."""
-    edges, counts, terms = search.clumps.edges, search.clumps.counts, search.terms
-    starts = range(np.uintp(first), np.uintp(end))
-    size, row_0, row_1 = edges[end], counts[0, end], counts[1, end]
-    for start in starts:
-        search.costs[start] = (
-            terms[size - edges[start]]
-            - terms[row_0 - counts[0, start]]
-            - terms[row_1 - counts[1, start]]
+    if max_columns > 2 and to_beat > 0:
+        max_columns = columns_worth_trying(
+            clumps, n_rows, n_clumps, max_columns, to_beat, search.screen
         )
-    for row in range(2, n_rows):
-        count = counts[row, end]
-        for start in starts:
-            search.costs[start] -= terms[count - counts[row, start]]
+    if max_columns == 2:
+        gain = best_cut(clumps, n_rows, np.intp(0), n_clumps, terms)[1]
+        search.scores[0] = normalise(max(gain, 0), np.intp(2), terms)
+    elif max_columns > 2:
+        if n_rows == 2:  # the commonest case gets a copy with its row loop unrolled
+            _optimise_columns(search, np.intp(2), n_clumps, max_columns)
+        else:
+            _optimise_columns(search, n_rows, n_clumps, max_columns)
+        for columns in range(2, max_columns + 1):
+            information = search.latest[0] - search.latest[columns - 1]
+            search.scores[columns - 2] = normalise(information, min(columns, n_rows), terms)
+    return max_columns - 1
 
 
 @step
-def _optimise_columns(search: Search, n_rows: int, n_clumps: int) -> None:
+def _optimise_columns(search: Search, n_rows: int, n_clumps: int, max_columns: int) -> None:
     """Run the recurrence, with the numbers of columns side by side in lanes."""
+    clumps, terms = search.clumps, search.terms
     costs, least, latest = search.costs, search.least, search.latest
+    n_chunks = (max_columns - 2) // WIDTH + 1
+    for chunk in range(n_chunks):
+        search.first[chunk] = 0
     for end in range(1, n_clumps + 1):
-        _fill_costs(search, n_rows, np.intp(0), end)
-        latest[0] = costs[0]
-        for chunk in range(len(least)):
-            best = load(least, (chunk, 0, 0)) + costs[0]
-            for start in range(1, end):
-                best = minimum(best, load(least, (chunk, start, 0)) + costs[start])
-            store(latest, (chunk * WIDTH + 1,), best)  # one column more
-            store(least, (chunk, end, 0), load(latest, (chunk * WIDTH,)))
+        costs[0] = latest[0] = column_cost(clumps, n_rows, np.intp(0), end, terms)
+        best = load(least, (0, 0, 0)) + costs[0]
+        for start in range(1, end):
+            costs[start] = cost = column_cost(clumps, n_rows, start, end, terms)
+            best = minimum(best, load(least, (0, start, 0)) + cost)
+        store(latest, (1,), best)  # lanes move up by the column just added
+        store(least, (0, end, 0), load(latest, (0,)))
+        for chunk in range(1, n_chunks):
+            _extend_chunk(search, chunk, end)
 
 
 @step
-def _cannot_beat(search: Search, n_rows: int, n_clumps: int, to_beat: float) -> bool:
-    """Prove, if it is cheap, that no grid of three or more columns beats a score.
-
-    With any price on each column, l columns cost at least the least priced total
-    minus l prices. That total is found much faster than the best l columns.
-    """
-    terms, max_columns = search.terms, search.max_columns
-    bit = terms[2] // 2
-    needed = to_beat * (len(terms) - 1) * np.log2(min(max_columns, n_rows))
-    # About what a cut gains by chance. Any price is valid; this one is tight.
-    price = np.int64(bit * min(0.8 * n_rows + 3.0, 0.5 * needed / (max_columns - 1)))
-    gain = column_cost(search.clumps, n_rows, np.intp(0), n_clumps, terms)
-    gain -= _least_priced_cost(search, n_rows, n_clumps, price)
-    for columns in range(3, max_columns + 1):
-        if normalise(gain + price * columns, min(columns, n_rows), terms) > to_beat:
-            return False
-    return True
-
-
-@step
-def _least_priced_cost(search: Search, n_rows: int, n_clumps: int, price: int) -> int:
-    """Partition into any number of priced columns, pruning as PELT does."""
-    costs, penalised = search.costs, search.penalised
-    penalised[0], first = 0, 0
-    for end in range(1, n_clumps + 1):
-        _fill_costs(search, n_rows, first, end)
-        best = penalised[first] + costs[first]
-        for start in range(np.uintp(first + 1), np.uintp(end)):
-            best = min(best, penalised[start] + costs[start])
-        penalised[end] = best + price
-        # Splitting never adds cost, so a start that trails by a price is done for.
-        while first < end and penalised[first] + costs[first] >= penalised[end]:
-            first += 1
-    return penalised[n_clumps]
+def _extend_chunk(search: Search, chunk: int, end: int) -> None:
+    """Continue the recurrence for many columns, where the last is seldom long."""
+    costs, least, first = search.costs, search.least, search.first[chunk]
+    best = load(least, (chunk, first, 0)) + costs[first]
+    for start in range(first, np.uintp(end)):
+        best = minimum(best, load(least, (chunk, start, 0)) + costs[start])
+    store(search.latest, (chunk * WIDTH + 1,), best)
+    store(least, (chunk, end, 0), load(search.latest, (chunk * WIDTH,)))
+    # Splitting never adds cost, so a start that `end` matches in every lane is done for.
+    while first < np.uintp(end):
+        for lane in range(WIDTH):
+            if least[chunk, first, lane] + costs[first] < least[chunk, end, lane]:
+                return
+        search.first[chunk] = first = first + np.uintp(1)
 
 
 @kernel
-def _trace_back(rows: Rows, cut: Sorted, search: Search) -> Array:
-    n_rows, clumps = rows.n_rows[0], search.clumps
-    end = find_clumps(rows.labels[0], n_rows, cut, 0, search.max_clumps, clumps)
-    _optimise_columns(search, n_rows, end)
-    edges = np.zeros(search.max_columns + 1, np.int64)
-    for column in range(search.max_columns, 0, -1):
-        edges[column] = clumps.edges[end]
-        if column > 1 and end > 0:
-            _fill_costs(search, n_rows, np.intp(0), end)
-            before = search.least[(column - 2) // WIDTH, :end, (column - 2) % WIDTH]
-            end = np.argmin(before + search.costs[:end])
-    return edges
+def _trace_back(source: Sorted, cut: Sorted, line: Array, search: Search) -> Array:
+    clumps, n_columns = search.clumps, line[1]
+    n_rows = find_rows(source, np.intp(0), line[0], clumps.edges, search.labels)
+    end = find_clumps(search.labels, n_rows, cut, np.intp(0), line[2], clumps)
+    _optimise_columns(search, n_rows, end, n_columns)
+    edges = np.zeros(n_columns + 1, np.uint32)
+    edges[n_columns] = clumps.edges[end]
+    for earlier in range(n_columns - 1, 0, -1):
+        least = search.least[(earlier - 1) // WIDTH, :, (earlier - 1) % WIDTH]
+        chosen, lowest = 0, 2**62
+        for start in range(end):
+            cost = least[start] + column_cost(clumps, n_rows, start, end, search.terms)
+            if cost < lowest:
+                chosen, lowest = start, cost
+        end = chosen
+        edges[earlier] = clumps.edges[end]
+    labels = np.empty(len(search.labels), np.int32)
+    label_intervals(cut.orders[0], edges, n_columns, labels)
+    return labels

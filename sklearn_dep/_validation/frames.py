@@ -59,6 +59,20 @@ def as_exact_array(frame: Data) -> Array | None:
     return array if array.dtype.kind in "iuf" else None
 
 
+def take_columns(frame: Data, positions: Array, container: str) -> Data:
+    """Select columns, keeping dtypes, as "pandas", "polars" or the frame's own kind."""
+    if is_pandas(frame):
+        frame = frame.iloc[:, positions].copy()
+        if container != "polars":
+            return frame
+        selected = nw.from_native(frame.set_axis(map(str, range(len(positions))), axis=1))
+    else:
+        selected = nw.from_native(frame, eager_only=True)[:, positions.tolist()]
+    if container == "pandas":
+        return selected.to_pandas()
+    return selected.to_polars() if container == "polars" else selected.to_native()
+
+
 def frame_columns(frame: Data) -> Iterator[RawColumn]:
     """Yield a frame's columns in order."""
     if is_pandas(frame):

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from .._typing import Array, Data
 from . import frames
-from .cells import ParsedColumn, RawColumn, parse_column
+from .cells import ParsedColumn, RawColumn, parse_column, parse_labels
 from .options import check_choice, is_integer
 from .table import Table, count_missing, describe_column
 
@@ -25,6 +25,11 @@ def read_table(
     if nan_policy == "raise":
         refuse_gaps(table, name, NAN_ADVICE)
     return table
+
+
+def read_gaps(X: Data) -> Table:
+    """Read a table whose values are only passed on, so that any text is a label."""
+    return _read_table(X, "X", None, text_as_labels=True)
 
 
 def refuse_gaps(table: Table, name: str, advice: str) -> None:
@@ -69,7 +74,7 @@ def _position(name: str, item: Any, names: Sequence[Any] | None, n_columns: int)
     )
 
 
-def _read_table(X: Data, name: str, categorical_features: Any) -> Table:
+def _read_table(X: Data, name: str, categorical_features: Any, text_as_labels: bool = False) -> Table:
     names, columns = None, None
     if frames.is_frame(X):
         names, shape = frames.column_names(X), X.shape
@@ -89,6 +94,8 @@ def _read_table(X: Data, name: str, categorical_features: Any) -> Table:
         columns = map(raw_array, matrix.T)
     if columns is None:
         return Table(matrix, nominal, count_missing(matrix), names)
+    if text_as_labels:
+        return assemble([parse_labels(raw, name) for raw in columns], names)
     parsed = [
         parse_column(
             raw._replace(kind="nominal") if nominal[j] else raw,

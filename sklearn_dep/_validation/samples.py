@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from sklearn.utils.validation import check_array, validate_data
 
-from .._typing import Data
+from .._typing import Array, Data
+from .frames import is_frame
 from .reading import read_table, refuse_gaps
 from .table import Table, count_missing
 
@@ -27,6 +29,28 @@ def read_samples(
     return Table(keys, np.zeros(keys.shape[1], dtype=bool), count_missing(keys))
 
 
+def read_estimator_samples(estimator: Any, X: Data, nan_policy: str | None, reset: bool) -> Table:
+    """Validate finite samples, and set or check an estimator's features."""
+    if is_frame(X):
+        validate_data(estimator, X, skip_check_array=True, reset=reset)
+    table = read_samples(X, nan_policy=nan_policy, finite=True)
+    if not is_frame(X):
+        validate_data(estimator, table.keys.T, skip_check_array=True, reset=reset)
+    return table
+
+
+def read_weights(sample_weight: Data, n_samples: int) -> Array:
+    """Validate sample weights; None means 1 each."""
+    if sample_weight is None or np.isscalar(sample_weight):
+        sample_weight = np.full(n_samples, 1 if sample_weight is None else sample_weight)
+    weights = check_array(sample_weight, ensure_2d=False, dtype=float, input_name="sample_weight")
+    if weights.shape != (n_samples,):
+        raise ValueError(f"sample_weight must have the shape ({n_samples},); got {weights.shape}.")
+    if (weights < 0).any() or not weights.any():
+        raise ValueError("sample_weight must not be negative, and the weights not all zero.")
+    return weights
+
+
 def _numbers_only(table: Table, name: str) -> Any:
     """Return values that compare across columns, which per-column keys may not."""
     if not table.originals and not table.nominal.any():
@@ -45,13 +69,9 @@ def _numbers_only(table: Table, name: str) -> Any:
 
 
 def _refuse_infinity(table: Table, name: str) -> None:
-    if sparse.issparse(table.keys):
-        entries = np.flatnonzero(np.isinf(table.keys.data))
-        infinite = np.searchsorted(table.keys.indptr, entries, side="right") - 1
-    else:
-        infinite = np.flatnonzero(np.isinf(table.keys).any(axis=0))
-    if len(infinite):
-        raise ValueError(
-            f"{name} {table.describe(infinite[0])} contains infinity, which cannot be "
-            "averaged. Clip the values, or add a constant before taking logarithms."
-        )
+    for infinity in (-np.inf, np.inf):
+        if (j := table.first_holding(infinity)) is not None:
+            raise ValueError(
+                f"{name} {table.describe(j)} contains infinity, which cannot be averaged. "
+                "Clip the values, or add a constant before taking logarithms."
+            )

@@ -36,6 +36,18 @@ class Table:
         """Whether any value is missing."""
         return bool(self.n_missing.any())
 
+    def first_holding(self, value: float) -> int | None:
+        """Return the first column that holds the given infinity."""
+        if self.keys.dtype.kind != "f":
+            return None
+        if sparse.issparse(self.keys):
+            entries = np.flatnonzero(self.keys.data == value)
+            columns = np.searchsorted(self.keys.indptr, entries, side="right") - 1
+        else:
+            extreme = np.fmax if value > 0 else np.fmin
+            columns = np.flatnonzero(extreme.reduce(self.keys, axis=0) == value)
+        return int(columns[0]) if len(columns) else None
+
     def describe(self, j: int) -> str:
         """Name a column for an error message."""
         return describe_column(self.names, j)

@@ -23,7 +23,7 @@ class Block(NamedTuple):
 
 def prepare_block(measure: "Measure", columns: Columns, gaps: bool = False) -> Block:
     """Prepare the complete columns; `gaps` says that these or their partners have some."""
-    usable = columns.n_levels > 1
+    usable = (columns.n_levels > 1) & (columns.n_samples >= measure.min_samples)
     if gaps:
         usable &= columns.codes.min(axis=1) != MISSING
     # Ordered, two-level nominal and other nominal columns are prepared apart.

@@ -1,23 +1,21 @@
 """The two MIC estimators that stop cutting by a chi-square test."""
 
 import math
-from abc import abstractmethod
 
 import numpy as np
 from scipy.special import chdtri
 
-from .._columns import Columns
 from .._kernels import chimic
-from .._kernels.clumps import Rows, Sorted, equipartition
+from .._kernels.clumps import Sorted
 from .._typing import Array
 from .._validation import check_real
-from ._grid_search import GridSearch, labels_from_edges, orientations
+from ._grid_search import GridSearch
 
 
 class _GreedySearch(GridSearch):
     """Cuts are added one at a time while they are significant."""
 
-    _normalises_by_rows: bool
+    _searches_back: bool
 
     def __init__(self, *, alpha: float = 0.6, c: float = 5, threshold: float = 0.01) -> None:
         self.alpha = alpha
@@ -33,63 +31,36 @@ class _GreedySearch(GridSearch):
         """Guess the cost of one pair."""
         return self._budget(n_samples) * (8e-9 * n_samples + 3e-7)
 
-    @abstractmethod
-    def _search(
-        self, rows: Rows, aim: int, source: Sorted, cut: Sorted, limits: chimic.Limits
-    ) -> chimic.Grids:
-        """Score all pairs, starting from equipartitioned rows."""
+    def _max_rows(self, n: int) -> int:
+        return math.floor(self._budget(n) / 2 + 0.5)
 
-    def _row_counts(self, n: int) -> range:
-        return range(2, math.floor(self._budget(n) / 2 + 0.5) + 1)
-
-    def _limits(self, n: int, n_classes: int = 0) -> chimic.Limits:
-        n_rows = np.maximum(np.arange(max(self._row_counts(n)[-1], n_classes) + 1), 2)
+    def _limits(self, source: Sorted) -> chimic.Limits:
+        n = source.codes.shape[1]
+        n_rows = np.maximum(np.arange(max(self._max_rows(n), self._aims(source)[0]) + 1), 2)
         max_columns = np.maximum(self._budget(n) / n_rows + 0.5, 2).astype(np.int64)
-        max_clumps = np.array([self._max_clumps(size, n) for size in max_columns])
-        return chimic.Limits(max_columns, max_clumps, chdtri(n_rows - 1, self.threshold))
+        return chimic.Limits(
+            max_columns,
+            self._max_clumps(max_columns, n),
+            chdtri(n_rows - 1, self.threshold),
+            search_back=self._searches_back and not source.nominal,
+            divide_by_rows=not self._searches_back,
+        )
 
     def _score_ordered(self, left: Sorted, right: Sorted) -> Array:
-        n = left.codes.shape[1]
-        limits = self._limits(n)
-        best = np.zeros((len(left.codes), len(right.codes)))
-        for k in self._row_counts(n):
-            for source, cut, view in orientations(left, right, best):
-                grids = self._search(equipartition(source, k), k, source, cut, limits)
-                np.maximum(view, grids.scores, out=view)
-        return best
+        limits = self._limits(left)
 
-    def _score_classes(self, classes: Rows, cut: Sorted) -> Array:
-        return self._search_classes(classes, cut).scores
+        def improve(source: Sorted, cut: Sorted, aims: Array, best: Array) -> Array:
+            return np.maximum(best, chimic.best_scores(source, cut, aims, limits))
 
-    def _search_classes(self, classes: Rows, cut: Sorted) -> chimic.Grids:
-        n_classes = int(classes.n_rows[0])
-        limits = self._limits(cut.codes.shape[1], n_classes)
-        return chimic.search_forward(classes, n_classes, cut, limits, self._normalises_by_rows)
+        return self._best_both_ways(left, right, improve)
 
-    def _best_labels(self, x: Columns, y: Columns) -> tuple[Array, Array]:
-        """Return each sample's bin on both axes of the winning grid."""
-        left, right = self.prepare(x), self.prepare(y)
-        if isinstance(left, Rows):
-            if isinstance(right, Rows):
-                return left.labels[0], right.labels[0]
-            edges = self._search_classes(left, right).edges[0]
-            return left.labels[0], labels_from_edges(right, edges)
-        if isinstance(right, Rows):
-            return self._best_labels(y, x)[::-1]
-        limits, best = self._limits(x.n_samples), -1.0
-        for k in self._row_counts(x.n_samples):
-            for source, cut in [(left, right), (right, left)]:
-                rows = equipartition(source, k)
-                scores, (cut_edges, row_edges) = self._search(rows, k, source, cut, limits)
-                if scores.item() > best:
-                    best = scores.item()
-                    searched_back = row_edges.any()
-                    found = (
-                        labels_from_edges(source, row_edges) if searched_back else rows.labels[0],
-                        labels_from_edges(cut, cut_edges),
-                    )
-                    labels = found if source is left else found[::-1]
-        return labels
+    def _score_classes(self, classes: Sorted, cut: Sorted) -> Array:
+        return chimic.best_scores(classes, cut, self._aims(classes), self._limits(classes))
+
+    def _best_way(self, source: Sorted, cut: Sorted) -> tuple[float, Array, Array]:
+        limits, aims = self._limits(source), self._aims(source)
+        scores = [chimic.best_scores(source, cut, aim, limits).item() for aim in aims[:, None]]
+        return max(scores), *chimic.best_labels(source, cut, aims[np.argmax(scores)], limits)
 
 
 class ChiMIC(_GreedySearch):
@@ -116,12 +87,7 @@ class ChiMIC(_GreedySearch):
     (1.0, True)
     """
 
-    _normalises_by_rows = True
-
-    def _search(
-        self, rows: Rows, aim: int, source: Sorted, cut: Sorted, limits: chimic.Limits
-    ) -> chimic.Grids:
-        return chimic.search_forward(rows, aim, cut, limits, self._normalises_by_rows)
+    _searches_back = False
 
 
 class BackMIC(_GreedySearch):
@@ -149,9 +115,4 @@ class BackMIC(_GreedySearch):
     (True, True)
     """
 
-    _normalises_by_rows = False
-
-    def _search(
-        self, rows: Rows, aim: int, source: Sorted, cut: Sorted, limits: chimic.Limits
-    ) -> chimic.Grids:
-        return chimic.search_back(rows, aim, source, cut, limits)
+    _searches_back = True

@@ -1,34 +1,23 @@
 """What the MIC family shares: the grid budget, and the order of the search."""
 
-import math
 import warnings
 from abc import abstractmethod
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from .._columns import Columns
 from .._kernels import counting
-from .._kernels.clumps import Rows, Sorted
+from .._kernels.clumps import Sorted
 from .._kernels.entropy import entropy_table
 from .._kernels.ranks import sample_orders
 from .._typing import Array
 from .._validation.options import check_real, is_real
 from ._base import Measure
 
-Prepared = Sorted | Rows  # variables with an order, or classes
-
+_CALL_SECONDS = 0.3  # Ctrl-C acts only between kernel calls
 _SLOW_PAIR_SECONDS = 60
 _SLOW_RUN_SECONDS = 2 * 3600
-
-
-class Orientation(NamedTuple):
-    """One way round: `source` gives the rows, and `cut` is cut into columns."""
-
-    source: Sorted
-    cut: Sorted
-    view: Array  # the results, indexed by (source variable, cut variable)
 
 
 class GridSearch(Measure):
@@ -47,26 +36,21 @@ class GridSearch(Measure):
             )
         check_real("c", self.c, 0, strict=True)
 
-    def prepare(self, columns: Columns) -> Prepared:
-        """Sort each variable; classes are rows as they stand."""
-        if not columns.has_order:
-            return Rows(columns.codes, columns.n_levels)
+    def prepare(self, columns: Columns) -> Sorted:
+        """Sort each variable."""
         orders = sample_orders(columns.codes, columns.n_levels)
-        return Sorted(columns.codes, columns.n_levels, orders)
+        return Sorted(columns.codes, columns.n_levels, orders, not columns.has_order)
 
-    def score_block(self, left: Prepared, right: Prepared) -> Array:
+    def score_block(self, left: Sorted, right: Sorted) -> Array:
         """Score all pairs of two prepared blocks."""
-        if isinstance(left, Sorted):
-            if isinstance(right, Sorted):
-                return self._score_ordered(left, right)
-            return self.score_block(right, left).T
-        if isinstance(right, Rows):
-            return normalised_information(left, right)
-        scores = np.empty((len(left.labels), len(right.codes)))
-        for n_classes in np.unique(left.n_rows):
-            which = left.n_rows == n_classes
-            classes = Rows(left.labels[which], left.n_rows[which])
-            scores[which] = self._score_classes(classes, right)
+        if not left.nominal:
+            return self.score_block(right, left).T if right.nominal else self._score_ordered(left, right)
+        if right.nominal:
+            return normalised_information(left, right.codes, right.n_levels)
+        scores = np.empty((len(left.codes), len(right.codes)))
+        for n_classes in np.unique(left.n_levels):
+            which = left.n_levels == n_classes
+            scores[which] = self._score_classes(left.take(which), right)
         return scores
 
     @abstractmethod
@@ -74,15 +58,64 @@ class GridSearch(Measure):
         """Score variables that can both be cut."""
 
     @abstractmethod
-    def _score_classes(self, classes: Rows, cut: Sorted) -> Array:
+    def _score_classes(self, classes: Sorted, cut: Sorted) -> Array:
         """Score against nominal variables that have one number of classes."""
+
+    @abstractmethod
+    def _max_rows(self, n: int) -> int:
+        """Return the most rows that an equipartition aims at."""
+
+    def _aims(self, source: Sorted) -> Array:
+        """List the numbers of rows to try."""
+        if source.nominal:
+            return source.n_levels[:1]
+        return np.arange(2, self._max_rows(source.codes.shape[1]) + 1)
+
+    def _batches_of_aims(self, source: Sorted, cut: Sorted) -> Iterator[Array]:
+        """Divide the aims among kernel calls.
+
+        Two rows go first and alone: they win most often, which spares later work.
+        """
+        aims, n = self._aims(source), cut.codes.shape[1]
+        seconds = self.seconds_per_pair(n) * len(source.codes) * len(cut.codes)
+        size = len(aims) if seconds < _CALL_SECONDS else 1
+        yield aims[:1]
+        yield from (aims[start : start + size] for start in range(1, len(aims), size))
+
+    def _best_both_ways(
+        self, left: Sorted, right: Sorted, improve: Callable[[Sorted, Sorted, Array, Array], Array]
+    ) -> Array:
+        """Apply ``improve(source, cut, aims, best)`` with either side as the rows."""
+        best = np.zeros((len(left.codes), len(right.codes)))
+        for aims in self._batches_of_aims(left, right):
+            best = improve(left, right, aims, best)
+            if left is right:  # the other way round holds the same pairs
+                best = np.maximum(best, best.T)
+            else:
+                best = improve(right, left, aims, best.T).T
+        return best
+
+    @abstractmethod
+    def _best_way(self, source: Sorted, cut: Sorted) -> tuple[float, Array, Array]:
+        """Return one pair's best score with `source` as the rows, and both labels."""
+
+    def _best_labels(self, x: Columns, y: Columns) -> tuple[Array, Array]:
+        """Return each sample's bin on both axes of the winning grid."""
+        left, right = self.prepare(x), self.prepare(y)
+        if left.nominal and right.nominal:
+            return left.codes[0], right.codes[0]
+        grids = [] if right.nominal else [self._best_way(left, right)]
+        if not left.nominal:
+            score, y_labels, x_labels = self._best_way(right, left)
+            grids.append((score, x_labels, y_labels))
+        return max(grids, key=lambda grid: grid[0])[1:]
 
     def _budget(self, n: int) -> float:
         """Return B, the most cells that a grid may have."""
         return max(float(n**self.alpha if self.alpha <= 1 else min(self.alpha, n)), 4.0)
 
-    def _max_clumps(self, max_columns: int, n: int) -> int:
-        return max(math.floor(min(self.c * max_columns, n)), 1)
+    def _max_clumps(self, max_columns: Array, n: int) -> Array:
+        return np.clip(float(self.c) * max_columns, 1, n).astype(np.int64)
 
     def _warn_if_slow(self, n_samples: int, n_pairs: int) -> None:
         seconds = self.seconds_per_pair(n_samples)
@@ -98,26 +131,11 @@ class GridSearch(Measure):
             )
 
 
-def orientations(left: Sorted, right: Sorted, results: Array) -> Iterator[Orientation]:
-    """Yield both ways round; each must raise the results to the best it finds."""
-    yield Orientation(left, right, results)
-    if left is right:  # the other way round holds the same pairs
-        np.maximum(results, results.swapaxes(0, 1), out=results)
-    else:
-        yield Orientation(right, left, results.swapaxes(0, 1))
-
-
-def normalised_information(left: Rows, right: Rows) -> Array:
+def normalised_information(classes: Sorted, labels: Array, n_labels: Array) -> Array:
     """Return I / log(min(rows, columns)) for grids that are fixed on both axes."""
-    n = left.labels.shape[1]
-    one, other = (counting.binned(r.labels, int(r.n_rows.max())) for r in (left, right))
-    n_bins = np.maximum(np.minimum.outer(left.n_rows, right.n_rows), 2)
+    n = labels.shape[1]
+    rows = counting.binned(classes.codes, int(classes.n_levels.max()))
+    columns = counting.binned(labels, int(n_labels.max()))
+    n_bins = np.maximum(np.minimum.outer(classes.n_levels, n_labels), 2)
     logs = entropy_table(n).terms[n_bins] // n_bins
-    return counting.mutual_information(one, other) / (n * logs)
-
-
-def labels_from_edges(variable: Sorted, edges: Array) -> Array:
-    """Label one variable's samples, given how many lie before each edge."""
-    labels = np.empty(variable.codes.shape[1], dtype=np.int32)
-    labels[variable.orders[0]] = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
-    return labels
+    return counting.mutual_information(rows, columns) / (n * logs)

@@ -4,12 +4,11 @@ import math
 
 import numpy as np
 
-from .._columns import Columns
 from .._kernels import mic
-from .._kernels.clumps import Rows, Sorted, equipartition
+from .._kernels.clumps import Sorted, equipartition
 from .._typing import Array
 from .._validation import check_choice
-from ._grid_search import GridSearch, labels_from_edges, normalised_information, orientations
+from ._grid_search import GridSearch, normalised_information
 
 
 class _CharacteristicMatrix(GridSearch):
@@ -26,32 +25,35 @@ class _CharacteristicMatrix(GridSearch):
         """Guess the cost of one pair."""
         half = self._budget(n_samples) / 2
         n_clumps = min(self.c * half, n_samples)
-        columns = half if self.estimator == "approx" else 2
-        return 1e-8 * n_samples * half + n_clumps**2 * (1e-9 + 2e-10 * columns)
+        return 1e-8 * n_samples * half + n_clumps**2 * (3e-9 if self.estimator == "approx" else 1e-9)
 
-    def _row_counts(self, n: int) -> range:
-        return range(2, math.floor(self._budget(n) / 2) + 1)
+    def _max_rows(self, n: int) -> int:
+        return math.floor(self._budget(n) / 2)
 
-    def _max_columns(self, n_rows: int, n: int) -> int:
-        return max(math.floor(self._budget(n) / n_rows), 2)
+    def _max_columns(self, aims: Array, n: int) -> Array:
+        return np.maximum(self._budget(n) / aims, 2).astype(np.int64)
 
-    def _column_scores(
-        self, rows: Rows, aim: int, cut: Sorted, to_beat: Array | None = None
-    ) -> Array:
-        """Score 2, 3, ... optimised columns against rows that aimed at `aim`."""
-        n = cut.codes.shape[1]
-        max_columns = self._max_columns(aim, n)
+    def _plan(self, aims: Array, n: int) -> Array:
+        """Give each aim of rows its most columns and its most clumps."""
+        max_columns = self._max_columns(aims, n)
         max_clumps = self._max_clumps(max_columns, n)
         if self.estimator == "e":
-            max_columns = min(max_columns, aim)
-        return mic.column_scores(rows, cut, max_columns, max_clumps, to_beat)
+            max_columns = np.minimum(max_columns, aims)
+        return np.column_stack([aims, max_columns, max_clumps])
 
     def _one_way_cells(self, source: Sorted, cut: Sorted) -> dict[tuple[int, int], Array]:
-        """Score each (rows, columns) with `source` equipartitioned into the rows."""
-        cells = {}
-        for k in self._row_counts(source.codes.shape[1]):
-            scores = self._column_scores(equipartition(source, k), k, cut)
-            cells.update({(k, i + 2): scores[..., i] for i in range(scores.shape[2])})
+        """Score each (rows, columns) of all pairs, with `source` as the rows."""
+        cells, n = {}, cut.codes.shape[1]
+        for aims in self._batches_of_aims(source, cut):
+            plan = self._plan(aims, n)
+            shapes = [(k, i) for k, most, _ in plan.tolist() for i in range(2, most + 1)]
+            scores = np.moveaxis(mic.score_grids(source, cut, plan), 2, 0)
+            cells.update(dict(zip(shapes, scores, strict=True)))
+        if source.nominal and self.estimator == "e":
+            # MICe equipartitions the axis that has more bins.
+            k = int(aims[0])
+            for columns in range(k + 1, self._max_columns(aims, n)[0] + 1):
+                cells[k, columns] = normalised_information(source, *equipartition(cut, columns))
         return cells
 
     def _cells(
@@ -67,15 +69,17 @@ class _CharacteristicMatrix(GridSearch):
                 cells[columns, k] = np.maximum(cells[columns, k], scores.T)
         return cells
 
-    def _class_cells(self, classes: Rows, cut: Sorted) -> Array:
-        """Score each number of columns against fixed classes."""
-        n_classes, n = int(classes.n_rows[0]), cut.codes.shape[1]
-        cells = [self._column_scores(classes, n_classes, cut)]
-        if self.estimator == "e":  # which equipartitions the axis that has more bins
-            for columns in range(n_classes + 1, self._max_columns(n_classes, n) + 1):
-                scores = normalised_information(classes, equipartition(cut, columns))
-                cells.append(scores[..., None])
-        return np.concatenate(cells, axis=2)
+    def _class_cells(self, classes: Sorted, cut: Sorted) -> Array:
+        return np.stack(list(self._one_way_cells(classes, cut).values()), axis=2)
+
+    def _best_way(self, source: Sorted, cut: Sorted) -> tuple[float, Array, Array]:
+        cells = self._one_way_cells(source, cut)
+        k, columns = max(cells, key=lambda shape: (cells[shape].item(), -math.prod(shape)))
+        line = self._plan(np.array([k]), cut.codes.shape[1])[0]
+        if columns > line[1]:
+            return cells[k, columns].item(), source.codes[0], equipartition(cut, columns)[0][0]
+        line[1] = columns
+        return cells[k, columns].item(), *mic.best_labels(source, cut, line)
 
 
 class MIC(_CharacteristicMatrix):
@@ -110,45 +114,13 @@ class MIC(_CharacteristicMatrix):
         self.estimator = estimator
 
     def _score_ordered(self, left: Sorted, right: Sorted) -> Array:
-        best = np.zeros((len(left.codes), len(right.codes)))
-        # Two rows come first: they win most often, which lets later grids be skipped.
-        for k in self._row_counts(left.codes.shape[1]):
-            for source, cut, view in orientations(left, right, best):
-                scores = self._column_scores(equipartition(source, k), k, cut, view)
-                np.maximum(view, scores.max(axis=2), out=view)
-        return best
+        return self._best_both_ways(left, right, self._improve)
 
-    def _score_classes(self, classes: Rows, cut: Sorted) -> Array:
+    def _improve(self, source: Sorted, cut: Sorted, aims: Array, best: Array) -> Array:
+        return mic.raise_best(source, cut, self._plan(aims, cut.codes.shape[1]), best)
+
+    def _score_classes(self, classes: Sorted, cut: Sorted) -> Array:
         return self._class_cells(classes, cut).max(axis=2)
-
-    def _best_labels(self, x: Columns, y: Columns) -> tuple[Array, Array]:
-        """Return each sample's bin on both axes of the winning grid."""
-        left, right = self.prepare(x), self.prepare(y)
-        if isinstance(left, Rows):
-            if isinstance(right, Rows):
-                return left.labels[0], right.labels[0]
-            n_classes = int(left.n_rows[0])
-            columns = int(self._class_cells(left, right).argmax()) + 2
-            if self.estimator == "e" and columns > n_classes:
-                return left.labels[0], equipartition(right, columns).labels[0]
-            return left.labels[0], self._cut_labels(left, n_classes, right, columns)
-        if isinstance(right, Rows):
-            return self._best_labels(y, x)[::-1]
-        grids = [
-            (-score.item(), k * columns, swapped, k, columns)
-            for swapped, pair in enumerate([(left, right), (right, left)])
-            for (k, columns), score in self._one_way_cells(*pair).items()
-        ]
-        *_, swapped, k, columns = min(grids)
-        source, cut = (right, left) if swapped else (left, right)
-        rows = equipartition(source, k)
-        labels = rows.labels[0], self._cut_labels(rows, k, cut, columns)
-        return labels[::-1] if swapped else labels
-
-    def _cut_labels(self, rows: Rows, aim: int, cut: Sorted, n_columns: int) -> Array:
-        n = cut.codes.shape[1]
-        max_clumps = self._max_clumps(self._max_columns(aim, n), n)
-        return labels_from_edges(cut, mic.best_edges(rows, cut, n_columns, max_clumps))
 
 
 class TIC(_CharacteristicMatrix):
@@ -188,5 +160,5 @@ class TIC(_CharacteristicMatrix):
             total += cells[a, b] if a == b else cells[a, b] + cells[b, a]
         return total / len(cells)
 
-    def _score_classes(self, classes: Rows, cut: Sorted) -> Array:
+    def _score_classes(self, classes: Sorted, cut: Sorted) -> Array:
         return self._class_cells(classes, cut).mean(axis=2)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._kernels.lanes import WIDE
 from .._typing import Array
 from .._validation import Table
 from ..measures._blocks import Block, prepare_block, score_blocks
@@ -131,8 +132,7 @@ class Engine:
         tile_seconds = min(max(share, _MIN_TILE_SECONDS), _MAX_TILE_SECONDS)
         pairs = min(tile_seconds / pair_seconds, _MAX_TILE_PAIRS)
         width = min(pairs / min(n_partners, math.sqrt(pairs)), _MAX_BLOCK_VALUES / table.n_samples)
-        # Kernels work on 8 columns at a time.
-        return max(int(width), 1) if width < 16 else int(width) // 8 * 8
+        return max(int(width), 1) if width < WIDE else int(width) // WIDE * WIDE
 
     def _seconds(self, one: Blocks, other: Blocks, n_pairs: int) -> float:
         n = one.table.n_samples

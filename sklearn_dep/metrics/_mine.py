@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import logsumexp
 
-from .._kernels.clumps import Rows, Sorted
 from .._typing import Array, Data
 from .._validation import check_real
 from ..measures import MIC
@@ -60,15 +59,13 @@ class CharacteristicMatrix:
     ) -> None:
         columns = measure._read(nan_policy, x=x, y=y).rank()
         left, right = (measure.prepare(columns.take([j])) for j in (0, 1))
-        if isinstance(left, Sorted) and isinstance(right, Sorted):
-            cells = measure._cells(left, right, one_way_diagonal)
-        elif isinstance(left, Rows) and isinstance(right, Rows):
-            cells = {(left.n_rows[0], right.n_rows[0]): measure.score_block(left, right)}
+        if left.nominal and right.nominal:
+            cells = {(left.n_levels[0], right.n_levels[0]): measure.score_block(left, right)}
+        elif left.nominal or right.nominal:
+            by_class = measure._one_way_cells(*((left, right) if left.nominal else (right, left)))
+            cells = {(bins, classes): score for (classes, bins), score in by_class.items()}
         else:
-            classes: Any = left if isinstance(left, Rows) else right
-            cut: Any = right if isinstance(left, Rows) else left
-            scores = measure._class_cells(classes, cut)[0, 0]
-            cells = {(i + 2, classes.n_rows[0]): score for i, score in enumerate(scores)}
+            cells = measure._cells(left, right, one_way_diagonal)
         self._cells = {shape: cells[shape].item() for shape in sorted(cells)}
         self._sizes = np.array([a * b for a, b in self._cells])
         self._scores = np.array(list(self._cells.values()))

@@ -1,0 +1,66 @@
+"""Three portable operations that numba has no spelling for."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from .lanes import WIDTH, Lanes
+
+ROUGH_LOG_ERROR = 1e-3
+_CORRECTION = (0.424594, -0.589207, 0.165384)  # log2(1 + f) - f, by powers of f
+
+
+@intrinsic
+def _count_bits(typing: Any, word: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return word(word), emit
+
+
+@intrinsic
+def _keep_scalar(typing: Any, integer: Any) -> Any:
+    """Return the integer through empty assembly, which LLVM cannot vectorise.
+
+    Setting up vector gathers costs several times what a short scalar loop does.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        identity = ir.FunctionType(arguments[0].type, [arguments[0].type])
+        return builder.asm(identity, "", "=r,0", arguments, side_effect=False)
+
+    return integer(integer), emit
+
+
+@intrinsic
+def _rough_m_log2_m(typing: Any, counts: Any) -> Any:
+    """Return m (log2 m + 127) for int32 lanes, off by under `ROUGH_LOG_ERROR` times m.
+
+    A float's bits, read as an integer, are its logarithm up to a correction that
+    depends on the mantissa alone; a cubic supplies that. Every m gives a finite result.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        integers, floats = (ir.VectorType(t, WIDTH) for t in (ir.IntType(32), ir.FloatType()))
+        fused = ("contract",)
+
+        def times_plus(a: Any, b: Any, c: Any) -> Any:
+            return builder.fadd(builder.fmul(a, b, flags=fused), c, flags=fused)
+
+        m = builder.sitofp(arguments[0], floats)
+        bits = builder.bitcast(m, integers)
+        mantissa = builder.sitofp(builder.and_(bits, integers([2**23 - 1] * WIDTH)), floats)
+        cubic = [floats([c * 2.0 ** (-23 * i)] * WIDTH) for i, c in enumerate(_CORRECTION, 1)]
+        slope = times_plus(times_plus(cubic[2], mantissa, cubic[1]), mantissa, cubic[0])
+        line = builder.fmul(builder.sitofp(bits, floats), floats([2.0**-23] * WIDTH))
+        return builder.fmul(m, times_plus(slope, mantissa, line))
+
+    return Lanes(types.float32, WIDTH)(counts), emit
+
+
+# Kernels call these without the typing context that `intrinsic` supplies.
+count_bits: Any = _count_bits
+keep_scalar: Any = _keep_scalar
+rough_m_log2_m: Any = _rough_m_log2_m

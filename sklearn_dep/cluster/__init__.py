@@ -1,0 +1,1 @@
+from ._kmeans import *

@@ -1,0 +1,224 @@
+"""k-means with 1 - dependence as the distance: on any measure, and two presets."""
+
+from collections.abc import Sequence
+
+from .._typing import Data, Seed
+from .._validation import check_choice
+from ..measures import CCC, MIC, BackMIC, ChiMIC, Measure
+from ..measures._names import MeasureLike
+from ._kmeans_base import BaseDependenceKMeans
+
+
+class DependenceKMeans(BaseDependenceKMeans):
+    """k-means with 1 - dependence between a sample and a centre as the distance.
+
+    Dependence is measured across the features, so it needs many of them. It
+    ignores sign: a profile and its mirror image are at a distance of about 0.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    measure : str, Measure or callable, default="ccc"
+        A measure whose values lie in [0, 1].
+    center : {"rank", "mean", "medoid"}, default="rank"
+        A centre is its members' mean ranks within each sample, their mean, or the
+        member nearest the rest. Only "mean" changes when samples are rescaled.
+    init : {"rank-k-means", "k-means++", "random"} or array, default="rank-k-means"
+        Start from Euclidean k-means on the ranks within each sample, from samples
+        spread as in k-means++, from random samples, or from the given centres of
+        shape (n_clusters, n_features).
+    n_init : int or "auto", default="auto"
+        Starts, of which the one with the least inertia is kept. "auto" is 10 for
+        "k-means++" and "random", and 1 otherwise.
+    max_iter : int, default=100
+        The most updates of the centres from one start.
+    nan_policy : {"raise", "omit"}, default="raise"
+        Whether to refuse missing values or use each sample's present features.
+    random_state : int, RandomState, Generator or None, default=None
+        Seeds the starts.
+    n_jobs : int, default=None
+        Workers. The result does not depend on it.
+    verbose : int, default=0
+        Show a progress bar if positive.
+
+    Attributes
+    ----------
+    cluster_centers_ : ndarray of shape (n_clusters, n_features)
+        The centres; in ranks for ``center="rank"``.
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's nearest centre; the first of equally near ones.
+    inertia_ : float
+        The weighted sum of the distances to those centres. An update can raise it,
+        so the best state met is kept, which may not be the last.
+    n_iter_ : int
+        The updates made from the winning start.
+    n_features_in_ : int
+        The number of features seen in `fit`.
+    feature_names_in_ : ndarray of shape (n_features,)
+        Their names, if they are all strings.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_dep import DependenceKMeans
+    >>> a, b = np.random.default_rng(0).random((2, 100))
+    >>> model = DependenceKMeans(2, measure="mic", random_state=0)
+    >>> labels = model.fit_predict([a, a**2, np.log(a), b, 9 * b])
+    >>> (labels == labels[0]).tolist()
+    [True, True, True, False, False]
+    """
+
+    def __init__(
+        self,
+        n_clusters: int = 8,
+        *,
+        measure: MeasureLike = "ccc",
+        center: str = "rank",
+        init: str | Data = "rank-k-means",
+        n_init: int | str = "auto",
+        max_iter: int = 100,
+        nan_policy: str = "raise",
+        random_state: Seed = None,
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        super().__init__(
+            n_clusters,
+            center=center,
+            init=init,
+            n_init=n_init,
+            max_iter=max_iter,
+            nan_policy=nan_policy,
+            random_state=random_state,
+            n_jobs=n_jobs,
+            verbose=verbose,
+        )
+        self.measure = measure
+
+    def _measure(self) -> MeasureLike:
+        return self.measure
+
+
+class CCCKMeans(BaseDependenceKMeans):
+    """k-means with 1 - CCC as the distance.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    k_max : int, list of int or None, default=None
+        As in `CCC`.
+    center, init, n_init, max_iter, nan_policy, random_state, n_jobs, verbose
+        As in `DependenceKMeans`, which also lists the fitted attributes.
+
+    Examples
+    --------
+    >>> from sklearn_dep import CCCKMeans, load_leukemia, purity_score
+    >>> X, lineage = load_leukemia(return_X_y=True)
+    >>> labels = CCCKMeans(2, random_state=0).fit_predict(X[:, :1000])
+    >>> purity_score(lineage, labels) > 0.98
+    True
+    """
+
+    def __init__(
+        self,
+        n_clusters: int = 8,
+        *,
+        k_max: int | Sequence[int] | None = None,
+        center: str = "rank",
+        init: str | Data = "rank-k-means",
+        n_init: int | str = "auto",
+        max_iter: int = 100,
+        nan_policy: str = "raise",
+        random_state: Seed = None,
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        super().__init__(
+            n_clusters,
+            center=center,
+            init=init,
+            n_init=n_init,
+            max_iter=max_iter,
+            nan_policy=nan_policy,
+            random_state=random_state,
+            n_jobs=n_jobs,
+            verbose=verbose,
+        )
+        self.k_max = k_max
+
+    def _measure(self) -> Measure:
+        return CCC(k_max=self.k_max)
+
+
+class MICKMeans(BaseDependenceKMeans):
+    """k-means with 1 - MIC as the distance (Cao et al. 2021).
+
+    The paper's protocol is ``center="mean", init="random"``.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    algorithm : {"backmic", "chimic", "approx"}, default="backmic"
+        `BackMIC`, `ChiMIC` or `MIC`.
+    alpha : float, default=0.6
+        The size of the grids, as in `MIC`.
+    c : float or None, default=None
+        Candidate cuts per column; None is the algorithm's default.
+    threshold : float, default=0.01
+        The p-value that ends cutting. "approx" has no use for it.
+    center, init, n_init, max_iter, nan_policy, random_state, n_jobs, verbose
+        As in `DependenceKMeans`, which also lists the fitted attributes.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_dep import MICKMeans
+    >>> a, b = np.random.default_rng(0).random((2, 100))
+    >>> labels = MICKMeans(2, random_state=0).fit_predict([a, a**2, b, b + 1])
+    >>> (labels == labels[0]).tolist()
+    [True, True, False, False]
+    """
+
+    def __init__(
+        self,
+        n_clusters: int = 8,
+        *,
+        algorithm: str = "backmic",
+        alpha: float = 0.6,
+        c: float | None = None,
+        threshold: float = 0.01,
+        center: str = "rank",
+        init: str | Data = "rank-k-means",
+        n_init: int | str = "auto",
+        max_iter: int = 100,
+        nan_policy: str = "raise",
+        random_state: Seed = None,
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        super().__init__(
+            n_clusters,
+            center=center,
+            init=init,
+            n_init=n_init,
+            max_iter=max_iter,
+            nan_policy=nan_policy,
+            random_state=random_state,
+            n_jobs=n_jobs,
+            verbose=verbose,
+        )
+        self.algorithm = algorithm
+        self.alpha = alpha
+        self.c = c
+        self.threshold = threshold
+
+    def _measure(self) -> Measure:
+        check_choice("algorithm", self.algorithm, ("backmic", "chimic", "approx"))
+        measure: Measure = MIC(alpha=self.alpha)
+        if self.algorithm != "approx":
+            kind = BackMIC if self.algorithm == "backmic" else ChiMIC
+            measure = kind(alpha=self.alpha, threshold=self.threshold)
+        return measure if self.c is None else measure.set_params(c=self.c)

@@ -1,0 +1,224 @@
+"""Fitting and applying k-means, whatever the measure."""
+
+import math
+import warnings
+from typing import Self
+
+import numpy as np
+from scipy.stats import rankdata
+from sklearn.base import (
+    BaseEstimator,
+    ClassNamePrefixFeaturesOutMixin,
+    ClusterMixin,
+    TransformerMixin,
+)
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from .._typing import Array, Data, Seed
+from .._validation import Table, check_choice, check_integer, make_generator, read_samples
+from .._validation.samples import read_estimator_samples, read_weights
+from ..measures._names import Measure, MeasureLike
+from ..metrics._engine import Engine
+from ..metrics._pairwise import check_enough_features, get_bounded_measure, to_distances
+from ..metrics._scheduling import Scheduler
+from ._lloyd import State, run_lloyd
+from ._samples import Samples
+from ._starts import STARTS
+
+
+class BaseDependenceKMeans(
+    ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator
+):
+    """All of k-means but the choice of measure."""
+
+    def __init__(
+        self,
+        n_clusters: int,
+        *,
+        center: str,
+        init: str | Data,
+        n_init: int | str,
+        max_iter: int,
+        nan_policy: str,
+        random_state: Seed,
+        n_jobs: int | None,
+        verbose: int,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.center = center
+        self.init = init
+        self.n_init = n_init
+        self.max_iter = max_iter
+        self.nan_policy = nan_policy
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def fit(self, X: Data, y: Data = None, sample_weight: Data = None) -> Self:
+        """Cluster the rows.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_features)
+            Finite numbers.
+        y : ignored
+            Present for scikit-learn's API.
+        sample_weight : array-like of shape (n_samples,), default=None
+            Non-negative weights; a weight of 2 equals a repeated row.
+
+        Returns
+        -------
+        self
+            The fitted clusterer.
+        """
+        self._check_parameters()
+        table = read_estimator_samples(self, X, self.nan_policy, reset=True)
+        weights = read_weights(sample_weight, len(table))
+        measure = self._checked_measure(table, np.count_nonzero(weights))
+        scheduler = Scheduler(self.n_jobs, self.verbose)
+        given = None if isinstance(self.init, str) else self._given_centers(table)
+        samples = Samples(table, weights, measure, scheduler, self.n_clusters)
+        generator, best = make_generator(self.random_state), None
+        with scheduler.progress(self._n_starts(), "starts") as progress:
+            for _ in range(self._n_starts()):
+                state, n_iter = self._run(samples, given, generator)
+                if state.beats(best):
+                    best, self.n_iter_ = state, n_iter
+                progress.update()
+        assert best is not None
+        if best.n_empty:
+            warnings.warn(
+                f"Only {self.n_clusters - best.n_empty} of n_clusters={self.n_clusters} "
+                "clusters have members: X has too few rows that the measure finds "
+                "distinct (duplicate, constant or perfectly dependent rows are not).",
+                ConvergenceWarning,
+                stacklevel=2,
+            )
+        self.cluster_centers_, self.labels_, self.inertia_, _ = best
+        return self
+
+    def transform(self, X: Data) -> Array:
+        """Return each row's distance to each centre.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_features)
+            Finite numbers.
+
+        Returns
+        -------
+        ndarray of shape (n_samples, n_clusters)
+            1 - dependence.
+        """
+        return self._distances(X)
+
+    def predict(self, X: Data) -> Array:
+        """Return each row's nearest centre.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_features)
+            Finite numbers.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            Cluster labels.
+        """
+        return self._distances(X).argmin(axis=1)
+
+    def score(self, X: Data, y: Data = None, sample_weight: Data = None) -> float:
+        """Return minus the inertia of the rows, so that greater is better.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_features)
+            Finite numbers.
+        y : ignored
+            Present for scikit-learn's API.
+        sample_weight : array-like of shape (n_samples,), default=None
+            Non-negative weights.
+
+        Returns
+        -------
+        float
+            Minus the weighted sum of the distances to the nearest centres.
+        """
+        nearest = self._distances(X).min(axis=1)
+        return -math.fsum(nearest * read_weights(sample_weight, len(nearest)))
+
+    def _measure(self) -> MeasureLike:
+        raise NotImplementedError
+
+    def _check_parameters(self) -> None:
+        check_integer("n_clusters", self.n_clusters, 1)
+        check_choice("center", self.center, ("rank", "mean", "medoid"))
+        check_integer("n_init", self.n_init, 1, also=["auto"])
+        check_integer("max_iter", self.max_iter, 1)
+        check_choice("nan_policy", self.nan_policy, ("raise", "omit"))
+        if isinstance(self.init, str) or self.init is None:
+            check_choice("init", self.init, STARTS)
+
+    def _checked_measure(self, table: Table, n_weighted: int) -> Measure:
+        measure = get_bounded_measure(self._measure())
+        if n_weighted < self.n_clusters:
+            raise ValueError(
+                f"Too few rows: n_samples={n_weighted} must be at least "
+                f"n_clusters={self.n_clusters}."
+            )
+        if table.n_samples == 2:  # which scikit-learn requires every clusterer to take
+            warnings.warn(
+                "Too few features: dependence between rows of 2 features cannot be "
+                "measured, so every distance is 1 and there is one cluster.",
+                UserWarning,
+                stacklevel=3,
+            )
+        else:
+            check_enough_features(table, measure.min_samples)
+        measure._warn_if_slow(table.n_samples, len(table) * self.n_clusters * self._n_starts())
+        return measure
+
+    def _n_starts(self) -> int:
+        if not isinstance(self.init, str):
+            return 1
+        if self.n_init == "auto":
+            return 1 if self.init == "rank-k-means" else 10
+        return int(self.n_init)
+
+    def _given_centers(self, table: Table) -> Array:
+        centers = read_samples(self.init, name="init", nan_policy=None, finite=True).dense()
+        if centers.shape != (self.n_clusters, table.n_samples):
+            raise ValueError(
+                f"init must have the shape (n_clusters, n_features) = "
+                f"{(self.n_clusters, table.n_samples)}; got {centers.shape}."
+            )
+        return rankdata(centers, axis=1) if self.center == "rank" else centers
+
+    def _run(
+        self, samples: Samples, given: Array | None, generator: np.random.Generator
+    ) -> tuple[State, int]:
+        if given is None:
+            start = STARTS[self.init](samples, self.center, self.n_clusters, generator)
+            return run_lloyd(samples, start, self.center, self.max_iter, keep_start=True)
+        # Given centres need not be members, as medoids are.
+        return run_lloyd(samples, given, self.center, self.max_iter, self.center != "medoid")
+
+    def _distances(self, X: Data) -> Array:
+        check_is_fitted(self, "cluster_centers_")
+        table = read_estimator_samples(self, X, self.nan_policy, reset=False)
+        centers = read_samples(self.cluster_centers_, nan_policy="omit")
+        gaps = table.has_gaps or centers.has_gaps
+        engine = Engine(self._measure(), Scheduler(self.n_jobs), gaps)
+        return to_distances(engine.matrix(table, centers))
+
+    @property
+    def _n_features_out(self) -> int:
+        return len(self.cluster_centers_)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        tags.input_tags.allow_nan = self.nan_policy == "omit"
+        return tags

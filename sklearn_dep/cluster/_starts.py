@@ -1,0 +1,51 @@
+"""First centres for k-means."""
+
+import math
+
+import numpy as np
+
+from .._typing import Array
+from ._euclidean import fit_kmeans
+from ._samples import Samples
+
+_RANK_KMEANS_RUNS = 30
+
+
+def rank_kmeans(samples: Samples, center: str, k: int, generator: np.random.Generator) -> Array:
+    """Take the clusters of Euclidean k-means on the ranks within each sample."""
+    rows, weights = samples.distinct
+    ranks = np.nan_to_num(samples.ranks[rows], nan=(samples.table.n_samples + 1) / 2)
+    seed = int(generator.integers(2**31))
+    found = fit_kmeans(ranks, min(k, len(rows)), _RANK_KMEANS_RUNS, seed, weights).labels_
+    labels = np.full(len(samples.table), -1)
+    labels[samples.order] = found[samples.groups]
+    return samples.centers(center, labels, k)
+
+
+def random_samples(samples: Samples, center: str, k: int, generator: np.random.Generator) -> Array:
+    """Draw distinct samples in proportion to their weight."""
+    rows, weights = samples.distinct
+    drawn = generator.choice(rows, min(k, len(rows)), replace=False, p=weights / weights.sum())
+    return samples.profiles(center)[np.resize(drawn, k)]
+
+
+def plus_plus(samples: Samples, center: str, k: int, generator: np.random.Generator) -> Array:
+    """Draw samples far from those drawn, keeping the best of a few each time.
+
+    1 - measure plays the part of the squared distance in k-means++.
+    """
+    rows, weights = samples.distinct
+    profiles = samples.profiles(center)
+    chosen, nearest = [], np.ones(len(rows))
+    for _ in range(k):
+        odds = weights * nearest if nearest.any() else weights
+        trials = generator.choice(len(rows), 2 + int(math.log(k)), p=odds / odds.sum())
+        distances = np.minimum(samples.distances(profiles[rows[trials]])[rows].T, nearest)
+        best = np.argmin((distances * weights).sum(axis=1))
+        nearest = distances[best]
+        nearest[trials[best]] = 0  # a tied sample can be at a distance from itself
+        chosen.append(rows[trials[best]])
+    return profiles[chosen]
+
+
+STARTS = {"rank-k-means": rank_kmeans, "k-means++": plus_plus, "random": random_samples}

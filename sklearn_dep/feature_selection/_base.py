@@ -1,0 +1,115 @@
+"""What the selectors share: reading X and y, and keeping columns as they are."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn import get_config
+from sklearn.base import BaseEstimator
+from sklearn.feature_selection import SelectorMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from .._typing import Array, Data
+from .._validation import Table, check_integer, frames, read_table, read_target
+from .._validation.reading import NAN_ADVICE, as_array, read_gaps, refuse_gaps
+
+
+class DependenceSelector(SelectorMixin, BaseEstimator):
+    """A selector that takes mixed tables, gaps and sparse matrices."""
+
+    k: int | str
+    target: str
+    categorical_features: Any
+    nan_policy: str
+    support_: Array
+
+    def transform(self, X: Data) -> Data:
+        """Keep the selected columns, in their original order.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_features)
+            A table with the columns seen in `fit`.
+
+        Returns
+        -------
+        table of shape (n_samples, n_selected)
+            An array or sparse matrix, or what ``set_output`` asks for. A frame
+            that holds more than plain numbers stays a frame, with its dtypes.
+        """
+        check_is_fitted(self)
+        is_frame = frames.is_frame(X)
+        if is_frame:
+            validate_data(self, X, skip_check_array=True, reset=False)
+        self._check_values(read_gaps(X))
+        kept = np.flatnonzero(self.support_)
+        if not is_frame:
+            X = X if sparse.issparse(X) else as_array(X, "X")
+            validate_data(self, X, skip_check_array=True, reset=False)
+            is_indexable = not sparse.issparse(X) or X.format in ("csr", "csc")
+            return (X if is_indexable else X.tocsr())[:, kept]
+        configured = getattr(self, "_sklearn_output_config", {})
+        container = configured.get("transform", get_config()["transform_output"])
+        selected = frames.take_columns(X, kept, container)
+        if container == "default" and frames.holds_plain_numbers(X):
+            array = frames.as_exact_array(selected) if len(kept) else np.empty((len(X), 0))
+            return selected if array is None else np.array(array)
+        return selected
+
+    def _read(self, X: Data, y: Data) -> tuple[Table, Table]:
+        """Validate the data, and set the attributes that describe it."""
+        table = read_table(
+            X, categorical_features=self.categorical_features, nan_policy=self.nan_policy
+        )
+        self._check_values(table)
+        table, target = read_target(table, y, self.target, self.nan_policy)
+        validate_data(self, X if frames.is_frame(X) else table.keys, skip_check_array=True)
+        self.target_type_ = "classes" if target.nominal[0] else "continuous"
+        self.coverage_ = 1 - table.n_missing / table.n_samples
+        return table, target
+
+    def _check_values(self, table: Table) -> None:
+        if self.nan_policy == "omit":
+            return
+        refuse_gaps(table, "X", NAN_ADVICE)
+        # scikit-learn requires this of an estimator that refuses NaN.
+        if (j := table.first_holding(np.inf)) is not None:
+            raise ValueError(
+                f"X {table.describe(j)} contains +infinity. Clip it, or pass "
+                "nan_policy='omit', which ranks it as the greatest value."
+            )
+
+    def _how_many(self, n_features: int, words: tuple[str, ...] = ("all",)) -> int:
+        """Return k as a number; any of `words` means no limit."""
+        check_integer("k", self.k, 1, also=words)
+        if isinstance(self.k, str):
+            return n_features
+        if self.k > n_features:
+            warnings.warn(
+                f"k={self.k} is greater than n_features={n_features}. All the features "
+                "will be returned.",
+                UserWarning,
+                stacklevel=3,
+            )
+        return min(self.k, n_features)
+
+    def _keep(self, positions: Array) -> None:
+        self.support_ = np.zeros(self.n_features_in_, dtype=bool)
+        self.support_[positions] = True
+
+    def _get_support_mask(self) -> Array:
+        check_is_fitted(self)
+        return self.support_.copy()
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "support_")
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        tags.input_tags.sparse = True
+        tags.input_tags.allow_nan = self.nan_policy == "omit"
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags

@@ -1,0 +1,64 @@
+"""HJMI's scores: what each column adds about the target, real or shuffled."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from .._kernels.ranks import MISSING
+from .._typing import Array
+from .._validation import Table
+from ..measures import Columns, CopulaEntropy, Measure
+from ..measures._conditional import ConditionalGain
+from ..measures._copula_estimators import Histogram
+from ..metrics._engine import Engine
+from ..metrics._scheduling import Scheduler
+
+
+class Gains:
+    """Every column's information about the target, from columns prepared once."""
+
+    def __init__(
+        self, copula: CopulaEntropy, table: Table, target: Table, scheduler: Scheduler
+    ) -> None:
+        self._copula, self._table, self._target = copula, table, target
+        self._scheduler = scheduler
+        self._y = target.rank()
+        self._blocks = self._engine(ConditionalGain(copula, self._y)).split(table, n_partners=1)
+
+    def relevance(self) -> Array:
+        return self._engine(self._copula).matrix(self._blocks, self._target)[:, 0]
+
+    def given(self, picked: list[int], y: Columns | None = None) -> Array:
+        """Return the mean gain given each of the picked columns."""
+        measure = ConditionalGain(self._copula, self._y if y is None else y)
+        return self._engine(measure).matrix(self._blocks, self._table.take(picked)).mean(axis=1)
+
+    def shuffled_targets(
+        self, picked: list[int], rival: int, count: int, generator: np.random.Generator
+    ) -> Iterator[Columns]:
+        """Shuffle y among rows that share a bin in every picked column.
+
+        That keeps all that the picks say about y, and through them what their
+        correlates say, so a column that only repeats the picks gains as much here.
+        """
+        columns = self._table.take([*picked, rival]).rank()
+        bins = [self._bins(columns.take([j])) for j in range(len(picked))]
+        strata = np.unique(bins, axis=1, return_inverse=True)[1].ravel()
+        # Sorting on the data keeps the order of the rows out of the shuffle.
+        rows = np.lexsort([*columns.codes, self._y.codes[0], strata])
+        for _ in range(count):
+            sources = rows[np.lexsort([generator.random(len(rows)), strata[rows]])]
+            codes = np.empty_like(self._y.codes)
+            codes[0, rows] = self._y.codes[0, sources]
+            yield replace(self._y, codes=codes)
+
+    def _bins(self, column: Columns) -> Array:
+        labels, present = column.codes[0].copy(), column.codes[0] != MISSING
+        if present.any():
+            histogram = Histogram(int(present.sum()), self._copula._bins(column.n_samples, 3))
+            labels[present] = histogram.prepare(column.on_rows(present)).labels[0]
+        return labels
+
+    def _engine(self, measure: Measure) -> Engine:
+        return Engine(measure, self._scheduler, self._table.has_gaps)

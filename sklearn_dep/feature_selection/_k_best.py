@@ -1,0 +1,117 @@
+"""Univariate selection."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from .._typing import Data, Seed
+from ..measures._names import MeasureLike
+from ..metrics._engine import Engine
+from ..metrics._relevance import score_against_target
+from ..metrics._scheduling import Scheduler
+from ._base import DependenceSelector
+
+
+class SelectKDependent(DependenceSelector):
+    """Keep the k columns that depend most on the target.
+
+    Unlike ``SelectKBest``, it takes labels and gaps. Each column is judged alone,
+    so copies are kept together; `MRMRSelector` avoids that.
+
+    Parameters
+    ----------
+    measure : str, Measure or callable, default="ccc"
+        The dependence measure.
+    k : int or "all", default=10
+        How many columns to keep. Equal scores go to the lower position.
+    n_permutations : int, default=0
+        If positive, also compute p-values.
+    target : {"auto", "classes", "continuous"}, default="auto"
+        How to read y. "auto" takes labels, and up to 20 whole numbers, as classes.
+    categorical_features : list of int or str, or mask, default=None
+        Columns to treat as nominal although they hold numbers.
+    nan_policy : {"raise", "omit"}, default="raise"
+        With "omit", each pair of columns uses its complete rows. Few rows give high
+        scores by chance, so a column competes with its score times its coverage.
+    random_state : int, RandomState, Generator or None, default=None
+        Seeds the permutations.
+    n_jobs : int, default=None
+        Workers. The result does not depend on it.
+    verbose : int, default=0
+        Show a progress bar if positive.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (n_features,)
+        Each column's dependence on the target.
+    pvalues_ : ndarray of shape (n_features,) or None
+        Permutation p-values, uncorrected; None without permutations.
+    selected_ : ndarray of shape (k,)
+        The positions of the kept columns, best first.
+    support_ : ndarray of shape (n_features,)
+        Which columns are kept.
+    coverage_ : ndarray of shape (n_features,)
+        The share of rows in which each column is present.
+    target_type_ : {"classes", "continuous"}
+        How y was read.
+    n_features_in_ : int
+        The number of columns seen in `fit`.
+    feature_names_in_ : ndarray of shape (n_features,)
+        Their names, if they are all strings.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_dep import SelectKDependent
+    >>> X = np.random.default_rng(0).normal(size=(200, 30))
+    >>> SelectKDependent("mic", k=1).fit(X, np.abs(X[:, 4]) > 1).get_feature_names_out()
+    array(['x4'], dtype=object)
+    """
+
+    def __init__(
+        self,
+        measure: MeasureLike = "ccc",
+        *,
+        k: int | str = 10,
+        n_permutations: int = 0,
+        target: str = "auto",
+        categorical_features: Any = None,
+        nan_policy: str = "raise",
+        random_state: Seed = None,
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        self.measure = measure
+        self.k = k
+        self.n_permutations = n_permutations
+        self.target = target
+        self.categorical_features = categorical_features
+        self.nan_policy = nan_policy
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def fit(self, X: Data, y: Data) -> Self:
+        """Score the columns.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_features)
+            An array, list, data frame or sparse matrix of numbers or labels.
+        y : array-like of shape (n_samples,)
+            Classes or a continuous target, matched by position.
+
+        Returns
+        -------
+        self
+            The fitted selector.
+        """
+        table, target = self._read(X, y)
+        k = self._how_many(len(table))
+        engine = Engine(self.measure, Scheduler(self.n_jobs, self.verbose), table.has_gaps)
+        self.scores_, self.pvalues_ = score_against_target(
+            engine, table, target, self.n_permutations, self.random_state
+        )
+        self.selected_ = np.argsort(-self.scores_ * self.coverage_, kind="stable")[:k]
+        self._keep(self.selected_)
+        return self

@@ -1,0 +1,145 @@
+"""Minimum-redundancy, maximum-relevance selection."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from .._typing import Array, Data
+from .._validation import check_choice
+from ..measures._names import MeasureLike
+from ..metrics._engine import Engine
+from ..metrics._scheduling import Scheduler
+from ._base import DependenceSelector
+from ._candidates import Candidates
+
+_LEAST_REDUNDANCY = 1e-12  # so that columns with none are ordered by their relevance
+
+
+class MRMRSelector(DependenceSelector):
+    """Pick columns that depend on the target but not on each other (mRMR).
+
+    The most relevant column comes first. Each later pick has the best relevance
+    minus, or over, its mean dependence on the columns picked so far. Constants, and
+    copies of a pick (equal or reversed ranks), are picked only if nothing is left.
+
+    Parameters
+    ----------
+    measure : str, Measure or callable, default="copula_entropy"
+        Measures both relevance and redundancy.
+    k : int or "all", default=10
+        How many columns to pick. Equal merits go to the lower position.
+    scheme : {"difference", "quotient"}, default="difference"
+        Whether redundancy is subtracted from relevance or divides it.
+    include : list of int or str, or mask, default=None
+        Columns that are picked first, in this order. They count towards k.
+    target : {"auto", "classes", "continuous"}, default="auto"
+        How to read y. "auto" takes labels, and up to 20 whole numbers, as classes.
+    categorical_features : list of int or str, or mask, default=None
+        Columns to treat as nominal although they hold numbers.
+    nan_policy : {"raise", "omit"}, default="raise"
+        With "omit", each pair of columns uses its complete rows. Few rows give high
+        scores by chance, so a column competes with its score times its coverage.
+    n_jobs : int, default=None
+        Workers. The result does not depend on it.
+    verbose : int, default=0
+        Show a progress bar if positive.
+
+    Attributes
+    ----------
+    selected_ : ndarray of shape (k,)
+        Column positions, in the order picked.
+    relevance_ : ndarray of shape (n_features,)
+        Each column's dependence on the target.
+    redundancy_ : ndarray of shape (k,)
+        Each pick's mean dependence on the earlier picks; 0 for the first.
+    criterion_ : ndarray of shape (k,)
+        The merit with which each pick won.
+    support_ : ndarray of shape (n_features,)
+        Which columns are kept.
+    coverage_ : ndarray of shape (n_features,)
+        The share of rows in which each column is present.
+    target_type_ : {"classes", "continuous"}
+        How y was read.
+    n_features_in_ : int
+        The number of columns seen in `fit`.
+    feature_names_in_ : ndarray of shape (n_features,)
+        Their names, if they are all strings.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_dep import MRMRSelector
+    >>> a, b, noise = np.random.default_rng(0).normal(size=(3, 500))
+    >>> MRMRSelector(k=2).fit(np.c_[a, np.exp(a), noise, b], 2 * a + b > 0).selected_
+    array([0, 3])
+    """
+
+    def __init__(
+        self,
+        measure: MeasureLike = "copula_entropy",
+        *,
+        k: int | str = 10,
+        scheme: str = "difference",
+        include: Any = None,
+        target: str = "auto",
+        categorical_features: Any = None,
+        nan_policy: str = "raise",
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        self.measure = measure
+        self.k = k
+        self.scheme = scheme
+        self.include = include
+        self.target = target
+        self.categorical_features = categorical_features
+        self.nan_policy = nan_policy
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def fit(self, X: Data, y: Data) -> Self:
+        """Pick the columns.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_features)
+            An array, list, data frame or sparse matrix of numbers or labels.
+        y : array-like of shape (n_samples,)
+            Classes or a continuous target, matched by position.
+
+        Returns
+        -------
+        self
+            The fitted selector.
+        """
+        check_choice("scheme", self.scheme, ("difference", "quotient"))
+        table, target = self._read(X, y)
+        k = self._how_many(len(table))
+        candidates = Candidates(table, self.include, k)
+        engine = Engine(self.measure, Scheduler(self.n_jobs, self.verbose), table.has_gaps)
+        engine.check(table, target, n_pairs=k * len(table))
+
+        total, path = np.zeros(len(table)), []
+        with engine.scheduler.progress(k, "picks") as progress:
+            blocks = engine.split(table, n_partners=1)
+            self.relevance_ = engine.matrix(blocks, target)[:, 0]
+            for n_picked in range(k):
+                if n_picked:
+                    total += engine.matrix(blocks, table.take(candidates.picked[-1:]))[:, 0]
+                merit = self._merit(total, n_picked)
+                j = candidates.best(merit)
+                candidates.pick(j)
+                path.append((total[j] / max(n_picked, 1), merit[j]))
+                progress.update()
+        self.selected_ = np.array(candidates.picked)
+        self.redundancy_, self.criterion_ = np.array(path).T.copy()
+        self._keep(self.selected_)
+        return self
+
+    def _merit(self, total_redundancy: Array, n_picked: int) -> Array:
+        relevance = self.relevance_ * self.coverage_
+        if not n_picked:
+            return relevance
+        if self.scheme == "difference":
+            return relevance - total_redundancy / n_picked
+        return relevance / np.maximum(total_redundancy / n_picked, _LEAST_REDUNDANCY)
