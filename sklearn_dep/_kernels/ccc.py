@@ -13,7 +13,7 @@ import numpy as np
 
 from .._typing import Array
 from .counting import joint_sums, label_dtype
-from .jit import kernel, step
+from .jit import kernel, signed, step
 from .lanes import WIDE, add_square, load_wide, maximum, store
 from .ranks import level_edges, sort_by_level
 
@@ -83,7 +83,7 @@ def _pairs_within(cells: Array, bounds: Array, starts: Array) -> Array:
     pairs = np.zeros((len(starts) - 1, len(cells) + WIDE))
     edges = np.empty(bounds[-1] + 1, np.int64)
     for j in range(len(cells)):
-        level_edges(cells[j], np.intp(bounds[-1]), edges)
+        level_edges(cells[j], signed(bounds[-1]), edges)
         for p in range(len(pairs)):
             total = 0
             for cluster in range(starts[p], starts[p + 1] - 1):
@@ -115,7 +115,7 @@ def _aligned_zeros(shape: tuple[int, ...], dtype: type) -> Array:
 
 @kernel
 def _best_ari_in_lanes(left: Partitioned, right: Partitioned, tables: Tables) -> Array:
-    n, n_cells = left.cells.shape[1], np.intp(left.bounds[-1])
+    n, n_cells = left.cells.shape[1], signed(left.bounds[-1])
     edges = np.empty((len(left.cells), n_cells + 1), np.uint32)
     orders = np.empty(left.cells.shape, np.uint32)
     for i in range(len(left.cells)):
@@ -128,7 +128,7 @@ def _best_ari_in_lanes(left: Partitioned, right: Partitioned, tables: Tables) ->
         for i in range(len(left.cells)):
             for a in range(n_cells):
                 samples = orders[i, edges[i, a] : edges[i, a + 1]]
-                _extend_prefix_sums(tables, a, samples, np.intp(right.bounds[-1]))
+                _extend_prefix_sums(tables, a, samples, signed(right.bounds[-1]))
             for p in range(len(left.pairs)):
                 _sum_squares(tables, left.bounds[left.starts[p] : left.starts[p + 1]], right)
                 _raise_best(tables, left.pairs[p, i], right.pairs, best[i], j)

@@ -16,7 +16,7 @@ from .clumps import (
     normalise,
 )
 from .entropy import entropy_table
-from .jit import kernel, step
+from .jit import kernel, signed, step
 
 
 class Limits(NamedTuple):
@@ -86,7 +86,9 @@ def _score_pairs(source: Sorted, cut: Sorted, aims: Array, search: Search) -> Ar
                 n_bins = n_rows if search.limits.divide_by_rows else min(n_rows, n_columns)
                 if search.limits.search_back:
                     label_intervals(cut.orders[j], search.edges, n_columns, search.columns)
-                    information, n_new = _cut(search.columns, n_columns, n_columns, source, i, search)
+                    information, n_new = _cut(
+                        search.columns, n_columns, n_columns, source, i, search
+                    )
                     n_bins = min(n_new, n_columns)
                 if n_bins > 1:
                     scores[i, j] = max(scores[i, j], normalise(information, n_bins, search.terms))
@@ -101,8 +103,8 @@ def _cut(
     limits, clumps = search.limits, search.clumps
     search.cuts[0] = 0
     search.cuts[1] = find_clumps(labels, n_rows, cut, j, limits.max_clumps[aim], clumps)
-    _appraise(search, n_rows, np.intp(0))
-    information, n_columns = 0, np.intp(1)
+    _appraise(search, n_rows, signed(0))
+    information, n_columns = 0, signed(1)
     while n_columns < limits.max_columns[aim]:
         column = 0
         for other in range(1, n_columns):
@@ -142,7 +144,7 @@ def _split(search: Search, n_rows: int, column: int, n_columns: int) -> None:
 def _chi_square(search: Search, n_rows: int, column: int) -> float:
     """Test a column's best cut, with Yates's correction for two rows."""
     edges, counts = search.clumps.edges, search.clumps.counts
-    start, middle, end = search.cuts[column], search.splits[column], search.cuts[column + 1]
+    start, middle, end = (search.cuts[column], search.splits[column], search.cuts[column + 1])
     share = (edges[middle] - edges[start]) / (edges[end] - edges[start])
     correction = 0.5 if n_rows == 2 else 0.0
     statistic = 0.0

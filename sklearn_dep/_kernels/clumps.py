@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Array
-from .jit import kernel, step
 from .intrinsics import keep_scalar
+from .jit import kernel, signed, step, unsigned
 from .lanes import WIDTH, load, store
 from .ranks import level_edges
 
@@ -54,7 +54,7 @@ def equipartition(variables: Sorted, aim: int) -> tuple[Array, Array]:
     """Divide variables into at most `aim` rows; return the labels and row counts."""
     labels = np.empty(variables.codes.shape, np.int32)
     n_rows = np.empty(len(labels), np.int64)
-    edges = np.empty(labels.shape[1] + 2, np.uint32)
+    edges = np.empty(variables.codes.shape[1] + 2, np.uint32)
     for j in range(len(labels)):
         n_rows[j] = find_rows(variables, j, aim, edges, labels[j])
     return labels, n_rows
@@ -91,11 +91,11 @@ def _merge_groups(edges: Array, n_groups: int, n_parts: int) -> int:
     from its aim (samples left over parts left), that is, when the aim is no later
     than the group's middle. Returns the number of parts made.
     """
-    total = np.intp(edges[n_groups])
+    total = signed(edges[n_groups])
     closed, start = 0, 0
     for group in range(1, n_groups):
-        edge = np.intp(edges[group])
-        twice_middle = edge + np.intp(edges[group + 1]) - 2 * start
+        edge = signed(edges[group])
+        twice_middle = edge + signed(edges[group + 1]) - 2 * start
         if twice_middle * (n_parts - closed) >= 2 * (total - start):
             closed += 1
             edges[closed] = start = edge
@@ -138,7 +138,7 @@ def _find_runs(runs: Array, edges: Array) -> int:
     edges[0], n_runs = 0, 1
     for position in range(len(runs) - 1):
         # Always writing is faster than a branch that the data make unpredictable.
-        edges[np.uintp(n_runs)] = position + 1
+        edges[unsigned(n_runs)] = position + 1
         n_runs += runs[position] != runs[position + 1]
     edges[n_runs] = len(runs)
     return n_runs
@@ -155,7 +155,7 @@ def _count_rows(clumps: Clumps, n_rows: int, n_clumps: int) -> None:
     cut = 0
     for position in range(len(clumps.rows)):  # one loop, as clumps' sizes are erratic
         cut += clumps.opens[position]
-        counts[np.uintp(cut), np.uint32(clumps.rows[position])] += 1
+        counts[unsigned(cut), np.uint32(clumps.rows[position])] += 1
         clumps.opens[position] = 0
     for chunk in range(0, n_rows, WIDTH):
         running = load(counts, (0, chunk))
@@ -167,7 +167,7 @@ def _count_rows(clumps: Clumps, n_rows: int, n_clumps: int) -> None:
 @step
 def column_cost(clumps: Clumps, n_rows: int, start: int, end: int, terms: Array) -> int:
     """Return the size times the row entropy of the column between two cuts."""
-    first, last, counts = np.uintp(start), np.uintp(end), clumps.counts
+    first, last, counts = unsigned(start), unsigned(end), clumps.counts
     cost = keep_scalar(terms[clumps.edges[last] - clumps.edges[first]])
     # The fixed trip count unrolls, and the test of n_rows leaves the caller's loop.
     for row in range(6):
@@ -179,9 +179,7 @@ def column_cost(clumps: Clumps, n_rows: int, start: int, end: int, terms: Array)
 
 
 @step
-def best_cut(
-    clumps: Clumps, n_rows: int, start: int, end: int, terms: Array
-) -> tuple[int, int]:
+def best_cut(clumps: Clumps, n_rows: int, start: int, end: int, terms: Array) -> tuple[int, int]:
     """Return the first cut that gains most inside a column, and its gain or -1."""
     whole = column_cost(clumps, n_rows, start, end, terms)
     chosen, most = start, -1

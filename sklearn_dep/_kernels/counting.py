@@ -6,8 +6,8 @@ import numpy as np
 
 from .._typing import Array
 from .entropy import entropy_table
-from .jit import kernel, step
 from .intrinsics import count_bits
+from .jit import kernel, signed, step, unsigned
 from .ranks import sort_by_level
 
 # A table costs one popcount a cell for 64 samples, or one count a sample.
@@ -65,7 +65,7 @@ def marginal_sums(labels: Array, n_bins: int, terms: Array) -> Array:
     counts = np.zeros(n_bins, np.uint32)
     for j in range(len(labels)):
         for i in range(labels.shape[1]):
-            counts[np.uintp(labels[j, i])] += 1
+            counts[unsigned(labels[j, i])] += 1
         for label in range(n_bins):
             sums[j] += terms[counts[label]]
             counts[label] = 0
@@ -73,9 +73,7 @@ def marginal_sums(labels: Array, n_bins: int, terms: Array) -> Array:
 
 
 @kernel
-def joint_sums(
-    left: Array, n_left: int, right: Array, n_right: int, terms: Array
-) -> Array:
+def joint_sums(left: Array, n_left: int, right: Array, n_right: int, terms: Array) -> Array:
     """Sum ``terms[count]`` over each pair's table, holding one table row at a time."""
     sums = np.zeros((len(left), len(right)), np.int64)
     edges = np.empty(n_left + 1, np.uint32)
@@ -94,11 +92,11 @@ def joint_sums(
 def _row_sum(labels: Array, samples: Array, counts: Array, terms: Array) -> int:
     """Count the samples' labels, sum the terms, and leave `counts` zeroed."""
     for sample in samples:
-        counts[np.uintp(labels[sample])] += 1
+        counts[unsigned(labels[sample])] += 1
     total = 0
     few_bins = len(counts) <= len(samples)
     for visit in range(min(len(counts), len(samples))):
-        label = visit if few_bins else np.intp(labels[samples[visit]])
+        label = visit if few_bins else signed(labels[samples[visit]])
         total += terms[counts[label]]
         counts[label] = 0
     return total

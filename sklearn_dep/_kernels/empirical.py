@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Array
-from .jit import kernel, step
+from .jit import kernel, step, unsigned
 from .lanes import WIDTH, load, store
 
 _CUTOFF = 22.0  # beyond this argument a bump is 1e-9 of its peak
@@ -81,9 +81,7 @@ def grid_entropy(codes: list[Array], axes: list[Axis]) -> float:
 
 
 @kernel
-def _density_slice(
-    samples: Array, slices: Axis, point: int, rows: Axis, columns: Axis
-) -> Array:
+def _density_slice(samples: Array, slices: Axis, point: int, rows: Axis, columns: Axis) -> Array:
     density = np.zeros((len(rows.weights), columns.bumps.shape[1]))
     n = samples.shape[1]
     for i in range(n):
@@ -94,12 +92,10 @@ def _density_slice(
 
 
 @step
-def _add_patch(
-    density: Array, height: float, rows: Axis, a: int, columns: Axis, b: int
-) -> None:
+def _add_patch(density: Array, height: float, rows: Axis, a: int, columns: Axis, b: int) -> None:
     first = columns.spans[b, 0] // WIDTH * WIDTH
     for column in range(first, columns.spans[b, 1], WIDTH):
         bump = load(columns.bumps, (b, column)) * height
-        for row in range(np.uintp(rows.spans[a, 0]), np.uintp(rows.spans[a, 1])):
+        for row in range(unsigned(rows.spans[a, 0]), unsigned(rows.spans[a, 1])):
             added = load(density, (row, column)) + bump * rows.bumps[a, row]
             store(density, (row, column), added)

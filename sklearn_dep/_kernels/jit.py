@@ -15,6 +15,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _ACCESS_FLAGS = 0x100 | 0x400  # NumPy's ALIGNED and WRITEABLE
 
+# numba compiles a step anew for each integer type, and for each literal.
+signed = cast(Callable[[Any], int], np.intp)
+# An index that cannot be negative spares the test for counting from the end.
+unsigned = cast(Callable[[Any], int], np.uintp)
+
 
 def step(function: Function) -> Function:
     """Compile a helper that only kernels call.
@@ -22,8 +27,8 @@ def step(function: Function) -> Function:
     A step cannot allocate or return arrays. In exchange, passing arrays to it
     costs no reference counting, so a hot loop can be split into named steps.
     """
-    inlined = numba.njit(forceinline=True, _nrt=False, no_cpython_wrapper=True, **_OPTIONS)
-    return cast(Function, inlined(function))
+    options = {**_OPTIONS, "forceinline": True, "_nrt": False, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
 
 
 def kernel(function: Function) -> Function:

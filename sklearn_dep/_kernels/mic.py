@@ -22,7 +22,7 @@ from .clumps import (
     normalise,
 )
 from .entropy import entropy_table
-from .jit import kernel, step
+from .jit import kernel, signed, step, unsigned
 from .lanes import WIDTH, load, minimum, store
 from .mic_bound import Screen, columns_worth_trying, new_screen
 
@@ -114,11 +114,11 @@ def _score_pair(
             clumps, n_rows, n_clumps, max_columns, to_beat, search.screen
         )
     if max_columns == 2:
-        gain = best_cut(clumps, n_rows, np.intp(0), n_clumps, terms)[1]
-        search.scores[0] = normalise(max(gain, 0), np.intp(2), terms)
+        gain = best_cut(clumps, n_rows, signed(0), n_clumps, terms)[1]
+        search.scores[0] = normalise(max(gain, 0), signed(2), terms)
     elif max_columns > 2:
         if n_rows == 2:  # the commonest case gets a copy with its row loop unrolled
-            _optimise_columns(search, np.intp(2), n_clumps, max_columns)
+            _optimise_columns(search, signed(2), n_clumps, max_columns)
         else:
             _optimise_columns(search, n_rows, n_clumps, max_columns)
         for columns in range(2, max_columns + 1):
@@ -136,7 +136,7 @@ def _optimise_columns(search: Search, n_rows: int, n_clumps: int, max_columns: i
     for chunk in range(n_chunks):
         search.first[chunk] = 0
     for end in range(1, n_clumps + 1):
-        costs[0] = latest[0] = column_cost(clumps, n_rows, np.intp(0), end, terms)
+        costs[0] = latest[0] = column_cost(clumps, n_rows, signed(0), end, terms)
         best = load(least, (0, 0, 0)) + costs[0]
         for start in range(1, end):
             costs[start] = cost = column_cost(clumps, n_rows, start, end, terms)
@@ -152,23 +152,23 @@ def _extend_chunk(search: Search, chunk: int, end: int) -> None:
     """Continue the recurrence for many columns, where the last is seldom long."""
     costs, least, first = search.costs, search.least, search.first[chunk]
     best = load(least, (chunk, first, 0)) + costs[first]
-    for start in range(first, np.uintp(end)):
+    for start in range(first, unsigned(end)):
         best = minimum(best, load(least, (chunk, start, 0)) + costs[start])
     store(search.latest, (chunk * WIDTH + 1,), best)
     store(least, (chunk, end, 0), load(search.latest, (chunk * WIDTH,)))
     # Splitting never adds cost, so a start that `end` matches in every lane is done for.
-    while first < np.uintp(end):
+    while first < unsigned(end):
         for lane in range(WIDTH):
             if least[chunk, first, lane] + costs[first] < least[chunk, end, lane]:
                 return
-        search.first[chunk] = first = first + np.uintp(1)
+        search.first[chunk] = first = first + unsigned(1)
 
 
 @kernel
 def _trace_back(source: Sorted, cut: Sorted, line: Array, search: Search) -> Array:
     clumps, n_columns = search.clumps, line[1]
-    n_rows = find_rows(source, np.intp(0), line[0], clumps.edges, search.labels)
-    end = find_clumps(search.labels, n_rows, cut, np.intp(0), line[2], clumps)
+    n_rows = find_rows(source, signed(0), line[0], clumps.edges, search.labels)
+    end = find_clumps(search.labels, n_rows, cut, signed(0), line[2], clumps)
     _optimise_columns(search, n_rows, end, n_columns)
     edges = np.zeros(n_columns + 1, np.uint32)
     edges[n_columns] = clumps.edges[end]

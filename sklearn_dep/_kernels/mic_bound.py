@@ -12,8 +12,8 @@ import numpy as np
 
 from .._typing import Array
 from .clumps import Clumps
-from .jit import step
 from .intrinsics import ROUGH_LOG_ERROR, keep_scalar, rough_m_log2_m
+from .jit import step, unsigned
 from .lanes import WIDTH, load, minimum, store
 
 
@@ -85,7 +85,7 @@ def _least_priced_cost(
 @step
 def _set_ends(clumps: Clumps, n_rows: int, first: int, last: int, ends: Array) -> None:
     for lane in range(WIDTH):
-        cut = np.uintp(min(first + lane, last))
+        cut = unsigned(min(first + lane, last))
         ends[n_rows, lane] = clumps.edges[cut]
         for row in range(n_rows):
             ends[row, lane] = keep_scalar(clumps.counts[cut, row])
@@ -105,6 +105,6 @@ def _drop_trailing_starts(screen: Screen, n_starts: int, least: Any) -> int:
     """Splitting never adds cost, so a start that trails by a price is done for (PELT)."""
     kept = 0
     for i in range(n_starts):
-        screen.starts[np.uintp(kept)] = screen.starts[i]
+        screen.starts[unsigned(kept)] = screen.starts[i]
         kept += screen.totals[i, WIDTH - 1] < least
     return kept

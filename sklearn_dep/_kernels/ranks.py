@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._typing import Array
-from .jit import kernel, step
+from .jit import kernel, signed, step, unsigned
 
 MISSING = -1
 
@@ -26,7 +26,7 @@ def _number_sorted(values: Array, order: Array) -> tuple[Array, Array]:
         previous = values[j, order[j, 0]]
         level = 0 if previous == previous else MISSING
         for i in range(values.shape[1]):
-            sample = np.uintp(order[j, i])
+            sample = unsigned(order[j, i])
             value = values[j, sample]
             if value == value:
                 level += value != previous
@@ -44,7 +44,7 @@ def level_edges(codes: Array, n_levels: int, edges: Array) -> None:
     for level in range(n_levels + 1):
         edges[level] = 0
     for i in range(len(codes)):
-        edges[np.uintp(codes[i] + 1)] += 1
+        edges[unsigned(codes[i] + 1)] += 1
     for level in range(n_levels):
         edges[level + 1] += edges[level]
 
@@ -54,7 +54,7 @@ def sort_by_level(codes: Array, n_levels: int, edges: Array, order: Array) -> No
     """Counting sort: level v's samples become ``order[edges[v]:edges[v + 1]]``."""
     level_edges(codes, n_levels, edges)
     for i in range(len(codes)):
-        level = np.uintp(codes[i])
+        level = unsigned(codes[i])
         order[edges[level]] = i
         edges[level] += 1
     for level in range(n_levels, 0, -1):
@@ -81,10 +81,10 @@ def look_up_ranks(codes: Array, n_levels: Array, table: Array) -> Array:
     for j in range(len(codes)):
         if n_levels[j] == n:
             for i in range(n):
-                result[j, i] = table[np.uintp(2 * codes[j, i] + 2)]
+                result[j, i] = table[unsigned(2 * codes[j, i] + 2)]
             continue
         level_edges(codes[j], n_levels[j], edges)
         for i in range(n):
             level = codes[j, i]
-            result[j, i] = table[np.intp(edges[level]) + np.intp(edges[level + 1]) + 1]
+            result[j, i] = table[signed(edges[level]) + signed(edges[level + 1]) + 1]
     return result

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Array
-from .jit import kernel, step
+from .jit import kernel, signed, step
 from .lanes import WIDTH, load, maximum, store
 from .ranks import level_edges, sort_by_level
 
@@ -68,7 +68,7 @@ def mean_deviation(left: Gridded, right: Gridded, squared: bool) -> Array:
                 level = left.levels[i, point]
                 if level != previous:
                     _advance(order[done : edges[level]], right, j, counts, lines[0])
-                    done, previous = np.intp(edges[level + 1]), level
+                    done, previous = signed(edges[level + 1]), level
                     _advance(order[edges[level] : done], right, j, counts, lines[1])
                 _add_line(lines, left.fractions[i, point], n * lines[2, point], squared)
             means[i, j] = lines[3].sum() / (n_grid * n_grid * float(n) ** (1 + squared))

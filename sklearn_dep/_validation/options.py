@@ -29,17 +29,13 @@ def is_integer(value: Any) -> bool:
     return isinstance(value, Integral) and not isinstance(value, bool)
 
 
-def check_integer(
-    name: str, value: Any, minimum: int, also: Collection[str | None] = ()
-) -> None:
+def check_integer(name: str, value: Any, minimum: int, also: Collection[str | None] = ()) -> None:
     """Refuse all but an integer of at least `minimum`, or one of `also`."""
     if (value is None or isinstance(value, str)) and value in also:
         return
     if not is_integer(value) or value < minimum:
         others = "".join(f" or {other!r}" for other in also)
-        raise ValueError(
-            f"{name} must be an integer of at least {minimum}{others}; got {value!r}."
-        )
+        raise ValueError(f"{name} must be an integer of at least {minimum}{others}; got {value!r}.")
 
 
 def is_real(value: Any) -> bool:
@@ -48,12 +44,7 @@ def is_real(value: Any) -> bool:
 
 
 def check_real(
-    name: str,
-    value: Any,
-    low: float = -math.inf,
-    high: float = math.inf,
-    *,
-    strict: bool = False,
+    name: str, value: Any, low: float = -math.inf, high: float = math.inf, *, strict: bool = False
 ) -> None:
     """Refuse all but a finite number in [low, high], or (low, high) if `strict`."""
     if is_real(value) and (low < value < high if strict else low <= value <= high):

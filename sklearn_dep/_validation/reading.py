@@ -74,7 +74,9 @@ def _position(name: str, item: Any, names: Sequence[Any] | None, n_columns: int)
     )
 
 
-def _read_table(X: Data, name: str, categorical_features: Any, text_as_labels: bool = False) -> Table:
+def _read_table(
+    X: Data, name: str, categorical_features: Any, text_as_labels: bool = False
+) -> Table:
     names, columns = None, None
     if frames.is_frame(X):
         names, shape = frames.column_names(X), X.shape
@@ -115,9 +117,7 @@ def _check_shape(shape: tuple[int, ...], name: str) -> None:
         )
     if 0 in shape:
         what = "sample(s)" if shape[0] == 0 else "feature(s)"
-        raise ValueError(
-            f"{name} has 0 {what} (shape={shape}) while a minimum of 1 is required."
-        )
+        raise ValueError(f"{name} has 0 {what} (shape={shape}) while a minimum of 1 is required.")
 
 
 def _as_csc(matrix: Any) -> Any:

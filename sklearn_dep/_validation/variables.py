@@ -32,8 +32,7 @@ def read_labelings(labels_true: Data, labels_pred: Data) -> Array:
     """Validate classes and clusters, in which any value is a label; return their codes."""
     labelings = {"labels_true": labels_true, "labels_pred": labels_pred}
     parsed = {
-        name: parse_labels(_raw_variable(labels, name), name)
-        for name, labels in labelings.items()
+        name: parse_labels(_raw_variable(labels, name), name) for name, labels in labelings.items()
     }
     return _complete_rows(parsed, "raise", min_samples=1).rank().codes
 
@@ -51,8 +50,7 @@ def read_target(X: Table, y: Data, target: str, nan_policy: str) -> tuple[Table,
     known = _complete_rows({"y": column}, nan_policy)
     if known.keys.min() == known.keys.max():
         raise ValueError(
-            "y has only one class or value, so nothing can depend on it; at least 2 "
-            "are needed."
+            "y has only one class or value, so nothing can depend on it; at least 2 are needed."
         )
     if known.n_samples < X.n_samples:
         X = X.on_rows(np.flatnonzero(~np.isnan(column.keys)))
@@ -68,7 +66,9 @@ def check_enough_samples(n_samples: int, minimum: int) -> None:
         )
 
 
-def _complete_rows(columns: dict[str, ParsedColumn], nan_policy: str, min_samples: int = 3) -> Table:
+def _complete_rows(
+    columns: dict[str, ParsedColumn], nan_policy: str, min_samples: int = 3
+) -> Table:
     check_choice("nan_policy", nan_policy, NAN_POLICIES)
     if len({len(column.keys) for column in columns.values()}) > 1:
         listed = ", ".join(f"{name} has {len(c.keys)}" for name, c in columns.items())
@@ -115,7 +115,6 @@ def _raw_variable(data: Data, name: str) -> RawColumn:
         values = values[:, 0]
     if values.ndim != 1:
         raise ValueError(
-            f"{name} must be one variable, 1D or of shape (n, 1), but its shape is "
-            f"{values.shape}."
+            f"{name} must be one variable, 1D or of shape (n, 1), but its shape is {values.shape}."
         )
     return raw_array(values)

@@ -1,1 +1,6 @@
-from ._kmeans import *
+"""Clustering by dependence between samples, and by selected eigenvectors."""
+
+from ._kmeans import CCCKMeans, DependenceKMeans, MICKMeans
+from ._spectral import SpectralEigenvectorClustering
+
+__all__ = ["CCCKMeans", "DependenceKMeans", "MICKMeans", "SpectralEigenvectorClustering"]

@@ -25,9 +25,9 @@ class DependenceKMeans(BaseDependenceKMeans):
         A centre is its members' mean ranks within each sample, their mean, or the
         member nearest the rest. Only "mean" changes when samples are rescaled.
     init : {"rank-k-means", "k-means++", "random"} or array, default="rank-k-means"
-        Start from Euclidean k-means on the ranks within each sample, from samples
-        spread as in k-means++, from random samples, or from the given centres of
-        shape (n_clusters, n_features).
+        Start from Euclidean k-means on the ranks within each sample (as normal
+        scores), from samples spread as in k-means++, from random samples, or from
+        the given centres of shape (n_clusters, n_features).
     n_init : int or "auto", default="auto"
         Starts, of which the one with the least inertia is kept. "auto" is 10 for
         "k-means++" and "random", and 1 otherwise.

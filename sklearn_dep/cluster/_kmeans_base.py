@@ -76,7 +76,7 @@ class BaseDependenceKMeans(
         self._check_parameters()
         table = read_estimator_samples(self, X, self.nan_policy, reset=True)
         weights = read_weights(sample_weight, len(table))
-        measure = self._checked_measure(table, np.count_nonzero(weights))
+        measure = self._checked_measure(table, int(np.count_nonzero(weights)))
         scheduler = Scheduler(self.n_jobs, self.verbose)
         given = None if isinstance(self.init, str) else self._given_centers(table)
         samples = Samples(table, weights, measure, scheduler, self.n_clusters)

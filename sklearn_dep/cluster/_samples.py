@@ -19,12 +19,7 @@ class Samples:
     """Weighted rows under the distance 1 - measure."""
 
     def __init__(
-        self,
-        table: Table,
-        weights: Array,
-        measure: Measure,
-        scheduler: Scheduler,
-        n_centers: int,
+        self, table: Table, weights: Array, measure: Measure, scheduler: Scheduler, n_centers: int
     ) -> None:
         self.table, self.weights = table, weights
         self._engine = Engine(measure, scheduler, table.has_gaps)

@@ -3,20 +3,29 @@
 import math
 
 import numpy as np
+from scipy.special import ndtri
+from sklearn import config_context
+from sklearn.decomposition import PCA
 
 from .._typing import Array
 from ._euclidean import fit_kmeans
 from ._samples import Samples
 
-_RANK_KMEANS_RUNS = 30
+_MAX_DIMENSIONS = 128
 
 
 def rank_kmeans(samples: Samples, center: str, k: int, generator: np.random.Generator) -> Array:
-    """Take the clusters of Euclidean k-means on the ranks within each sample."""
+    """Take the clusters of Euclidean k-means on normal scores of the ranks."""
     rows, weights = samples.distinct
-    ranks = np.nan_to_num(samples.ranks[rows], nan=(samples.table.n_samples + 1) / 2)
+    scores = np.nan_to_num(ndtri(samples.ranks[rows] / (samples.table.n_samples + 1)))
     seed = int(generator.integers(2**31))
-    found = fit_kmeans(ranks, min(k, len(rows)), _RANK_KMEANS_RUNS, seed, weights).labels_
+    if scores.shape[1] > _MAX_DIMENSIONS and len(rows) > 1:
+        n_components = min(len(rows), _MAX_DIMENSIONS)
+        with config_context(transform_output="default"):
+            scores = PCA(n_components, random_state=seed).fit_transform(scores)
+    # Few samples of many features give many local optima, and make runs cheap.
+    n_runs = max(min(8 * k * k, 200, 2 * scores.shape[1], 10**5 // len(rows)), 10)
+    found = fit_kmeans(scores, min(k, len(rows)), n_runs, seed, weights).labels_
     labels = np.full(len(samples.table), -1)
     labels[samples.order] = found[samples.groups]
     return samples.centers(center, labels, k)

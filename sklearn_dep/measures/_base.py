@@ -89,7 +89,7 @@ class Measure(BaseEstimator, ABC):
             The scores.
         """
 
-    def check_parameters(self) -> None:  # noqa: B027 (optional hook)
+    def check_parameters(self) -> None:
         """Raise a ValueError for a bad parameter."""
 
     def seconds_per_pair(self, n_samples: int) -> float:
@@ -100,7 +100,7 @@ class Measure(BaseEstimator, ABC):
         """Return the measure for a subset of the samples."""
         return self
 
-    def _warn_if_slow(self, n_samples: int, n_pairs: int) -> None:  # noqa: B027
+    def _warn_if_slow(self, n_samples: int, n_pairs: int) -> None:
         """Warn of a setting that a cheaper one could replace."""
 
     def _check_table(self, table: Table) -> None:
@@ -108,7 +108,7 @@ class Measure(BaseEstimator, ABC):
         check_enough_samples(table.n_samples, self.min_samples)
         if self.supports_nominal:
             return
-        for j in table.nominal.nonzero()[0]:
+        for j in table.nominal.nonzero()[0].tolist():
             if not table.take([j]).rank().has_order:
                 raise ValueError(
                     f"{self!r} has no form for nominal data of more than two levels, "

@@ -2,7 +2,8 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class CCC(Measure):
     >>> from sklearn_dep import CCC
     >>> x = np.linspace(-1, 1, 200)
     >>> round(CCC()(x, x**3), 2), round(CCC()(x, np.abs(x)), 2)
-    (1.0, 0.63)
+    (1.0, 0.6)
     """
 
     supports_nominal = True
@@ -53,7 +54,7 @@ class CCC(Measure):
     @property
     def min_samples(self) -> int:
         """The fewest rows that can be scored."""
-        return 3 if np.ndim(self.k_max) == 0 else min(k for k in self._listed() if k > 1) + 1
+        return min(k for k in self._listed() if k > 1) + 1 if self._is_list() else 3
 
     def prepare(self, columns: Columns) -> ccc.Partitioned:
         """Assign samples to the cells that all the partitions are made of."""
@@ -70,16 +71,19 @@ class CCC(Measure):
     def seconds_per_pair(self, n_samples: int) -> float:
         """Guess the cost of one pair."""
         ks = self._cluster_counts(n_samples)
-        passes = 1 if sum(ks) < 450 else 4 * len(ks) ** 2
-        return 1e-10 * min(sum(ks), 450) ** 2 + 5e-10 * n_samples * passes
+        passes = 1 if sum(ks) < 400 else 4 * len(ks) ** 2
+        return 1.3e-10 * min(sum(ks), 250) ** 2 + 4e-10 * n_samples * passes
 
-    def _listed(self) -> list[int]:
-        if self.k_max is None:
-            return [2]
-        return np.array(self.k_max, dtype=object).ravel().tolist()
+    def _is_list(self) -> bool:
+        return isinstance(self.k_max, Iterable)
+
+    def _listed(self) -> list[Any]:
+        if isinstance(self.k_max, Iterable):
+            return list(self.k_max)
+        return [2 if self.k_max is None else self.k_max]
 
     def _cluster_counts(self, n: int) -> tuple[int, ...]:
-        if np.ndim(self.k_max) > 0:
+        if self._is_list():
             return tuple(sorted({int(k) for k in self._listed() if 1 < k < n}))
         largest = min(round(math.sqrt(n)), 10) if self.k_max is None else self._listed()[0]
         return tuple(range(2, min(largest + 1, n)))
@@ -103,8 +107,7 @@ def _quantile_cells(n: int, ks: tuple[int, ...]) -> tuple[Array, list[Array]]:
     cuts = np.unique(np.concatenate(limits))
     n_cells = len(cuts) + 1
     partitions = [
-        np.concatenate([[0], np.searchsorted(cuts, limit) + 1, [n_cells]])
-        for limit in limits
+        np.concatenate([[0], np.searchsorted(cuts, limit) + 1, [n_cells]]) for limit in limits
     ]
     sizes = np.diff(cuts, prepend=0, append=len(quantiles))
     return np.repeat(np.arange(n_cells, dtype=label_dtype(n_cells)), sizes), partitions

@@ -115,7 +115,7 @@ class CopulaEntropy(Measure):
         columns = self._read(nan_policy, x=x, y=y, z=z).rank()
         estimator = self._estimator(columns.n_samples, 3)
         # A constant adds nothing, and the others still depend on each other.
-        varying = np.flatnonzero(columns.n_levels > 1)
+        varying = np.flatnonzero(columns.n_levels > 1).tolist()
         if len(varying) < 2:
             return 0.0
         score = estimator.triples if len(varying) == 3 else estimator.pairs

@@ -1,7 +1,7 @@
 """The two estimators of copula entropy, at one sample size, in nats."""
 
 import functools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -94,5 +94,5 @@ def numerical_maximum(estimator: Histogram | Empirical, n_variables: int) -> flo
     """Return the value of an untied variable with itself."""
     line = Columns.from_numbers(np.arange(estimator.n)[None])
     same = [estimator.prepare(line)] * n_variables
-    score = estimator.pairs if n_variables == 2 else estimator.triples
+    score: Any = estimator.pairs if n_variables == 2 else estimator.triples
     return score(*same).item()

@@ -44,7 +44,11 @@ class GridSearch(Measure):
     def score_block(self, left: Sorted, right: Sorted) -> Array:
         """Score all pairs of two prepared blocks."""
         if not left.nominal:
-            return self.score_block(right, left).T if right.nominal else self._score_ordered(left, right)
+            return (
+                self.score_block(right, left).T
+                if right.nominal
+                else self._score_ordered(left, right)
+            )
         if right.nominal:
             return normalised_information(left, right.codes, right.n_levels)
         scores = np.empty((len(left.codes), len(right.codes)))
@@ -108,7 +112,8 @@ class GridSearch(Measure):
         if not left.nominal:
             score, y_labels, x_labels = self._best_way(right, left)
             grids.append((score, x_labels, y_labels))
-        return max(grids, key=lambda grid: grid[0])[1:]
+        # Of equally good grids, the one with the fewest cells.
+        return max(grids, key=lambda g: (g[0], -len(set(g[1])) * len(set(g[2]))))[1:]
 
     def _budget(self, n: int) -> float:
         """Return B, the most cells that a grid may have."""

@@ -44,10 +44,7 @@ class Engine:
     """Score tables' columns with one measure; `gaps` says that some are incomplete."""
 
     def __init__(
-        self,
-        measure: MeasureLike,
-        scheduler: Scheduler | None = None,
-        gaps: bool = False,
+        self, measure: MeasureLike, scheduler: Scheduler | None = None, gaps: bool = False
     ) -> None:
         self.measure = get_measure(measure)
         self.scheduler = scheduler or Scheduler()

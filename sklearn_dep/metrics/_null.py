@@ -83,7 +83,7 @@ class PermutationTest:
             xs, ys = _patterns_at(X, i[is_shared]), _patterns_at(Y, j[is_shared])
             for pair, x, y in zip(np.flatnonzero(is_shared).tolist(), xs, ys, strict=True):
                 shared[x, y].append(pair)
-        for pair in np.flatnonzero(~is_shared):
+        for pair in np.flatnonzero(~is_shared).tolist():
             one, other = _complete_pair(X.take([i[pair]]), Y.take([j[pair]]))
             if one.n_samples < self.engine.measure.min_samples:
                 counts[pair] = self.n_permutations

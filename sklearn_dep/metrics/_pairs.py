@@ -118,7 +118,9 @@ def ccc(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> float
     return with_options(CCC, options)(x, y, nan_policy=nan_policy)
 
 
-def copula_entropy(x: Data, y: Data, z: Data = None, *, nan_policy: str = "raise", **options: Any) -> float:
+def copula_entropy(
+    x: Data, y: Data, z: Data = None, *, nan_policy: str = "raise", **options: Any
+) -> float:
     """Return the mutual information, or for three variables the total correlation.
 
     Parameters

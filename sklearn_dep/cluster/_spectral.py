@@ -1,0 +1,179 @@
+"""Spectral clustering that finds its own number of clusters."""
+
+from typing import Self
+
+import numpy as np
+from scipy.stats import multivariate_normal
+from sklearn.base import ClusterMixin
+from sklearn.mixture import GaussianMixture
+
+from .._typing import Array, Data, Seed
+from .._validation import check_choice, check_flag, check_integer, make_generator
+from ..manifold._base import BaseSpectral
+from ..measures._names import MeasureLike
+from ._euclidean import fit_kmeans, one_openmp_thread
+
+# With the default of 1e-6, BIC rewards splitting a nearly constant level.
+_ADDED_VARIANCE = 0.1
+
+
+class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
+    """Cluster samples in selected eigenvectors of their affinity.
+
+    Parameters
+    ----------
+    n_clusters : int or "auto", default="auto"
+        "auto" takes one more than the vectors kept, or for "gmm" the best BIC. With
+        a number, the guarded rule keeps the first ``n_clusters - 1`` vectors.
+    allow_single_cluster : bool, default=False
+        Let "auto" answer 1 where no cut is clear, as is common in expression data.
+    assign_labels : {"kmeans", "gmm"}, default="kmeans"
+        The last step. The published method is ``assign_labels="gmm"`` with
+        ``selection="relevance"`` and ``weight_by_relevance=True``.
+    n_eigenvectors, affinity, selection, weight_by_relevance, gamma, n_neighbors
+        As in `SpectralEigenvectorSelector`. "auto" finds at most
+        ``n_eigenvectors + 1`` clusters.
+    random_state : int, RandomState, Generator or None, default=None
+        Seeds the last step.
+    n_jobs : int, default=None
+        Workers. The result does not depend on it.
+    verbose : int, default=0
+        Show a progress bar if positive.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's cluster.
+    n_clusters_ : int
+        The number of clusters.
+    cluster_centers_ : ndarray of shape (n_clusters_, n_kept)
+        The clusters' means in ``embedding_``.
+    covariances_, weights_ : ndarray
+        The clusters' Gaussians; for "kmeans", round and equal.
+    selection_rule_ : str
+        As in `SpectralEigenvectorSelector`, whose other attributes are here too;
+        or "given", where `n_clusters` decided.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import make_circles
+    >>> from sklearn_dep import SpectralEigenvectorClustering, rand_score
+    >>> X, ring = make_circles(300, factor=0.5, noise=0.05, random_state=0)
+    >>> model = SpectralEigenvectorClustering(random_state=0).fit(X)
+    >>> model.n_clusters_, float(rand_score(ring, model.labels_))
+    (2, 1.0)
+    """
+
+    def __init__(
+        self,
+        n_clusters: int | str = "auto",
+        *,
+        allow_single_cluster: bool = False,
+        assign_labels: str = "kmeans",
+        n_eigenvectors: int = 10,
+        affinity: MeasureLike = "local_scaling",
+        selection: str = "guarded",
+        weight_by_relevance: bool = False,
+        gamma: float | None = None,
+        n_neighbors: int | None = None,
+        random_state: Seed = None,
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.allow_single_cluster = allow_single_cluster
+        self.assign_labels = assign_labels
+        self.n_eigenvectors = n_eigenvectors
+        self.affinity = affinity
+        self.selection = selection
+        self.weight_by_relevance = weight_by_relevance
+        self.gamma = gamma
+        self.n_neighbors = n_neighbors
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def fit(self, X: Data, y: Data = None) -> Self:
+        """Cluster the rows.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_features) or (n_samples, n_samples)
+            Finite numbers; or, if precomputed, symmetric non-negative affinities.
+        y : ignored
+            Present for scikit-learn's API.
+
+        Returns
+        -------
+        self
+            The fitted clusterer.
+        """
+        check_integer("n_clusters", self.n_clusters, 1, also=["auto"])
+        check_flag("allow_single_cluster", self.allow_single_cluster)
+        check_choice("assign_labels", self.assign_labels, ("kmeans", "gmm"))
+        seed = int(make_generator(self.random_state).integers(2**31))
+        given = None if isinstance(self.n_clusters, str) else int(self.n_clusters)
+        self._fit_embedding(X, None if given is None else max(given - 1, 1))
+        if given is not None and given > len(self.node_vectors_):
+            raise ValueError(
+                f"n_clusters={given} is more than the {len(self.node_vectors_)} distinct rows of X."
+            )
+        # Sorted, so that the order of the rows cannot steer the starts.
+        points = self.embedding_[np.lexsort(self.embedding_.round(6).T)]
+        counts = self._counts_to_try(points) if given is None else [given]
+        means, covariances, weights = self._fit_gaussians(points, counts, seed)
+        used = np.unique(_most_likely(points, means, covariances, weights))
+        self.cluster_centers_, self.covariances_ = means[used], covariances[used]
+        self.weights_, self.n_clusters_ = weights[used], len(used)
+        self.labels_ = self._assign(self.embedding_)
+        return self
+
+    def predict(self, X: Data) -> Array:
+        """Place samples by Nystrom's extension, and return their clusters.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_features) or (n_samples, n_training_samples)
+            Finite numbers; or, if precomputed, affinities to the training rows.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            Cluster labels.
+        """
+        return self._assign(self._embed(X))
+
+    def _counts_to_try(self, points: Array) -> list[int]:
+        if self.allow_single_cluster and self.selection_rule_ == "eigengap":
+            return [1]
+        n_distinct = len(np.unique(points.round(6), axis=0))
+        if self.assign_labels == "kmeans":
+            return [min(points.shape[1] + 1, n_distinct)]
+        most = min(self.n_eigenvectors + 1, n_distinct)
+        return list(range(1 if self.allow_single_cluster else min(2, most), most + 1))
+
+    def _fit_gaussians(self, points: Array, counts: list[int], seed: int) -> tuple[Array, ...]:
+        if self.assign_labels == "kmeans":
+            means = fit_kmeans(points, counts[0], 10, seed).cluster_centers_
+            round_ones = np.tile(np.eye(points.shape[1]), (len(means), 1, 1))
+            return means, round_ones, np.full(len(means), 1 / len(means))
+        options = {"reg_covar": _ADDED_VARIANCE, "n_init": 3, "random_state": seed}
+        with one_openmp_thread():
+            fits = [GaussianMixture(k, **options).fit(points) for k in counts]
+        # A fit that puts every sample in one component must not answer 1 by stealth.
+        best = min(
+            fits,
+            key=lambda f: (np.ptp(f.predict(points)) == 0 and f.n_components > 1, f.bic(points)),
+        )
+        return best.means_, best.covariances_, best.weights_
+
+    def _assign(self, points: Array) -> Array:
+        return _most_likely(points, self.cluster_centers_, self.covariances_, self.weights_)
+
+
+def _most_likely(points: Array, means: Array, covariances: Array, weights: Array) -> Array:
+    densities = [
+        np.atleast_1d(multivariate_normal.logpdf(points, mean, covariance)) + np.log(weight)
+        for mean, covariance, weight in zip(means, covariances, weights, strict=True)
+    ]
+    return np.argmax(densities, axis=0)

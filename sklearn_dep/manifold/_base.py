@@ -1,0 +1,148 @@
+"""The spectral embedding that the selector and the clusterer share."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn.base import BaseEstimator
+from sklearn.utils import Tags, gen_batches
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from .._typing import Array, Data, Seed
+from .._validation import check_choice, check_flag, check_integer, check_real, is_frame
+from .._validation.samples import read_estimator_samples
+from .._validation.variables import check_enough_samples
+from ..measures._names import MEASURES, Measure, MeasureLike
+from ..metrics._pairwise import check_enough_features, get_bounded_measure
+from ..metrics._scheduling import Scheduler
+from ._affinity import GEOMETRIC, MAX_DENSE_ROWS, Affinity, match_rows, read_precomputed
+from ._relevance import EmOptions, fit_mixtures
+from ._rules import select_vectors
+from ._spectrum import extend, random_walk_spectrum
+
+_BATCH_ROWS = 4096
+
+
+class BaseSpectral(BaseEstimator):
+    """Embed the training rows, choose eigenvectors, and place new rows."""
+
+    n_eigenvectors: int
+    affinity: MeasureLike
+    selection: str
+    weight_by_relevance: bool
+    gamma: float | None
+    n_neighbors: int | None
+    random_state: Seed
+    n_jobs: int | None
+    verbose: int
+
+    def _fit_embedding(self, X: Data, n_wanted: int | None = None) -> None:
+        """Fit; `n_wanted` leading vectors take the place of the guarded rule."""
+        self._check_parameters()
+        scheduler = Scheduler(self.n_jobs, self.verbose)
+        count = max(self.n_eigenvectors, n_wanted or 0)
+        with scheduler.progress(3, "stages") as progress:
+            weights, node_of = self._fit_graph(X)
+            progress.update()
+            # One more eigenvalue shows the gap after the last vector.
+            spectrum = random_walk_spectrum(weights, count + 1)
+            progress.update()
+            self.eigenvalues_ = spectrum.values[:count]
+            self.node_vectors_ = spectrum.vectors[:, :count]
+            self.eigenvectors_ = self.node_vectors_[node_of]
+            self.n_connected_components_ = spectrum.n_components
+            self.mixtures_ = fit_mixtures(self.eigenvectors_, scheduler, EmOptions(), 0)
+            progress.update()
+        self.relevance_ = self.mixtures_[:, 0].copy()
+        if n_wanted is not None and self.selection == "guarded":
+            self.support_ = np.arange(len(self.relevance_)) < n_wanted
+            self.selection_rule_ = "given"
+        else:
+            values = np.append(spectrum.values, 0)[: len(self.relevance_) + 1]
+            self.support_, self.selection_rule_ = select_vectors(
+                self.selection, values, self.eigenvectors_, self.relevance_
+            )
+        self.embedding_ = self._keep(self.eigenvectors_)
+
+    def _embed(self, X: Data) -> Array:
+        """Place samples among the training rows."""
+        check_is_fitted(self, "embedding_")
+        if self.affinity == "precomputed":
+            affinities = self._read_affinities(X, reset=False)
+            return self._keep(extend(affinities, self.eigenvalues_, self.node_vectors_))
+        samples, affinity = self._read_rows(X, reset=False), self._affinity()
+        # The graph has no loops, so a training row must not be its own neighbour here.
+        matches = match_rows(samples, self.nodes_)
+        vectors, new = self.node_vectors_[matches], np.flatnonzero(matches < 0)
+        for batch in gen_batches(len(new), _BATCH_ROWS) if len(new) else ():
+            weights = affinity.of_new(samples[new[batch]], self.node_scales_)
+            weights = weights @ sparse.diags_array(self.node_counts_.astype(float))
+            vectors[new[batch]] = extend(weights, self.eigenvalues_, self.node_vectors_)
+        return self._keep(vectors)
+
+    def _keep(self, vectors: Array) -> Array:
+        return (vectors * self.relevance_ if self.weight_by_relevance else vectors)[
+            :, self.support_
+        ]
+
+    def _check_parameters(self) -> None:
+        check_integer("n_eigenvectors", self.n_eigenvectors, 1)
+        check_choice("selection", self.selection, ("guarded", "relevance"))
+        check_flag("weight_by_relevance", self.weight_by_relevance)
+        check_integer("n_neighbors", self.n_neighbors, 1, also=[None])
+        if self.gamma is not None:
+            check_real("gamma", self.gamma, 0, strict=True)
+        if not callable(self.affinity):
+            check_choice("affinity", self.affinity, (*GEOMETRIC, "precomputed", *MEASURES))
+
+    def _fit_graph(self, X: Data) -> tuple[Any, Array]:
+        """Return the graph of the distinct rows, and each sample's node in it."""
+        if self.affinity == "precomputed":
+            weights = self._read_affinities(X, reset=True)
+            check_enough_samples(weights.shape[0], 3)
+            return weights, np.arange(weights.shape[0])
+        rows = self._read_rows(X, reset=True)
+        check_enough_samples(len(rows), 3)
+        self.nodes_, node_of, self.node_counts_ = np.unique(
+            rows, axis=0, return_inverse=True, return_counts=True
+        )
+        if len(self.nodes_) < 2:
+            raise ValueError("All rows of X are identical; at least 2 distinct rows are needed.")
+        weights, self.node_scales_ = self._affinity().graph()
+        # A node stands for all its copies, each of which has affinity 1 to the others.
+        counts = sparse.diags_array(self.node_counts_.astype(float))
+        return counts @ weights @ counts + (counts @ counts - counts), node_of.ravel()
+
+    def _kind(self) -> str | Measure:
+        if isinstance(self.affinity, str) and self.affinity in GEOMETRIC:
+            return self.affinity
+        return get_bounded_measure(self.affinity)
+
+    def _affinity(self) -> Affinity:
+        n_neighbors = self.n_neighbors
+        if n_neighbors is None and self.affinity == "nearest_neighbors":
+            n_neighbors = 10
+        elif n_neighbors is None and len(self.nodes_) > MAX_DENSE_ROWS:
+            n_neighbors = 20
+        gamma = self.gamma or 1 / (self.nodes_.var(axis=0).sum() or 1)
+        scheduler = Scheduler(self.n_jobs, self.verbose)
+        return Affinity(self._kind(), self.nodes_, gamma, n_neighbors, scheduler)
+
+    def _read_rows(self, X: Data, reset: bool) -> Array:
+        table, kind = read_estimator_samples(self, X, None, reset), self._kind()
+        if isinstance(kind, Measure):
+            check_enough_features(table, kind.min_samples)
+            if kind.rank_based:  # rows that the measure cannot tell apart become equal
+                return table.rank().average_ranks()
+        return np.asarray(table.dense(), dtype=float)
+
+    def _read_affinities(self, X: Data, reset: bool) -> Any:
+        weights = read_precomputed(X, square=reset)
+        validate_data(self, X if is_frame(X) else weights, skip_check_array=True, reset=reset)
+        return weights
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        tags.input_tags.pairwise = tags.input_tags.positive_only = self.affinity == "precomputed"
+        return tags

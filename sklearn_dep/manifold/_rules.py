@@ -1,0 +1,44 @@
+"""Which eigenvectors to keep."""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from .._typing import Array
+from ._relevance import standardise
+
+_CLEAR_DROP = 0.2
+_VALLEY_DEPTH = 0.1
+_BANDWIDTH = 0.15
+_IGNORED_TAIL = 0.03
+_GRID_STEP = 0.01
+
+
+def select_vectors(rule: str, values: Array, vectors: Array, relevance: Array) -> tuple[Array, str]:
+    """Return a mask that keeps at least one vector, and the rule that decided.
+
+    `values` has one more entry than there are vectors: the next eigenvalue.
+    """
+    positions = np.arange(len(relevance))
+    if rule == "relevance" and (relevance > 0.5).any():
+        return relevance > 0.5, rule
+    drops = -np.diff(np.maximum(values, 0))  # negative eigenvalues mark no clusters
+    if rule == "guarded":
+        leaks = 1 - values + 1e-4
+        stands_out = (relevance > 0.5) & (leaks[1:] > 2 * leaks[:-1])
+        for j in positions[::-1]:
+            if drops[j] > _CLEAR_DROP or (stands_out[j] and has_valley(vectors[:, j])):
+                return positions <= j, rule
+    if values[-1] == 1:  # more components than vectors, so no gap is in sight
+        return positions >= 0, "components"
+    return positions <= np.argmax(drops), "eigengap"
+
+
+def has_valley(vector: Array) -> bool:
+    """Tell whether the values' density dips far below a peak on both sides."""
+    low, high = np.quantile(vector, [_IGNORED_TAIL, 1 - _IGNORED_TAIL])
+    inside = (vector >= low) & (vector <= high)
+    values = standardise(vector)[inside]
+    counts = np.bincount(((values - values.min()) / _GRID_STEP).astype(int))
+    density = gaussian_filter1d(counts.astype(float), _BANDWIDTH / _GRID_STEP, mode="constant")
+    left, right = (np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1])
+    return bool((density < _VALLEY_DEPTH * np.minimum(left, right)).any())

@@ -1,0 +1,150 @@
+"""Spectral embedding that keeps only the eigenvectors that show clusters."""
+
+from typing import Self
+
+from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
+
+from .._typing import Array, Data, Seed
+from ..measures._names import MeasureLike
+from ._base import BaseSpectral
+
+
+class SpectralEigenvectorSelector(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseSpectral):
+    """Embed samples in selected eigenvectors of their affinity (Xiang and Gong 2008).
+
+    Parameters
+    ----------
+    n_eigenvectors : int, default=10
+        How many leading eigenvectors to consider, not counting the constant one.
+    affinity : str, Measure or callable, default="local_scaling"
+        "local_scaling", "rbf", "nearest_neighbors", "precomputed", or any bounded
+        dependence measure between rows, such as "ccc".
+    selection : {"guarded", "relevance"}, default="guarded"
+        "guarded" keeps the vectors up to the last clear cut in the spectrum.
+        "relevance", the published rule, keeps those with R > 0.5, and selects
+        poorly. If nothing qualifies, both keep the vectors before the eigengap.
+    weight_by_relevance : bool, default=False
+        Multiply each kept vector by its R, as published.
+    gamma : float or None, default=None
+        "rbf" is ``exp(-gamma * distance ** 2)``. None is 1 over the total variance.
+    n_neighbors : int or None, default=None
+        Keep only this many affinities a row. None means 10 for
+        "nearest_neighbors"; otherwise all up to 2,000 distinct rows, and 20 beyond.
+    random_state : int, RandomState, Generator or None, default=None
+        Unused, as the fit is deterministic. It mirrors the clusterer's parameters.
+    n_jobs : int, default=None
+        Workers. The result does not depend on it.
+    verbose : int, default=0
+        Show a progress bar if positive.
+
+    Attributes
+    ----------
+    eigenvalues_ : ndarray of shape (n_vectors,)
+        Of the random walk on the graph, in decreasing order, without the trivial 1.
+    eigenvectors_ : ndarray of shape (n_samples, n_vectors)
+        Their vectors, with unit variance when samples are weighted by degree.
+    relevance_ : ndarray of shape (n_vectors,)
+        Each vector's R, as from `eigenvector_relevance`.
+    mixtures_ : ndarray of shape (n_vectors, 6)
+        R, the first mode's share, and both modes' mean and variance, standardised.
+    support_ : ndarray of shape (n_vectors,)
+        Which vectors are kept: always at least one.
+    selection_rule_ : {"guarded", "relevance", "eigengap", "components"}
+        What decided. "eigengap" means that nothing qualified, and "components" that
+        the graph has more disconnected parts than there are vectors.
+    embedding_ : ndarray of shape (n_samples, n_kept)
+        The kept vectors.
+    n_connected_components_ : int
+        The number of disconnected parts of the graph.
+    nodes_, node_counts_, node_scales_, node_vectors_ : ndarray
+        The distinct training rows, and what `transform` needs of them.
+    n_features_in_ : int
+        The number of features seen in `fit`.
+    feature_names_in_ : ndarray of shape (n_features,)
+        Their names, if they are all strings.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import make_blobs
+    >>> from sklearn_dep import SpectralEigenvectorSelector
+    >>> X, _ = make_blobs(150, centers=[[0, 0], [10, 0], [0, 10]], random_state=0)
+    >>> SpectralEigenvectorSelector().fit_transform(X).shape
+    (150, 2)
+    """
+
+    def __init__(
+        self,
+        n_eigenvectors: int = 10,
+        *,
+        affinity: MeasureLike = "local_scaling",
+        selection: str = "guarded",
+        weight_by_relevance: bool = False,
+        gamma: float | None = None,
+        n_neighbors: int | None = None,
+        random_state: Seed = None,
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        self.n_eigenvectors = n_eigenvectors
+        self.affinity = affinity
+        self.selection = selection
+        self.weight_by_relevance = weight_by_relevance
+        self.gamma = gamma
+        self.n_neighbors = n_neighbors
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def fit(self, X: Data, y: Data = None) -> Self:
+        """Compute the eigenvectors and choose among them.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_features) or (n_samples, n_samples)
+            Finite numbers; or, if precomputed, symmetric non-negative affinities.
+        y : ignored
+            Present for scikit-learn's API.
+
+        Returns
+        -------
+        self
+            The fitted transformer.
+        """
+        self._fit_embedding(X)
+        return self
+
+    def fit_transform(self, X: Data, y: Data = None) -> Array:
+        """Fit, and return ``embedding_``.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_features) or (n_samples, n_samples)
+            As for `fit`.
+        y : ignored
+            Present for scikit-learn's API.
+
+        Returns
+        -------
+        ndarray of shape (n_samples, n_kept)
+            The kept eigenvectors.
+        """
+        return self.fit(X).embedding_.copy()
+
+    def transform(self, X: Data) -> Array:
+        """Place samples by Nystrom's extension; training rows keep their places.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_features) or (n_samples, n_training_samples)
+            Finite numbers; or, if precomputed, affinities to the training rows.
+
+        Returns
+        -------
+        ndarray of shape (n_samples, n_kept)
+            Coordinates along the kept eigenvectors.
+        """
+        return self._embed(X)
+
+    @property
+    def _n_features_out(self) -> int:
+        return self.embedding_.shape[1]

@@ -1,0 +1,8 @@
+"""Pictures, in the style of scikit-learn's displays. Drawing needs matplotlib."""
+
+from ._eigenvectors import EigenvectorDisplay
+from ._grid import GridDisplay
+from ._heatmap import DependenceMatrixDisplay
+from ._path import SelectionPathDisplay
+
+__all__ = ["DependenceMatrixDisplay", "EigenvectorDisplay", "GridDisplay", "SelectionPathDisplay"]
