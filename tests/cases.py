@@ -1,0 +1,48 @@
+"""The measures, estimators and generated data that many tests run over."""
+
+import numpy as np
+import pytest
+from hypothesis import strategies as st
+
+import sklearn_dep as sd
+from sklearn_dep.measures._names import MEASURES
+
+ALL_MEASURES = {name: make() for name, make in MEASURES.items()}
+ALL_MEASURES["empirical"] = sd.CopulaEntropy(
+    estimator="empirical", normalize="max", n_grid=20, steepness=40
+)
+BOUNDED = [name for name, measure in ALL_MEASURES.items() if measure.bounded]
+
+
+def over_measures(names=tuple(ALL_MEASURES)):
+    return pytest.mark.parametrize("measure", [ALL_MEASURES[n] for n in names], ids=list(names))
+
+
+def make_pair(seed, n, shape, levels):
+    """Return a noisy relation, each variable rounded to about `levels` values if given."""
+    rng = np.random.default_rng(seed)
+    x = rng.random(n)
+    signal = {"none": 0 * x, "line": x, "sine": np.sin(9 * x)}[shape]
+    y = signal + rng.normal(size=n) * rng.choice([0.02, 0.3])
+    return tuple(
+        v if k is None else np.round(v / np.ptp(v) * k) for v, k in zip((x, y), levels, strict=True)
+    )
+
+
+def pairs(max_size=60, min_size=3):
+    levels = st.sampled_from([None, None, 1, 3, 12])
+    return st.builds(
+        make_pair,
+        st.integers(0, 10**6),
+        st.integers(min_size, max_size),
+        st.sampled_from(["none", "line", "sine"]),
+        st.tuples(levels, levels),
+    )
+
+
+def make_profiles(n_clusters=3, size=8, n_features=60, noise=0.4, seed=0):
+    """Return noisy copies of a few profiles, and which each one is."""
+    rng = np.random.default_rng(seed)
+    labels = np.repeat(np.arange(n_clusters), size)
+    X = rng.normal(size=(n_clusters, n_features))[labels]
+    return X + noise * rng.normal(size=X.shape), labels
