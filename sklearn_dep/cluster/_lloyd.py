@@ -8,6 +8,8 @@ import numpy as np
 from .._typing import Array
 from ._samples import Samples
 
+_PATIENCE = 15
+
 
 class State(NamedTuple):
     """Centres, and the samples assigned to the nearest of them."""
@@ -29,20 +31,21 @@ def run_lloyd(
 ) -> tuple[State, int]:
     """Return the best state met and the number of updates made.
 
-    The inertia can rise and the labels can cycle, so the loop ends at any
-    assignment that it has seen before. `keep_start` lets the start itself win.
+    The inertia can rise and the labels can cycle or wander, so the loop ends at an
+    assignment that it has seen before, or when it has long found nothing better.
+    `keep_start` lets the start itself win.
     """
-    state = _assign(samples, centers, center)
-    best, seen = state if keep_start else None, {state.labels[samples.order].tobytes()}
-    for _ in range(max_iter):
+    best = state = _assign(samples, centers, center)
+    seen, found_at = {state.labels[samples.order].tobytes()}, 0
+    for n_iter in range(1, max_iter + 1):
         state = _assign(samples, samples.centers(center, state.labels, len(centers)), center)
-        if best is None or not best.beats(state):
-            best = state
+        if not best.beats(state) or (n_iter == 1 and not keep_start):
+            best, found_at = state, n_iter
         assignment = state.labels[samples.order].tobytes()
-        if assignment in seen:
-            return best, len(seen)
+        if assignment in seen or n_iter - found_at >= _PATIENCE:
+            break
         seen.add(assignment)
-    return best or state, max_iter
+    return best, n_iter
 
 
 def _assign(samples: Samples, centers: Array, center: str) -> State:

@@ -23,7 +23,8 @@ def select_vectors(rule: str, values: Array, vectors: Array, relevance: Array) -
         return relevance > 0.5, rule
     drops = -np.diff(np.maximum(values, 0))  # negative eigenvalues mark no clusters
     if rule == "guarded":
-        leaks = 1 - values + 1e-4
+        # The walk leaves any region more slowly the more samples there are.
+        leaks = 1 - values + 1e-4 * min(300 / len(vectors), 1)
         stands_out = (relevance > 0.5) & (leaks[1:] > 2 * leaks[:-1])
         for j in positions[::-1]:
             if drops[j] > _CLEAR_DROP or (stands_out[j] and has_valley(vectors[:, j])):

@@ -29,7 +29,7 @@ class _GreedySearch(GridSearch):
 
     def seconds_per_pair(self, n_samples: int) -> float:
         """Guess the cost of one pair."""
-        return self._budget(n_samples) * (8e-9 * n_samples + 3e-7)
+        return (1 + self._searches_back) * self._seconds_of_passes(n_samples)
 
     def _max_rows(self, n: int) -> int:
         return math.floor(self._budget(n) / 2 + 0.5)

@@ -16,7 +16,7 @@ from .._validation.options import check_real, is_real
 from ._base import Measure
 
 _CALL_SECONDS = 0.3  # Ctrl-C acts only between kernel calls
-_SLOW_PAIR_SECONDS = 60
+_SLOW_PAIR_SECONDS = 30
 _SLOW_RUN_SECONDS = 2 * 3600
 
 
@@ -119,6 +119,10 @@ class GridSearch(Measure):
         """Return B, the most cells that a grid may have."""
         return max(float(n**self.alpha if self.alpha <= 1 else min(self.alpha, n)), 4.0)
 
+    def _seconds_of_passes(self, n: int) -> float:
+        """Guess the cost of finding clumps for every aim, both ways; it grows past the cache."""
+        return self._budget(n) * (5e-9 * n * (1 + n / 10**6) + 3e-7)
+
     def _max_clumps(self, max_columns: Array, n: int) -> Array:
         return np.clip(float(self.c) * max_columns, 1, n).astype(np.int64)
 
@@ -126,11 +130,12 @@ class GridSearch(Measure):
         seconds = self.seconds_per_pair(n_samples)
         if seconds > _SLOW_PAIR_SECONDS or seconds * n_pairs > _SLOW_RUN_SECONDS:
             cells = int(max(min(self._budget(n_samples) / 3, 100), 4))
+            minutes = max(seconds * n_pairs / 60, 1)
+            time = f"{minutes:.0f} min" if minutes < 120 else f"{minutes / 60:,.0f} hours"
             warnings.warn(
-                f"{self!r} on {n_samples:,} rows will be slow: roughly "
-                f"{seconds * n_pairs / 3600:.2g} hours of one core for {n_pairs:,} "
-                f"pair(s). A smaller grid is much cheaper, such as alpha={cells} (a "
-                "number of cells) with c=5; so is measure='ccc'.",
+                f"{self!r} on {n_samples:,} rows will be slow: roughly {time} of one core "
+                f"for {n_pairs:,} pair(s). A smaller grid is much cheaper, such as "
+                f"alpha={cells} (a number of cells) with c=5; so is measure='ccc'.",
                 UserWarning,
                 stacklevel=4,
             )

@@ -23,11 +23,8 @@ class _CharacteristicMatrix(GridSearch):
 
     def seconds_per_pair(self, n_samples: int) -> float:
         """Guess the cost of one pair."""
-        half = self._budget(n_samples) / 2
-        n_clumps = min(self.c * half, n_samples)
-        return 1e-8 * n_samples * half + n_clumps**2 * (
-            3e-9 if self.estimator == "approx" else 1e-9
-        )
+        n_clumps = min(self.c * self._budget(n_samples) / 2, n_samples)
+        return self._seconds_of_passes(n_samples) + 3e-9 * n_clumps**2
 
     def _max_rows(self, n: int) -> int:
         return math.floor(self._budget(n) / 2)

@@ -73,7 +73,9 @@ def characteristic_matrix(x, y, alpha=0.6, c=15, estimator="approx"):
         for k in range(2, int(most / 2) + 1):
             max_columns = int(most / k)
             limit = max_columns if estimator == "approx" else min(max_columns, k)
-            scores = column_scores(cut, equipartition(other, k), limit, max(int(c * max_columns), 1))
+            scores = column_scores(
+                cut, equipartition(other, k), limit, max(int(c * max_columns), 1)
+            )
             for columns, score in scores.items():
                 shape = (k, columns) if swapped else (columns, k)
                 cells[shape] = max(cells.get(shape, 0), score)

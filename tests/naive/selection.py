@@ -32,7 +32,9 @@ def hjmi(X, y, k, information=histogram):
         if not picked:
             return information(x, y)
         others = X[:, picked].T
-        return np.mean([information(z, x, y) - information(z, x) - information(z, y) for z in others])
+        return np.mean(
+            [information(z, x, y) - information(z, x) - information(z, y) for z in others]
+        )
 
     picked, gains = greedy(X.shape[1], k, merit)
     return picked, np.cumsum(gains)

@@ -1,0 +1,109 @@
+"""Timing, peers, data and tables for the benchmarks."""
+
+import importlib
+import os
+import platform
+import re
+import time
+from collections.abc import Callable, Iterable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding
+import numpy as np
+
+import sklearn_dep as sd
+
+EXPRESSION_SETS = ("alon", "golub", "khan", "singh", "sorlie", "all")
+_NOT_LOGGED = ("alon", "golub", "singh")
+
+
+def describe_machine() -> str:
+    packages = ", ".join(f"{name} {version(name)}" for name in ("numba", "numpy", "scikit-learn"))
+    return (
+        f"{os.cpu_count()} cores of {llvmlite.binding.get_host_cpu_name()}; "
+        f"Python {platform.python_version()}, {packages}"
+    )
+
+
+def import_peer(module: str, package: str) -> Any:
+    """Return a peer's module, or say that it is missing and return None."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        print(f"Missing peer, skipped: {package} (pip install {package})")
+        return None
+
+
+def race(*calls: Callable[[], Any], rounds: int = 5) -> tuple[list[float], list[Any]]:
+    """Warm the calls up, then time them in turns; return their median times and results.
+
+    Taking turns lets a busy machine slow all of them alike.
+    """
+    results = [call() for call in calls]
+    times = np.empty((rounds, len(calls)))
+    for turn, which in np.ndindex(times.shape):
+        start = time.perf_counter()
+        calls[which]()
+        times[turn, which] = time.perf_counter() - start
+    return np.median(times, axis=0).tolist(), results
+
+
+def extra_megabytes(call: Callable[[], Any]) -> float:
+    """Return how far a call raises the resident memory at its peak. Linux only."""
+
+    def resident(field: str) -> float:
+        status = Path("/proc/self/status").read_text()
+        return int(re.findall(rf"{field}:\s+(\d+)", status)[0]) * 1024 / 1e6
+
+    Path("/proc/self/clear_refs").write_text("5")  # restarts this process's peak
+    before = resident("VmRSS")
+    call()
+    return resident("VmHWM") - before
+
+
+def make_columns(kind: str, n: int, n_columns: int) -> np.ndarray:
+    """Return independent columns, or x beside noisy sines of it in several phases."""
+    rng = np.random.default_rng(0)
+    X = rng.random((n, n_columns))
+    if kind == "sine":
+        X[:, 1:] = np.sin(4 * np.pi * X[:, :1] + 2 * np.pi * rng.random(n_columns - 1))
+        X[:, 1:] += 0.3 * rng.normal(size=(n, n_columns - 1))
+    return X
+
+
+def load(folder: Path, name: str, logged: bool = True) -> tuple[np.ndarray, np.ndarray]:
+    with np.load(folder / f"{name}.npz") as stored:
+        X, y = stored["X"], stored["y"]
+    return (np.log2(X.clip(10)) if logged and name in _NOT_LOGGED else X), y
+
+
+def load_sets(folder: Path | None, logged: bool = True) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+    """Return the six expression sets or, with no folder, part of the bundled data."""
+    if folder is None:
+        print("No --data folder: using 200 probes of the bundled leukaemia samples.")
+        X, y = sd.load_leukemia(return_X_y=True)
+        return {"bundled": (X[:, :200], y)}
+    return {name: load(folder, name, logged) for name in EXPRESSION_SETS}
+
+
+def load_widest(folder: Path | None) -> tuple[np.ndarray, np.ndarray]:
+    """Return the 128 x 12,625 `all` set or, with no folder, its bundled 2,000 probes."""
+    return sd.load_leukemia(return_X_y=True) if folder is None else load(folder, "all")
+
+
+def duration(seconds: float) -> str:
+    scale, unit = next(
+        (s, u) for s, u in [(1, "s"), (1e-3, "ms"), (1e-6, "µs")] if seconds >= s or u == "µs"
+    )
+    return f"{seconds / scale:.3g} {unit}"
+
+
+def print_table(title: str, header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
+    """Print each row as it arrives."""
+    header = list(header)
+    print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    for row in rows:
+        cells = (f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in row)
+        print(f"| {' | '.join(cells)} |", flush=True)

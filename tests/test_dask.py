@@ -1,0 +1,76 @@
+"""The engine on a real Dask cluster of two worker processes."""
+
+import os
+import pickle
+import signal
+
+import joblib
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import sklearn_dep as sd
+from sklearn_dep.metrics import _engine, _scheduling
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+        yield client
+
+
+@pytest.fixture
+def X(monkeypatch):
+    monkeypatch.setattr(_engine, "_MAX_TILE_PAIRS", 400)
+    return np.random.default_rng(0).random((200, 200))
+
+
+def test_tasks_get_only_their_blocks_and_give_the_same_values(client, X, monkeypatch):
+    y, sizes = X[:, 0] > 0.5, []
+
+    def run():
+        matrix, pairs = sd.pairwise_dependence(X), sd.top_pairs(X, k=9)
+        return matrix, pairs.j, sd.MRMRSelector(k=3).fit(X, y).criterion_
+
+    expected, delayed = run(), _scheduling.delayed
+
+    def weighed(function):
+        return lambda task: sizes.append(len(pickle.dumps(task))) or delayed(function)(task)
+
+    monkeypatch.setattr(_scheduling, "delayed", weighed)
+    with distributed.get_task_stream(client) as stream, joblib.parallel_config(backend="dask"):
+        found = run()
+    for one, other in zip(found, expected, strict=True):
+        assert_array_equal(one, other)
+    assert len({task["worker"] for task in stream.data}) == 2
+    assert len(sizes) > 110
+    assert max(sizes[:110]) < X.nbytes / 8  # the two all-pairs runs
+
+
+def test_a_worker_killed_in_mid_run_loses_nothing(client, X):
+    victim = next(iter(client.run(os.getpid).values()))
+
+    class Killer:
+        """An `out` that kills a worker when the first tile arrives."""
+
+        shape, dtype = (200, 200), np.dtype(float)
+        scores, armed = np.zeros(shape), True
+
+        def __setitem__(self, where, tile):
+            if self.armed:
+                self.armed = False
+                os.kill(victim, getattr(signal, "SIGKILL", signal.SIGTERM))
+            self.scores[where] = tile
+
+    with joblib.parallel_config(backend="dask"):
+        found = sd.pairwise_dependence(X, measure="mic", out=Killer()).scores
+    assert victim not in client.run(os.getpid).values()
+    assert_array_equal(found, sd.pairwise_dependence(X, measure="mic"))

@@ -1,0 +1,58 @@
+"""What the displays draw."""
+
+import sys
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+from sklearn.exceptions import NotFittedError
+
+import sklearn_dep as sd
+
+from .cases import make_profiles
+
+
+def test_grid_lines_are_the_inner_edges():
+    x, ax = pd.Series(np.arange(90.0), name="dose"), plt.subplots()[1]
+    display = sd.GridDisplay.from_data(x, np.repeat(list("bac"), 30), measure="ccc", ax=ax)
+    assert display.ax_ is ax
+    assert ax.get_xlabel() == "dose"
+    assert [line.get_xdata()[0] for line in display.lines_[:2]] == [29.5, 59.5]
+    assert [line.get_ydata()[0] for line in display.lines_[2:]] == [0.5, 1.5]
+
+
+def test_heat_map_keeps_labels_with_their_columns():
+    X, groups = make_profiles(size=3)
+    order = np.random.default_rng(0).permutation(9)
+    frame = pd.DataFrame(X[order].T, columns=[f"{g}-{i}" for i, g in enumerate(groups[order])])
+    display = sd.DependenceMatrixDisplay.from_data(frame)
+    names = [label.get_text() for label in display.ax_.get_xticklabels()]
+    assert_array_equal(display.im_.get_array(), sd.pairwise_dependence(frame[names]))
+    assert np.count_nonzero(np.diff([int(name[0]) for name in names])) == 2
+
+
+@pytest.mark.parametrize(
+    "selector", [sd.SelectKDependent(k=3), sd.MRMRSelector(k=3), sd.HJMISelector()]
+)
+def test_path_marks_the_stop(selector):
+    with pytest.raises(NotFittedError):
+        sd.SelectionPathDisplay.from_estimator(selector)
+    display = sd.SelectionPathDisplay.from_estimator(selector.fit(*make_profiles()))
+    assert display.stop_.get_xdata()[0] == len(selector.selected_)
+    assert display.ax_.get_xticklabels()[0].get_text() == f"x{selector.selected_[0]}"
+
+
+@pytest.mark.parametrize("n_axes", [0, 1, 4])
+def test_eigenvector_panels_say_what_was_kept(n_axes):
+    model = sd.SpectralEigenvectorClustering(n_eigenvectors=4).fit(make_profiles(size=20)[0])
+    ax = plt.subplots(1, n_axes)[1] if n_axes else None
+    display = sd.EigenvectorDisplay.from_estimator(model, ax=ax)
+    assert ["kept" in panel.get_title() for panel in display.axes_] == [True, True, False, False]
+
+
+def test_missing_matplotlib_is_explained(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
+    with pytest.raises(ImportError, match="pip install matplotlib"):
+        sd.GridDisplay.from_data(range(9), range(9))

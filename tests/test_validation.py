@@ -1,0 +1,131 @@
+"""Readings of particular columns, targets and containers."""
+
+import datetime
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+
+import sklearn_dep as sd
+
+from .cases import ALL_MEASURES, over_measures
+
+STEPS = np.arange(30)
+
+
+@pytest.mark.parametrize(
+    ("y", "expected"),
+    [
+        (["a", "b", "c"] * 10, "classes"),
+        (STEPS % 2 == 0, "classes"),
+        (pd.Categorical(STEPS % 25), "classes"),
+        (pd.Categorical(STEPS % 25, ordered=True), "classes"),
+        (STEPS % 20, "classes"),
+        (STEPS % 20 * 1.0, "classes"),
+        (STEPS % 21, "continuous"),
+        (STEPS % 3 / 2, "continuous"),
+        ((STEPS / 7).astype(str), "continuous"),
+    ],
+)
+@pytest.mark.parametrize("selector", [sd.SelectKDependent, sd.MRMRSelector, sd.HJMISelector])
+def test_automatic_target_type(selector, y, expected):
+    assert selector(k=1).fit(STEPS[:, None], y).target_type_ == expected
+
+
+def test_target_type_can_be_stated():
+    X, y = STEPS[:, None], STEPS // 10
+    assert sd.make_score_func("spearman", target="continuous")(X, y)[0] > 0.9
+    with pytest.raises(ValueError, match="target='continuous'"):
+        sd.make_score_func("spearman")(X, y)
+    assert sd.make_score_func("ccc", target="classes")(X, np.array(["1", "2", "X"])[y])[0] == 1
+    with pytest.raises(ValueError, match="needs numbers"):
+        sd.make_score_func("ccc", target="continuous")(X, ["a", "b"] * 15)
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        [2**70 + int(i) for i in STEPS],
+        [0.5] + [2**53 + int(i) for i in STEPS[1:]],
+        [str(2**53 + i) for i in STEPS],
+        [Decimal(1) + Decimal(int(i)) / 10**20 for i in STEPS],
+        np.longdouble(1) + STEPS * np.finfo(np.longdouble).eps,
+        np.datetime64("2020-01-01T00:00:00.000000000") + STEPS,
+        [datetime.date(2020, 1, 1 + int(i)) for i in STEPS],
+        pd.Series(pd.date_range("2020-01-01", periods=30, tz="UTC")),
+        pl.Series(2**53 + STEPS),
+        pa.chunked_array([STEPS]),
+        STEPS[:, None],
+        pd.DataFrame({"x": STEPS}),
+        [f" {i} " for i in STEPS],
+    ],
+)
+def test_ordered_values_keep_their_order(x):
+    assert sd.schweizer_wolff(x, STEPS, kind="spearman") == 1
+
+
+def test_large_integers_with_gaps_stay_distinct():
+    values = [None] + [2**53 + int(i) for i in STEPS[1:]]
+    for x in (
+        values,
+        pd.array(values, "Int64"),
+        pd.array(values, "int64[pyarrow]"),
+        pl.Series(values),
+    ):
+        assert sd.schweizer_wolff(x, STEPS, kind="spearman", nan_policy="omit") == 1
+
+
+def test_arrow_dictionaries_are_nominal():
+    codes = pa.array([5, 1, 9] * 10).dictionary_encode()
+    x = pd.Series(pd.arrays.ArrowExtensionArray(codes))
+    assert sd.ccc(x, ["a", "b", "c"] * 10) == 1
+    with pytest.raises(ValueError, match="nominal"):
+        sd.schweizer_wolff(x, STEPS)
+
+
+def test_many_numbers_among_more_placeholders_are_still_numbers():
+    with pytest.raises(ValueError, match="'n/a'"):
+        sd.ccc(["n/a"] * 20 + list(STEPS[:10] / 3), STEPS)
+
+
+def test_rows_match_by_position():
+    X = pd.DataFrame({"a": STEPS})
+    y = pd.Series(STEPS**2, index=np.random.default_rng(0).permutation(STEPS) + 100)
+    assert sd.SelectKDependent(k=1).fit(X, y).scores_[0] == sd.ccc(X["a"], y) == 1
+
+
+@pytest.mark.parametrize(
+    ("X", "message"),
+    [
+        (STEPS, "2D"),
+        ([[1, 2], [3]], "unequal length"),
+        (np.empty((5, 0)), "0 feature"),
+        (pl.DataFrame({"a": STEPS}).lazy(), "collect"),
+    ],
+)
+def test_what_is_no_table(X, message):
+    with pytest.raises(ValueError, match=message):
+        sd.pairwise_dependence(X)
+
+
+@pytest.mark.parametrize("listed", [["nope"], [7], [-1], [True], [0.0]])
+def test_unknown_columns_are_refused(listed):
+    with pytest.raises(ValueError, match="categorical_features"):
+        sd.pairwise_dependence(np.c_[STEPS, STEPS], categorical_features=listed)
+
+
+@over_measures()
+def test_parity_of_a_long_sequence(measure):
+    x = np.arange(50_000)
+    if hasattr(measure, "alpha"):
+        measure = type(measure)(**measure.get_params() | {"alpha": 0.4})
+    assert 0 <= measure(x, x % 2) < 0.01
+
+
+def test_ccc_on_three_million_rows():
+    x = np.arange(3_000_000)
+    assert ALL_MEASURES["ccc"](x, x // 1_500_000) == 1
+    assert ALL_MEASURES["ccc"](x, x % 2) < 1e-6
