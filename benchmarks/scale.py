@@ -110,7 +110,9 @@ def memory(options: Namespace) -> Rows:
 
 
 def seconds_in_new_process(setup: str, statement: str, **variables: str) -> float:
-    code = f"import time; {setup}; t = time.perf_counter(); {statement}; print(time.perf_counter() - t)"
+    code = (
+        f"from time import perf_counter as now; {setup}; t = now(); {statement}; print(now() - t)"
+    )
     return float(subprocess.check_output([sys.executable, "-c", code], env=os.environ | variables))
 
 
@@ -128,7 +130,7 @@ def ccc_operations(shrink: int) -> Rows:
     """Count the arithmetic of the CCC kernel in 512-bit operations, for 64 pairs at once."""
     cells, clusters = 32, sum(range(2, 11))
     for n in (100, 1000):
-        counting = 2 * n * cells  # compare and add, 64 bytes each
+        counting = 2 * n * cells  # a maximum and a sum, 64 bytes each
         tables = 4 * (2 * cells**2 + clusters * cells + 2 * clusters**2)  # 16 floats each
         indices = 8 * 12 * 81  # 8 doubles each
         X = make_columns("independent", n, 1024 // shrink)

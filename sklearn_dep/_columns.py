@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ._kernels.ranks import MISSING, dense_ranks, look_up_ranks
+from ._kernels.levels import look_up_ranks
+from ._kernels.ranks import MISSING, dense_ranks
 from ._typing import Array
 
 

@@ -31,6 +31,17 @@ def test_ranks(pair):
     assert_array_equal(sd.Columns.from_numbers(pair).average_ranks(), rankdata(pair, axis=1))
 
 
+@given(
+    st.lists(st.floats() | st.sampled_from([0.0, -0.0, 1, 1 + 1e-12]), min_size=1), st.booleans()
+)
+def test_ranks_of_any_floats(values, long):
+    x = np.resize(values, 513) if long else np.array(values)
+    expected = np.nan_to_num(rankdata(x, "dense", nan_policy="omit") - 1, nan=-1)
+    columns = sd.Columns.from_numbers(x[None])
+    assert_array_equal(columns.codes[0], expected)
+    assert columns.n_levels[0] == expected.max() + 1
+
+
 @pytest.mark.parametrize("n", [3, 100, 100_000])
 def test_entropy_table(n):
     table, m = entropy_table(n), np.arange(n + 1)

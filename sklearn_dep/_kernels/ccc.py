@@ -15,9 +15,9 @@ from .._typing import Array
 from .counting import joint_sums, label_dtype
 from .jit import kernel, signed, step
 from .lanes import WIDE, add_square, load_wide, maximum, store
-from .ranks import level_edges, sort_by_level
+from .levels import level_edges, sort_by_level
 
-_MAX_CELLS_IN_LANES = 255  # cells are compared as bytes
+_MAX_CELLS_IN_LANES = 255  # cells are held in bytes
 _MAX_SAMPLES_IN_FLOAT32 = 2**12  # up to here, sums of squared counts are exact
 _RUN = 255  # samples that a byte can count
 
@@ -53,7 +53,7 @@ def best_ari(left: Partitioned, right: Partitioned) -> Array:
     if len(left.cells) > len(right.cells):  # lanes run along `right`
         return best_ari(right, left).T
     if max(left.bounds[-1], right.bounds[-1]) <= _MAX_CELLS_IN_LANES:
-        return _best_ari_in_lanes(left, right, _new_tables(left, right))
+        return _score_in_lanes(left, right)
     best = np.zeros((len(left.cells), len(right.cells)))
     for p, q in np.ndindex(len(left.pairs), len(right.pairs)):
         np.maximum(best, partition_ari(left, p, right, q), out=best)
@@ -93,16 +93,18 @@ def _pairs_within(cells: Array, bounds: Array, starts: Array) -> Array:
     return pairs
 
 
-def _new_tables(left: Partitioned, right: Partitioned) -> Tables:
+def _score_in_lanes(left: Partitioned, right: Partitioned) -> Array:
     n = left.cells.shape[1]
     dtype = np.float32 if n <= _MAX_SAMPLES_IN_FLOAT32 else np.float64
     n_left, n_right = int(left.bounds[-1]) + 1, int(right.bounds[-1]) + 4
-    return Tables(
+    tables = Tables(
         _aligned_zeros((n, WIDE), np.uint8),
         _aligned_zeros((n_left, n_right, WIDE), dtype),
         _aligned_zeros((n_right, WIDE), dtype),
         _aligned_zeros((len(right.pairs), WIDE), dtype),
     )
+    best = _best_ari_in_lanes(left, right, tables, left is right)
+    return np.maximum(best, best.T) if left is right else best
 
 
 def _aligned_zeros(shape: tuple[int, ...], dtype: type) -> Array:
@@ -114,7 +116,9 @@ def _aligned_zeros(shape: tuple[int, ...], dtype: type) -> Array:
 
 
 @kernel
-def _best_ari_in_lanes(left: Partitioned, right: Partitioned, tables: Tables) -> Array:
+def _best_ari_in_lanes(
+    left: Partitioned, right: Partitioned, tables: Tables, upper_only: bool
+) -> Array:
     n, n_cells = left.cells.shape[1], signed(left.bounds[-1])
     edges = np.empty((len(left.cells), n_cells + 1), np.uint32)
     orders = np.empty(left.cells.shape, np.uint32)
@@ -125,7 +129,7 @@ def _best_ari_in_lanes(left: Partitioned, right: Partitioned, tables: Tables) ->
         for lane in range(min(WIDE, len(right.cells) - j)):
             for sample in range(n):
                 tables.partners[sample, lane] = right.cells[j + lane, sample]
-        for i in range(len(left.cells)):
+        for i in range(min(j + WIDE, len(left.cells)) if upper_only else len(left.cells)):
             for a in range(n_cells):
                 samples = orders[i, edges[i, a] : edges[i, a + 1]]
                 _extend_prefix_sums(tables, a, samples, signed(right.bounds[-1]))
@@ -137,22 +141,30 @@ def _best_ari_in_lanes(left: Partitioned, right: Partitioned, tables: Tables) ->
 
 @step
 def _extend_prefix_sums(tables: Tables, a: int, samples: Array, n_partner_cells: int) -> None:
-    """Add cell a's samples, by comparing 64 partners' cells with 4 limits at a time."""
-    prefix = tables.prefix
+    """Add cell a's samples, for 64 partners and 4 of their cells at a time.
+
+    Summed over samples, max(cell, b + 1) - max(cell, b) counts the cells up to b. That
+    is cheaper than comparing, and holds although the sums of bytes wrap around.
+    """
+    partners, prefix = tables.partners, tables.prefix
+    zero = load_wide(partners, (0, 0)) * 0
     for start in range(0, max(len(samples), 1), _RUN):
-        before = a if start == 0 else a + 1
-        for b in range(0, n_partner_cells, 4):
-            first = second = third = fourth = load_wide(tables.partners, (0, 0)) * 0
-            for sample in samples[start : start + _RUN]:
-                cells = load_wide(tables.partners, (sample, 0))
-                first += cells <= b
-                second += cells <= b + 1
-                third += cells <= b + 2
-                fourth += cells <= b + 3
-            store(prefix, (a + 1, b + 1, 0), load_wide(prefix, (before, b + 1, 0)) + first)
-            store(prefix, (a + 1, b + 2, 0), load_wide(prefix, (before, b + 2, 0)) + second)
-            store(prefix, (a + 1, b + 3, 0), load_wide(prefix, (before, b + 3, 0)) + third)
-            store(prefix, (a + 1, b + 4, 0), load_wide(prefix, (before, b + 4, 0)) + fourth)
+        run, before, previous = samples[start : start + _RUN], a if start == 0 else a + 1, zero
+        for sample in run:
+            previous += load_wide(partners, (sample, 0))
+        for b in range(1, n_partner_cells + 1, 4):
+            first = second = third = fourth = zero
+            for sample in run:
+                cells = load_wide(partners, (sample, 0))
+                first += maximum(cells, b)
+                second += maximum(cells, b + 1)
+                third += maximum(cells, b + 2)
+                fourth += maximum(cells, b + 3)
+            counts = first - previous, second - first, third - second, fourth - third
+            for i in range(4):
+                total = load_wide(prefix, (before, b + i, 0)) + counts[i]
+                store(prefix, (a + 1, b + i, 0), total)
+            previous = fourth
 
 
 @step

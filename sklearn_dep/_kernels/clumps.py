@@ -12,7 +12,7 @@ from .._typing import Array
 from .intrinsics import keep_scalar
 from .jit import kernel, signed, step, unsigned
 from .lanes import WIDTH, load, store
-from .ranks import level_edges
+from .levels import level_edges
 
 
 class Sorted(NamedTuple):
@@ -92,15 +92,28 @@ def _merge_groups(edges: Array, n_groups: int, n_parts: int) -> int:
     than the group's middle. Returns the number of parts made.
     """
     total = signed(edges[n_groups])
-    closed, start = 0, 0
-    for group in range(1, n_groups):
-        edge = signed(edges[group])
-        twice_middle = edge + signed(edges[group + 1]) - 2 * start
-        if twice_middle * (n_parts - closed) >= 2 * (total - start):
-            closed += 1
-            edges[closed] = start = edge
+    closed, group, stride = 0, 1, max(n_groups // n_parts, 1)
+    while closed + 1 < n_parts:
+        # Guess the next opening group, then step back or on to it.
+        start, left = signed(edges[closed]), n_parts - closed
+        earliest, group = group, min(group + stride - 1, n_groups)
+        while group > earliest and _opens(edges, group - 1, start, left, total):
+            group -= 1
+        while group < n_groups and not _opens(edges, group, start, left, total):
+            group += 1
+        if group == n_groups:
+            break
+        closed += 1
+        edges[closed] = edges[group]
+        group += 1
     edges[closed + 1] = total
     return closed + 1
+
+
+@step
+def _opens(edges: Array, group: int, start: int, parts_left: int, total: int) -> bool:
+    twice_middle = signed(edges[unsigned(group)]) + signed(edges[unsigned(group + 1)]) - 2 * start
+    return twice_middle * parts_left >= 2 * (total - start)
 
 
 @step
@@ -117,7 +130,10 @@ def find_clumps(
     n_clumps = _find_runs(runs, clumps.edges)
     if n_clumps > max_clumps:
         n_clumps = _merge_groups(clumps.edges, n_clumps, max_clumps)
-    _count_rows(clumps, n_rows, n_clumps)
+    if n_rows == 2:
+        _count_two_rows(clumps, n_clumps)
+    else:
+        _count_rows(clumps, n_rows, n_clumps)
     return n_clumps
 
 
@@ -142,6 +158,19 @@ def _find_runs(runs: Array, edges: Array) -> int:
         n_runs += runs[position] != runs[position + 1]
     edges[n_runs] = len(runs)
     return n_runs
+
+
+@step
+def _count_two_rows(clumps: Clumps, n_clumps: int) -> None:
+    """Sum the labels, as adding to the same two counters in memory would stall."""
+    ones = 0
+    for position in range(len(clumps.rows)):
+        ones += clumps.rows[position]
+        clumps.runs[position] = ones
+    for cut in range(1, n_clumps + 1):
+        edge = clumps.edges[cut]
+        clumps.counts[cut, 1] = ones = clumps.runs[edge - 1]
+        clumps.counts[cut, 0] = edge - ones
 
 
 @step

@@ -6,9 +6,9 @@ import numpy as np
 
 from .._typing import Array
 from .entropy import entropy_table
-from .intrinsics import count_bits
+from .intrinsics import count_bits, keep_scalar
 from .jit import kernel, signed, step, unsigned
-from .ranks import sort_by_level
+from .levels import sort_by_level
 
 # A table costs one popcount a cell for 64 samples, or one count a sample.
 _MAX_PLANES = 32
@@ -140,5 +140,5 @@ def _add_cell(
         for j in range(len(sums)):
             counts[j] += count_bits(bits & partners[j])
     for j in range(len(sums)):
-        sums[j] += terms[counts[j]]
+        sums[j] += keep_scalar(terms[counts[j]])
         counts[j] = 0

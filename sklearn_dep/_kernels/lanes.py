@@ -4,8 +4,8 @@ LLVM's vectoriser gives up on the short, strided loops of MIC and CCC, so those
 kernels say what runs side by side. The code below emits LLVM's generic vectors,
 which become whatever the processor has (AVX-512, AVX2, SSE, NEON or scalars).
 
-Lanes support ``+``, ``-``, ``*``, ``/`` and ``<=`` (1 or 0) with lanes or a scalar
-on the right. Loads and stores check no bounds: arrays need room for every lane.
+Lanes support ``+``, ``-``, ``*`` and ``/`` with lanes or a scalar on the right.
+Loads and stores check no bounds: arrays need room for every lane.
 """
 
 import operator
@@ -83,14 +83,14 @@ def _store(typing: Any, array: Any, index: Any, value: Any) -> Any:
     return (types.void(array, index, value), emit) if array.layout == "C" else None
 
 
-def _lanewise(combine: Callable[[Any, bool, Any, Any], Any]) -> Any:
-    """Make an operation from ``combine(builder, is_float, left, right)``."""
+def _lanewise(combine: Callable[[Any, Any, Any, Any], Any]) -> Any:
+    """Make an operation from ``combine(builder, dtype, left, right)``."""
 
     @intrinsic
     def operation(typing: Any, left: Any, right: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             other = _as_lanes(context, builder, arguments[1], right, left)
-            return combine(builder, isinstance(left.dtype, types.Float), arguments[0], other)
+            return combine(builder, left.dtype, arguments[0], other)
 
         return left(left, right), emit
 
@@ -98,25 +98,24 @@ def _lanewise(combine: Callable[[Any, bool, Any, Any], Any]) -> Any:
 
 
 def _arithmetic(on_integers: str, on_floats: str) -> Any:
-    def combine(builder: Any, is_float: bool, left: Any, right: Any) -> Any:
-        return getattr(builder, on_floats if is_float else on_integers)(left, right)
+    def combine(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
+        name = on_floats if isinstance(dtype, types.Float) else on_integers
+        return getattr(builder, name)(left, right)
 
     return _lanewise(combine)
 
 
 def _choose(comparison: str) -> Any:
-    def combine(builder: Any, is_float: bool, left: Any, right: Any) -> Any:
-        compare = builder.fcmp_ordered if is_float else builder.icmp_signed
+    def combine(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
+        compare = builder.fcmp_ordered
+        if isinstance(dtype, types.Integer):
+            compare = builder.icmp_signed if dtype.signed else builder.icmp_unsigned
         return builder.select(compare(comparison, left, right), left, right)
 
     return _lanewise(combine)
 
 
-def _at_most(builder: Any, is_float: bool, left: Any, right: Any) -> Any:
-    return builder.zext(builder.icmp_unsigned("<=", left, right), left.type)
-
-
-def _add_square(builder: Any, is_float: bool, total: Any, value: Any) -> Any:
+def _add_square(builder: Any, dtype: Any, total: Any, value: Any) -> Any:
     fused = ("contract",)
     return builder.fadd(total, builder.fmul(value, value, flags=fused), flags=fused)
 
@@ -135,7 +134,6 @@ _define(_arithmetic("add", "fadd"), operator.add, operator.iadd)
 _define(_arithmetic("sub", "fsub"), operator.sub)
 _define(_arithmetic("mul", "fmul"), operator.mul)
 _define(_arithmetic("sdiv", "fdiv"), operator.truediv)
-_define(_lanewise(_at_most), operator.le)
 
 # Kernels call these without the typing context that `intrinsic` supplies.
 load = _loader(WIDTH)

@@ -1,11 +1,15 @@
-"""Ranking, sorting by rank and binning. Arrays hold one variable a row."""
+"""Ranking. Arrays hold one variable a row."""
 
 import numpy as np
 
 from .._typing import Array
-from .jit import kernel, signed, step, unsigned
+from .jit import kernel, step, unsigned
 
 MISSING = -1
+
+_MAX_PACKED = 512  # longer variables leave too few bits for their values
+_CHUNK_VALUES = 2**15  # so that the working copies stay in the cache
+_ALL_BITS, _SIGN_BIT = np.uint32(2**32 - 1), np.uint32(2**31)
 
 
 def dense_ranks(values: Array) -> tuple[Array, Array]:
@@ -13,78 +17,83 @@ def dense_ranks(values: Array) -> tuple[Array, Array]:
 
     Returns the int32 codes, `MISSING` for NaN, and each variable's level count.
     """
-    values = np.ascontiguousarray(values)
-    # NumPy's sort is vectorised, and several times faster than numba's.
-    return _number_sorted(values, np.argsort(values, axis=1))
-
-
-@kernel
-def _number_sorted(values: Array, order: Array) -> tuple[Array, Array]:
-    codes = np.empty(values.shape, np.int32)
-    n_levels = np.empty(len(values), np.int64)
-    for j in range(len(values)):
-        previous = values[j, order[j, 0]]
-        level = 0 if previous == previous else MISSING
-        for i in range(values.shape[1]):
-            sample = unsigned(order[j, i])
-            value = values[j, sample]
-            if value == value:
-                level += value != previous
-                codes[j, sample] = level
-                previous = value
-            else:
-                codes[j, sample] = MISSING
-        n_levels[j] = level + 1
+    values = np.asarray(values)
+    n_variables, n = values.shape
+    codes, n_levels = np.empty(values.shape, np.int32), np.empty(n_variables, np.int64)
+    size = max(_CHUNK_VALUES // n, 1)
+    for start in range(0, n_variables, size):
+        part = slice(start, start + size)
+        chunk = np.array(values[part], order="C")
+        # NumPy's sorts are vectorised, and several times faster than numba's.
+        if n > _MAX_PACKED:
+            _number_sorted(chunk, np.argsort(chunk, axis=1), codes[part], n_levels[part])
+        else:
+            mask = np.uint32(2 ** (n - 1).bit_length() - 1)
+            keys = _packed_keys(chunk, mask)
+            keys.sort(axis=1)
+            _number_packed(chunk, keys, mask, codes[part], n_levels[part])
     return codes, n_levels
 
 
-@step
-def level_edges(codes: Array, n_levels: int, edges: Array) -> None:
-    """Set ``edges[v]`` to the number of samples below level v, v = 0..n_levels."""
-    for level in range(n_levels + 1):
-        edges[level] = 0
-    for i in range(len(codes)):
-        edges[unsigned(codes[i] + 1)] += 1
-    for level in range(n_levels):
-        edges[level + 1] += edges[level]
-
-
-@step
-def sort_by_level(codes: Array, n_levels: int, edges: Array, order: Array) -> None:
-    """Counting sort: level v's samples become ``order[edges[v]:edges[v + 1]]``."""
-    level_edges(codes, n_levels, edges)
-    for i in range(len(codes)):
-        level = unsigned(codes[i])
-        order[edges[level]] = i
-        edges[level] += 1
-    for level in range(n_levels, 0, -1):
-        edges[level] = edges[level - 1]
-    edges[0] = 0
+@kernel
+def _number_sorted(values: Array, order: Array, codes: Array, n_levels: Array) -> None:
+    for j in range(len(values)):
+        level, previous = MISSING, values[j, 0]
+        for sample in order[j]:
+            value = values[j, unsigned(sample)]
+            is_present = value == value  # NaN sorts last
+            level += is_present & ((level == MISSING) | (value != previous))
+            codes[j, unsigned(sample)], previous = level if is_present else MISSING, value
+        n_levels[j] = level + 1
 
 
 @kernel
-def sample_orders(codes: Array, n_levels: Array) -> Array:
-    """List each variable's samples in increasing order."""
-    orders = np.empty(codes.shape, np.uint32)
-    edges = np.empty(codes.shape[1] + 1, np.uint32)
-    for j in range(len(codes)):
-        sort_by_level(codes[j], n_levels[j], edges, orders[j])
-    return orders
+def _packed_keys(values: Array, mask: int) -> Array:
+    """Put each value, roughly, above its position in 32 bits: sorting those beats argsort."""
+    keys = np.empty(values.shape, np.uint32)
+    for j in range(len(values)):
+        for i in range(values.shape[1]):
+            rough = np.float32(np.float32(values[j, i]) + np.float32(0))  # -0 becomes 0
+            bits = rough.view(np.uint32)
+            ordered = bits ^ (_ALL_BITS if rough < 0 else _SIGN_BIT)
+            keys[j, i] = (ordered if rough == rough else _ALL_BITS) & ~mask | np.uint32(i)
+    return keys
 
 
 @kernel
-def look_up_ranks(codes: Array, n_levels: Array, table: Array) -> Array:
-    """Replace each sample by ``table[2 * its average rank]``, ranks from 1."""
-    n = codes.shape[1]
-    result = np.empty(codes.shape, table.dtype)
-    edges = np.empty(n + 1, np.uint32)
-    for j in range(len(codes)):
-        if n_levels[j] == n:
-            for i in range(n):
-                result[j, i] = table[unsigned(2 * codes[j, i] + 2)]
-            continue
-        level_edges(codes[j], n_levels[j], edges)
-        for i in range(n):
-            level = codes[j, i]
-            result[j, i] = table[signed(edges[level]) + signed(edges[level + 1]) + 1]
-    return result
+def _number_packed(values: Array, keys: Array, mask: int, codes: Array, n_levels: Array) -> None:
+    for j in range(len(keys)):
+        n_present = keys.shape[1]
+        while n_present and keys[j, n_present - 1] | mask == _ALL_BITS:
+            n_present -= 1
+            codes[j, keys[j, n_present] & mask] = MISSING
+        n_levels[j] = _number_present(values[j], keys[j, :n_present], mask, codes[j])
+
+
+@step
+def _number_present(values: Array, keys: Array, mask: int, codes: Array) -> int:
+    """Number samples by their sorted keys, consulting the values where keys are alike."""
+    previous, has_ties = _ALL_BITS, False
+    for i in range(len(keys)):
+        key = keys[i]
+        codes[key & mask] = i
+        if key ^ previous <= mask:
+            has_ties |= _sink(values, keys, i, mask, codes)
+        previous = key
+    if not has_ties:
+        return len(keys)
+    level = 0
+    for i in range(1, len(keys)):
+        level += values[keys[i] & mask] != values[keys[i - 1] & mask]
+        codes[keys[i] & mask] = level
+    return level + 1
+
+
+@step
+def _sink(values: Array, keys: Array, i: int, mask: int, codes: Array) -> bool:
+    """Move key i below those of greater values; tell whether it then meets its equal."""
+    while i > 0 and values[keys[i - 1] & mask] > values[keys[i] & mask]:
+        keys[i - 1], keys[i] = keys[i], keys[i - 1]
+        codes[keys[i - 1] & mask], codes[keys[i] & mask] = i - 1, i
+        i -= 1
+    return i > 0 and values[keys[i - 1] & mask] == values[keys[i] & mask]

@@ -11,7 +11,7 @@ import numpy as np
 from .._typing import Array
 from .jit import kernel, signed, step
 from .lanes import WIDTH, load, maximum, store
-from .ranks import level_edges, sort_by_level
+from .levels import level_edges, sort_by_level
 
 
 class Gridded(NamedTuple):

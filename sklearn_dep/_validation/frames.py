@@ -14,6 +14,8 @@ from narwhals.dependencies import is_into_dataframe, is_into_series
 from .._typing import Array, Data
 from .cells import RawColumn
 
+_PLAIN = (np.ndarray, list, tuple, range)  # narwhals is slow to say no to these
+
 
 def is_pandas(data: Data) -> bool:
     """Tell whether this is a pandas frame, without importing pandas."""
@@ -22,7 +24,7 @@ def is_pandas(data: Data) -> bool:
 
 def is_frame(data: Data) -> bool:
     """Tell whether this is an eager data frame of any library."""
-    return is_pandas(data) or is_into_dataframe(data)
+    return not isinstance(data, _PLAIN) and (is_pandas(data) or is_into_dataframe(data))
 
 
 def column_names(frame: Data) -> list[Any]:
@@ -87,7 +89,7 @@ def series_column(data: Data) -> RawColumn | None:
         data, (pandas.Series, pandas.Index, pandas.api.extensions.ExtensionArray)
     ):
         return _from_pandas(pandas.Series(data))
-    if is_into_series(data):
+    if not isinstance(data, _PLAIN) and is_into_series(data):
         return _from_narwhals(nw.from_native(data, series_only=True))
     return None
 

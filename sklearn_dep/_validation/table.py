@@ -45,6 +45,8 @@ class Table:
             columns = np.searchsorted(self.keys.indptr, entries, side="right") - 1
         else:
             extreme = np.fmax if value > 0 else np.fmin
+            if extreme.reduce(self.keys, axis=None) != value:
+                return None
             columns = np.flatnonzero(extreme.reduce(self.keys, axis=0) == value)
         return int(columns[0]) if len(columns) else None
 
@@ -107,8 +109,9 @@ def count_missing(keys: Any) -> Array:
         entries = np.flatnonzero(np.isnan(keys.data))
         np.add.at(counts, np.searchsorted(keys.indptr, entries, side="right") - 1, 1)
         return counts
-    for j in np.flatnonzero(np.isnan(keys.min(axis=0))):
-        counts[j] = np.isnan(keys[:, j]).sum()
+    if np.isnan(keys.min()):  # much faster than a minimum for each column
+        for j in np.flatnonzero(np.isnan(keys.min(axis=0))):
+            counts[j] = np.isnan(keys[:, j]).sum()
     return counts
 
 
@@ -122,4 +125,4 @@ def _sortable(keys: Array) -> Array:
     else:
         ranks = np.unique(keys, return_inverse=True)[1].reshape(keys.shape)
         return np.where(np.isnan(keys), np.nan, ranks)
-    return np.require(keys, dtype, ["C", "W", "A", "E"])
+    return np.require(keys, dtype, ["A", "E"])

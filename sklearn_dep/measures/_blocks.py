@@ -23,7 +23,11 @@ class Block(NamedTuple):
 
 def prepare_block(measure: "Measure", columns: Columns, gaps: bool = False) -> Block:
     """Prepare the complete columns; `gaps` says that these or their partners have some."""
-    usable = (columns.n_levels > 1) & (columns.n_samples >= measure.min_samples)
+    if columns.n_samples < measure.min_samples:
+        return Block(len(columns), [], None)
+    if not gaps and not columns.nominal.any() and columns.n_levels.min() > 1:  # the usual case
+        return Block(len(columns), [(np.arange(len(columns)), measure.prepare(columns))], None)
+    usable = columns.n_levels > 1
     if gaps:
         usable &= columns.codes.min(axis=1) != MISSING
     # Ordered, two-level nominal and other nominal columns are prepared apart.

@@ -1,5 +1,6 @@
 """The two MIC estimators that stop cutting by a chi-square test."""
 
+import functools
 import math
 
 import numpy as np
@@ -41,7 +42,7 @@ class _GreedySearch(GridSearch):
         return chimic.Limits(
             max_columns,
             self._max_clumps(max_columns, n),
-            chdtri(n_rows - 1, self.threshold),
+            _critical_values(len(n_rows), float(self.threshold)),
             search_back=self._searches_back and not source.nominal,
             divide_by_rows=not self._searches_back,
         )
@@ -61,6 +62,12 @@ class _GreedySearch(GridSearch):
         limits, aims = self._limits(source), self._aims(source)
         scores = [chimic.best_scores(source, cut, aim, limits).item() for aim in aims[:, None]]
         return max(scores), *chimic.best_labels(source, cut, aims[np.argmax(scores)], limits)
+
+
+@functools.lru_cache(maxsize=16)
+def _critical_values(count: int, threshold: float) -> Array:
+    """Return the chi-square value to exceed with 0, 1, ... count - 1 rows."""
+    return chdtri(np.maximum(np.arange(count) - 1, 1), threshold)
 
 
 class ChiMIC(_GreedySearch):

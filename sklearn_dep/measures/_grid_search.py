@@ -2,7 +2,7 @@
 
 import warnings
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from .._columns import Columns
 from .._kernels import counting
 from .._kernels.clumps import Sorted
 from .._kernels.entropy import entropy_table
-from .._kernels.ranks import sample_orders
+from .._kernels.levels import sample_orders
 from .._typing import Array
 from .._validation.options import check_real, is_real
 from ._base import Measure
@@ -24,6 +24,8 @@ class GridSearch(Measure):
     """A measure that searches grids of at most B cells."""
 
     supports_nominal = True
+    # Whether a good score spares later work. Two rows win most often, so they go first.
+    _prunes = False
     alpha: float
     c: float
 
@@ -75,16 +77,13 @@ class GridSearch(Measure):
             return source.n_levels[:1]
         return np.arange(2, self._max_rows(source.codes.shape[1]) + 1)
 
-    def _batches_of_aims(self, source: Sorted, cut: Sorted) -> Iterator[Array]:
-        """Divide the aims among kernel calls.
-
-        Two rows go first and alone: they win most often, which spares later work.
-        """
+    def _batches_of_aims(self, source: Sorted, cut: Sorted) -> list[Array]:
+        """Divide the aims among kernel calls."""
         aims, n = self._aims(source), cut.codes.shape[1]
         seconds = self.seconds_per_pair(n) * len(source.codes) * len(cut.codes)
-        size = len(aims) if seconds < _CALL_SECONDS else 1
-        yield aims[:1]
-        yield from (aims[start : start + size] for start in range(1, len(aims), size))
+        if seconds >= _CALL_SECONDS:
+            return list(aims[:, None])
+        return [aims[:1], aims[1:]] if self._prunes and len(aims) > 1 else [aims]
 
     def _best_both_ways(
         self, left: Sorted, right: Sorted, improve: Callable[[Sorted, Sorted, Array, Array], Array]

@@ -107,6 +107,8 @@ class MIC(_CharacteristicMatrix):
     1.0
     """
 
+    _prunes = True
+
     def __init__(self, *, alpha: float = 0.6, c: float = 15, estimator: str = "approx") -> None:
         self.alpha = alpha
         self.c = c

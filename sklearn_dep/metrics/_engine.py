@@ -1,5 +1,6 @@
 """The one engine: it cuts tables into blocks and scores tiles, for any measure."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -18,7 +19,7 @@ from ._scheduling import Scheduler
 # A tile is long enough to hide Python's overhead, and short enough for Ctrl-C.
 _MIN_TILE_SECONDS, _MAX_TILE_SECONDS = 0.02, 0.15
 _MAX_TILE_PAIRS = 2**18
-_MAX_BLOCK_VALUES = 2**20
+_MAX_BLOCK_VALUES = 2**21
 # Blocks beyond this, or beyond twice a dense input, are prepared again when needed.
 _KEPT_BYTES = 220 * 2**20
 _SECONDS_PER_PREPARED_VALUE = 1.5e-8
@@ -75,7 +76,7 @@ class Engine:
     ) -> Iterator[Tile]:
         """Yield all tiles, or with no `right` those on and above the diagonal."""
         one, other = self._split_both(left, left if right is None else right)
-        grid = np.ndindex(len(one.slices), len(other.slices))
+        grid = itertools.product(range(len(one.slices)), range(len(other.slices)))
         places = [(i, j) for i, j in grid if right is not None or i <= j]
         n_pairs = sum(_length(one.slices[i]) * _length(other.slices[j]) for i, j in places)
         tasks = (
@@ -83,7 +84,7 @@ class Engine:
             for i, j in places
         )
         results = self.scheduler.map(_score, tasks, self._seconds(one, other, n_pairs))
-        with (self.scheduler if bar else Scheduler()).progress(n_pairs, "pairs") as progress:
+        with self.scheduler.progress(n_pairs, "pairs", wanted=bar) as progress:
             for (i, j), scores in zip(places, results, strict=True):
                 yield Tile(one.slices[i], other.slices[j], scores)
                 progress.update(scores.size)
@@ -125,7 +126,7 @@ class Engine:
         pair_seconds = self.measure.seconds_per_pair(table.n_samples)
         # A pair with gaps may need a ranking of its own.
         pair_seconds += 3e-4 * np.count_nonzero(table.n_missing) / len(table)
-        share = len(table) * n_partners * pair_seconds / (128 * self.scheduler.n_workers)
+        share = len(table) * n_partners * pair_seconds / (64 * self.scheduler.n_workers)
         tile_seconds = min(max(share, _MIN_TILE_SECONDS), _MAX_TILE_SECONDS)
         pairs = min(tile_seconds / pair_seconds, _MAX_TILE_PAIRS)
         width = min(pairs / min(n_partners, math.sqrt(pairs)), _MAX_BLOCK_VALUES / table.n_samples)

@@ -45,9 +45,9 @@ class Scheduler:
                 wave = itertools.chain([first], itertools.islice(tasks, wave_size - 1))
                 yield from run(delayed(function)(task) for task in wave)
 
-    def progress(self, total: int | None, unit: str) -> Any:
+    def progress(self, total: int | None, unit: str, wanted: bool = True) -> Any:
         """Return a bar with the time left, for terminal or notebook, if verbose."""
-        if not self.verbose:
+        if not (self.verbose and wanted):
             return _NoProgress()
         from tqdm.auto import tqdm  # which warns in a notebook that has no widgets
 
