@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from sklearn.feature_selection import SelectFdr
+from sklearn.feature_selection import SelectFdr, SelectKBest
 
 import sklearn_dep as sd
 
@@ -35,7 +35,7 @@ def threads(shrink: int) -> Rows:
             run = partial(
                 sd.pairwise_dependence, make_columns(kind, n, width // shrink), measure=name
             )
-            (one, two), _ = race(run, partial(run, n_jobs=2))
+            (one, two), _ = race(run, partial(run, n_jobs=2), rounds=7)
             row.append(f"{one / two:.2f}x")
         yield row
 
@@ -66,7 +66,7 @@ def growth(shrink: int) -> Rows:
 
 def permutations(X: np.ndarray, y: np.ndarray) -> Rows:
     for name, table in {"untied": make_columns("independent", *X.shape), "expression": X}.items():
-        plain = sd.make_score_func("ccc")
+        plain = SelectKBest(sd.make_score_func("ccc")).fit
         tested = SelectFdr(sd.make_score_func("ccc", n_permutations=9999, random_state=0))
         (without, with_them), _ = race(partial(plain, table, y), partial(tested.fit, table, y))
         yield [name, duration(without), duration(with_them), f"{with_them / without:.1f}x"]
@@ -150,12 +150,16 @@ def run(options: Namespace) -> None:
         "Two threads, all pairs", ["Measure", "Table", "Independent", "Sine"], threads(shrink)
     )
     print_table("Growth", ["Task", "Table", "Time", "10x rows", "10x columns"], growth(shrink))
-    header = ["Data", "Scores", "SelectFdr, 9,999 permutations", "Ratio"]
+    header = ["Data", "SelectKBest", "SelectFdr, 9,999 permutations", "Ratio"]
     print_table("Permutations", header, permutations(*load_widest(options.data)))
     if sys.platform == "linux":
         print_table("Memory", ["Task", "Table", "Time", "Beyond the input"], memory(options))
-    imports = [seconds_in_new_process("import sklearn", "import sklearn_dep") for _ in range(5)]
-    print(f"\nImport after scikit-learn's: {duration(np.median(imports))}")
+    for statement in ("import sklearn_dep", "from sklearn_dep import *"):
+        times = [
+            seconds_in_new_process("import sklearn", statement)
+            for _ in range(5 if shrink == 1 else 1)
+        ]
+        print(f"\n`{statement}` after scikit-learn: {duration(np.median(times))}")
     names = ["ccc"] if options.quick else list(WIDTHS)
     print_table("First call", ["Measure", "No cache", "Cached"], first_calls(names))
     header = ["Rows", "Operations a pair", "Time a pair", "Billions a second"]

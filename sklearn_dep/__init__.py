@@ -1,11 +1,11 @@
 """Nonlinear dependence measures as scikit-learn scorers, selectors and clusterers."""
 
-from . import cluster, compat, datasets, feature_selection, manifold, measures, metrics, plotting
-from .cluster import CCCKMeans, DependenceKMeans, MICKMeans, SpectralEigenvectorClustering
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from . import compat, datasets, measures, metrics
 from .compat import MINE, cstats, pstats
 from .datasets import load_leukemia
-from .feature_selection import HJMISelector, MRMRSelector, SelectKDependent
-from .manifold import SpectralEigenvectorSelector, eigenvector_relevance
 from .measures import (
     CCC,
     MIC,
@@ -42,7 +42,18 @@ from .metrics import (
     schweizer_wolff,
     top_pairs,
 )
-from .plotting import DependenceMatrixDisplay, EigenvectorDisplay, GridDisplay, SelectionPathDisplay
+
+if TYPE_CHECKING:
+    from . import cluster, feature_selection, manifold, plotting
+    from .cluster import CCCKMeans, DependenceKMeans, MICKMeans, SpectralEigenvectorClustering
+    from .feature_selection import HJMISelector, MRMRSelector, SelectKDependent
+    from .manifold import SpectralEigenvectorSelector, eigenvector_relevance
+    from .plotting import (
+        DependenceMatrixDisplay,
+        EigenvectorDisplay,
+        GridDisplay,
+        SelectionPathDisplay,
+    )
 
 __version__ = "0.1.0"
 
@@ -105,3 +116,19 @@ __all__ = [
     "schweizer_wolff",
     "top_pairs",
 ]
+
+# These import much of scikit-learn, so they wait until one of their names is used.
+_ON_DEMAND = ("feature_selection", "manifold", "cluster", "plotting")
+
+if not TYPE_CHECKING:  # or type checkers would accept any name
+
+    def __getattr__(name: str) -> Any:
+        for package in _ON_DEMAND if name in __all__ else ():
+            module = importlib.import_module(f".{package}", __name__)
+            if name == package or name in module.__all__:
+                return getattr(module, name, module)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -109,7 +109,9 @@ def _choose(comparison: str) -> Any:
     def combine(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
         compare = builder.fcmp_ordered
         if isinstance(dtype, types.Integer):
-            compare = builder.icmp_signed if dtype.signed else builder.icmp_unsigned
+            compare = (
+                builder.icmp_unsigned if dtype in types.unsigned_domain else builder.icmp_signed
+            )
         return builder.select(compare(comparison, left, right), left, right)
 
     return _lanewise(combine)

@@ -1,5 +1,7 @@
 """Ranking. Arrays hold one variable a row."""
 
+from typing import Any
+
 import numpy as np
 
 from .._typing import Array
@@ -26,9 +28,12 @@ def dense_ranks(values: Array) -> tuple[Array, Array]:
         chunk = np.array(values[part], order="C")
         # NumPy's sorts are vectorised, and several times faster than numba's.
         if n > _MAX_PACKED:
-            _number_sorted(chunk, np.argsort(chunk, axis=1), codes[part], n_levels[part])
+            # On mostly equal values, as sparse data have, the default sort is 10 times slower.
+            is_flat = 3 * np.count_nonzero(chunk[:, 1:] == chunk[:, :-1]) > chunk.size
+            order = np.argsort(chunk, axis=1, kind="stable" if is_flat else None)
+            _number_sorted(chunk, order, codes[part], n_levels[part])
         else:
-            mask = np.uint32(2 ** (n - 1).bit_length() - 1)
+            mask: Any = np.uint32(2 ** (n - 1).bit_length() - 1)
             keys = _packed_keys(chunk, mask)
             keys.sort(axis=1)
             _number_packed(chunk, keys, mask, codes[part], n_levels[part])

@@ -17,12 +17,12 @@ from ._memory import size_of
 from ._scheduling import Scheduler
 
 # A tile is long enough to hide Python's overhead, and short enough for Ctrl-C.
-_MIN_TILE_SECONDS, _MAX_TILE_SECONDS = 0.02, 0.15
+_MIN_TILE_SECONDS, _MAX_TILE_SECONDS = 0.035, 0.15
 _MAX_TILE_PAIRS = 2**18
 _MAX_BLOCK_VALUES = 2**21
 # Blocks beyond this, or beyond twice a dense input, are prepared again when needed.
 _KEPT_BYTES = 220 * 2**20
-_SECONDS_PER_PREPARED_VALUE = 1.5e-8
+_SECONDS_PER_PREPARED_VALUE = 3e-8
 
 
 class Blocks(NamedTuple):

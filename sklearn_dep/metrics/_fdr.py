@@ -11,7 +11,7 @@ import numpy as np
 from .._typing import Array
 from .._validation import Table
 from ._engine import Tile
-from ._null import PermutationTest, lowest_tie, tie_patterns
+from ._null import PermutationTest, group_positions, lowest_tie, tie_patterns
 
 _MAX_STORED_SCORES = 2 * 10**7
 _CHEAP_SECONDS = 30
@@ -40,21 +40,18 @@ class PValueCensus:
         measure = test.engine.measure
         if table.has_gaps or not (measure.rank_based and measure.symmetric):
             return None
-        patterns = tie_patterns(table)
-        number = {pattern: i for i, pattern in enumerate(sorted(set(patterns)))}
-        n_scores = len(number) * (len(number) + 1) // 2 * test.n_permutations
+        patterns, pattern_of = tie_patterns(table)
+        n_patterns = len(patterns)
+        n_scores = n_patterns * (n_patterns + 1) // 2 * test.n_permutations
         cheap = max(len(table) ** 2 / 2, _CHEAP_SECONDS / measure.seconds_per_pair(table.n_samples))
-        if len(number) > 1 and n_scores > min(cheap, _MAX_STORED_SCORES):
+        if n_patterns > 1 and n_scores > min(cheap, _MAX_STORED_SCORES):
             return None
-        pairs = [(x, y) for y, x in itertools.combinations_with_replacement(number, 2)]
+        pairs = list(itertools.combinations_with_replacement(range(n_patterns), 2))
         parts: list[list[Array]] = [[] for _ in pairs]
-        for which, null in test.shared_nulls(pairs):
+        for which, null in test.shared_nulls([(patterns[a], patterns[b]) for a, b in pairs]):
             parts[which].append(null)
-        nulls = {
-            number[x] * len(number) + number[y]: np.sort(np.concatenate(parts.pop()))
-            for x, y in reversed(pairs)
-        }
-        return cls(test, np.array([number[pattern] for pattern in patterns]), nulls)
+        nulls = {b * n_patterns + a: np.sort(np.concatenate(parts.pop())) for a, b in pairs[::-1]}
+        return cls(test, pattern_of, nulls)
 
     def add(self, tile: Tile) -> None:
         """Count a tile's pairs above the diagonal."""
@@ -66,10 +63,8 @@ class PValueCensus:
         """Count the permutations that score as high as each pair."""
         a, b = self._pattern_of[i], self._pattern_of[j]
         keys = np.maximum(a, b) * self._n_patterns + np.minimum(a, b)
-        order = np.argsort(keys, kind="stable")
         counts = np.empty(len(observed), dtype=np.int64)
-        for pairs in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
-            if len(pairs):
-                null = self._nulls[keys[pairs[0]]]
-                counts[pairs] = len(null) - np.searchsorted(null, lowest_tie(observed[pairs]))
+        for pairs in group_positions(keys):
+            null = self._nulls[keys[pairs[0]]]
+            counts[pairs] = len(null) - np.searchsorted(null, lowest_tie(observed[pairs]))
         return counts

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from sklearn.utils import gen_batches
 
 from .._kernels.ranks import MISSING
 from .._typing import Array, Seed
@@ -43,17 +44,25 @@ class TiePattern(NamedTuple):
         return np.repeat(np.arange(len(sizes), dtype=dtype), sizes)
 
 
-def tie_patterns(table: Table) -> list[TiePattern]:
-    """Return the pattern of each column's present values."""
+def tie_patterns(table: Table) -> tuple[list[TiePattern], Array]:
+    """Return the distinct patterns of the columns' present values, and which each has."""
     n = table.n_samples
-    patterns = [TiePattern(n, False, b"")] * len(table)
-    width = max(_BATCH_VALUES // n // 2, 1)
-    for start in range(0, len(table), width):
-        columns = table.take(slice(start, start + width)).rank()
+    numbers, pattern_of = {TiePattern(n, False, b""): 0}, np.zeros(len(table), dtype=np.int64)
+    for part in gen_batches(len(table), max(_BATCH_VALUES // n, 1)):
+        columns = table.take(part).rank()
         for j in np.flatnonzero((columns.n_levels < n) | columns.nominal):
             codes = columns.codes[j]
-            patterns[start + j] = TiePattern.of(codes[codes != MISSING], columns.nominal[j])
-    return patterns
+            pattern = TiePattern.of(codes[codes != MISSING], columns.nominal[j])
+            pattern_of[part.start + j] = numbers.setdefault(pattern, len(numbers))
+    used, pattern_of = np.unique(pattern_of, return_inverse=True)
+    patterns = list(numbers)
+    return [patterns[number] for number in used], pattern_of
+
+
+def group_positions(keys: Array) -> list[Array]:
+    """Return the positions of each distinct key."""
+    order = np.argsort(keys, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []
 
 
 def lowest_tie(scores: Array) -> Array:
@@ -80,15 +89,16 @@ class PermutationTest:
         shared: dict[tuple[TiePattern, TiePattern], list[int]] = defaultdict(list)
         is_shared = (X.n_missing[i] == 0) & (Y.n_missing[j] == 0) & self.engine.measure.rank_based
         if is_shared.any():
-            xs, ys = _patterns_at(X, i[is_shared]), _patterns_at(Y, j[is_shared])
-            for pair, x, y in zip(np.flatnonzero(is_shared).tolist(), xs, ys, strict=True):
-                shared[x, y].append(pair)
+            positions = np.flatnonzero(is_shared)
+            (xs, x_of), (ys, y_of) = _patterns_at(X, i[positions]), _patterns_at(Y, j[positions])
+            for group in group_positions(x_of * len(ys) + y_of):
+                shared[xs[x_of[group[0]]], ys[y_of[group[0]]]] = positions[group].tolist()
         for pair in np.flatnonzero(~is_shared).tolist():
             one, other = _complete_pair(X.take([i[pair]]), Y.take([j[pair]]))
             if one.n_samples < self.engine.measure.min_samples:
                 counts[pair] = self.n_permutations
             elif self.engine.measure.rank_based:
-                shared[tie_patterns(one)[0], tie_patterns(other)[0]].append(pair)
+                shared[tie_patterns(one)[0][0], tie_patterns(other)[0][0]].append(pair)
             else:
                 for _, null in self._null_scores(one, other, invert=False):
                     counts[pair] += np.sum(null >= lowest_tie(observed[pair]))
@@ -105,7 +115,7 @@ class PermutationTest:
         groups = defaultdict(list)
         for which, (x, y) in enumerate(pairs):
             # Permuting x equals permuting y inversely, so swapped pairs get one null.
-            groups[y, self.engine.measure.symmetric and x < y].append(which)
+            groups[y, self.engine.measure.symmetric and y < x].append(which)
         for (y, invert), group in groups.items():
             width = max(_BATCH_VALUES // y.n_samples, 1)
             for start in range(0, len(group), width):
@@ -116,9 +126,8 @@ class PermutationTest:
 
     def _null_scores(self, xs: Table, y: Table, invert: bool) -> Iterator[tuple[int, Array]]:
         n, generator = y.n_samples, np.random.default_rng(self._seed)
-        batch_size = max(_BATCH_VALUES // n, 1)
-        for start in range(0, self.n_permutations, batch_size):
-            orders = np.tile(np.arange(n), (min(batch_size, self.n_permutations - start), 1))
+        for batch in gen_batches(self.n_permutations, max(_BATCH_VALUES // n, 1)):
+            orders = np.tile(np.arange(n), (batch.stop - batch.start, 1))
             generator.permuted(orders, axis=1, out=orders)
             if invert:
                 np.put_along_axis(orders, orders.copy(), np.arange(n), axis=1)
@@ -126,10 +135,12 @@ class PermutationTest:
                 yield from enumerate(scores, rows.start)
 
 
-def _patterns_at(table: Table, positions: Array) -> list[TiePattern]:
+def _patterns_at(table: Table, positions: Array) -> tuple[list[TiePattern], Array]:
     distinct, inverse = np.unique(positions, return_inverse=True)
-    patterns = tie_patterns(table if len(distinct) == len(table) else table.take(distinct))
-    return [patterns[position] for position in inverse.tolist()]
+    patterns, pattern_of = tie_patterns(
+        table if len(distinct) == len(table) else table.take(distinct)
+    )
+    return patterns, pattern_of[inverse]
 
 
 def _examples(patterns: list[TiePattern]) -> Table:

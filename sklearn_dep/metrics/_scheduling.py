@@ -13,7 +13,7 @@ from .._validation.options import is_integer
 
 # joblib polls for results every 10 ms, so threads lose on less work than this.
 _MIN_PARALLEL_SECONDS = 0.04
-_TASKS_PER_WORKER_AND_WAVE = 32
+_TASKS_PER_WORKER_AND_WAVE = 48
 
 
 class Scheduler:
