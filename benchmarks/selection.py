@@ -25,7 +25,9 @@ Picker = Callable[[np.ndarray, np.ndarray], Any]
 
 def f_statistics(X: np.ndarray, y: np.ndarray) -> np.ndarray:
     with warnings.catch_warnings(action="ignore"):  # about constant columns
-        return np.nan_to_num(f_classif(X.astype(float), y)[0])
+        statistics = f_classif(X.astype(float), y)[0]
+    # Rounding can give a constant column any F, even infinity.
+    return np.where(np.ptp(X, axis=0) > 0, statistics, 0)
 
 
 def f_over_correlation(X: np.ndarray, y: np.ndarray) -> list[int]:

@@ -74,9 +74,10 @@ def test_pipeline_survives_pickling_with_plain_attributes(estimator):
 
 
 @pytest.mark.parametrize("selector", [sd.SelectKDependent, sd.MRMRSelector])
-def test_grid_search_tunes_the_measure_in_two_processes(selector):
+@pytest.mark.parametrize("measure", [sd.MIC(), "mic"])
+def test_grid_search_tunes_the_measure_in_two_processes(selector, measure):
     X = pd.DataFrame(np.random.default_rng(0).normal(size=(120, 6)), columns=list("abcdef"))
-    pipeline = Pipeline([("select", selector(sd.MIC(), k=1)), ("model", LogisticRegression())])
+    pipeline = Pipeline([("select", selector(measure, k=1)), ("model", LogisticRegression())])
     search = GridSearchCV(pipeline, {"select__measure__alpha": [0.4, 0.7]}, n_jobs=2, cv=3)
     best = search.fit(X, np.where(X["e"] > 0, "up", "down")).best_estimator_["select"]
     assert best.measure.alpha == search.best_params_["select__measure__alpha"]
@@ -86,4 +87,4 @@ def test_grid_search_tunes_the_measure_in_two_processes(selector):
 
 def test_every_name_is_importable_from_the_top():
     for package in (sd.cluster, sd.feature_selection, sd.manifold, sd.measures, sd.metrics):
-        assert set(package.__all__) <= set(sd.__all__)
+        assert all(getattr(sd, name) is getattr(package, name) for name in package.__all__)

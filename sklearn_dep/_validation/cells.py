@@ -96,7 +96,7 @@ def _as_text_or_value(cell: Any, where: str) -> Any:
 def _from_numbers(values: Array, missing: Array) -> ParsedColumn:
     present = values[~missing]
     keys = np.full(len(values), np.nan)
-    if _fits_in_float(present):
+    if fits_in_float(present):
         keys[~missing] = present
         return ParsedColumn(keys)
     # Rank before casting, or close values would merge.
@@ -104,7 +104,8 @@ def _from_numbers(values: Array, missing: Array) -> ParsedColumn:
     return ParsedColumn(keys, original=values)
 
 
-def _fits_in_float(values: Array) -> bool:
+def fits_in_float(values: Array) -> bool:
+    """Tell whether float64 holds all the values exactly."""
     if values.dtype.kind in "iu" and len(values):
         return max(-int(values.min()), int(values.max())) <= _EXACT_IN_FLOAT
     return values.dtype.kind in "biuf" and values.dtype.itemsize <= 8

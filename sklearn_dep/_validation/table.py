@@ -10,6 +10,7 @@ from scipy import sparse
 from .._columns import Columns
 from .._kernels.ranks import dense_ranks
 from .._typing import Array
+from .cells import fits_in_float
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,9 @@ class Table:
         keys = self.dense()
         values = None
         if with_values:
-            values = [self.originals.get(j, keys[j]) for j in range(len(keys))]
+            # A user's function gets float64 whatever the container, unless that is inexact.
+            numbers = (row.astype(float) if fits_in_float(row) else row for row in keys)
+            values = [self.originals.get(j, row) for j, row in enumerate(numbers)]
         return Columns(*dense_ranks(_sortable(keys)), np.array(self.nominal), values)
 
 

@@ -2,12 +2,12 @@
 
 import math
 import warnings
+from abc import ABC, abstractmethod
 from typing import Self
 
 import numpy as np
 from scipy.stats import rankdata
 from sklearn.base import (
-    BaseEstimator,
     ClassNamePrefixFeaturesOutMixin,
     ClusterMixin,
     TransformerMixin,
@@ -20,6 +20,7 @@ from .._typing import Array, Data, Seed
 from .._validation import Table, check_choice, check_integer, make_generator, read_samples
 from .._validation.samples import read_estimator_samples, read_weights
 from ..measures._names import Measure, MeasureLike
+from ..measures._tuning import MeasureHolder
 from ..metrics._engine import Engine
 from ..metrics._pairwise import check_enough_features, get_bounded_measure, to_distances
 from ..metrics._scheduling import Scheduler
@@ -29,7 +30,7 @@ from ._starts import STARTS
 
 
 class BaseDependenceKMeans(
-    ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator
+    ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, MeasureHolder, ABC
 ):
     """All of k-means but the choice of measure."""
 
@@ -149,8 +150,9 @@ class BaseDependenceKMeans(
         nearest = self._distances(X).min(axis=1)
         return -math.fsum(nearest * read_weights(sample_weight, len(nearest)))
 
+    @abstractmethod
     def _measure(self) -> MeasureLike:
-        raise NotImplementedError
+        """Return the measure that the parameters describe."""
 
     def _check_parameters(self) -> None:
         check_integer("n_clusters", self.n_clusters, 1)

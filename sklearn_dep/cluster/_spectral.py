@@ -1,10 +1,12 @@
 """Spectral clustering that finds its own number of clusters."""
 
+import warnings
 from typing import Self
 
 import numpy as np
 from scipy.stats import multivariate_normal
 from sklearn.base import ClusterMixin
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.mixture import GaussianMixture
 
 from .._typing import Array, Data, Seed
@@ -30,7 +32,7 @@ class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
     assign_labels : {"kmeans", "gmm"}, default="kmeans"
         The last step. The published method is ``assign_labels="gmm"`` with
         ``selection="relevance"`` and ``weight_by_relevance=True``.
-    n_eigenvectors, affinity, selection, weight_by_relevance, gamma, n_neighbors
+    n_eigenvectors, affinity, selection, weight_by_relevance, em_init, gamma, n_neighbors
         As in `SpectralEigenvectorSelector`. "auto" finds at most
         ``n_eigenvectors + 1`` clusters.
     random_state : int, RandomState, Generator or None, default=None
@@ -74,6 +76,7 @@ class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
         affinity: MeasureLike = "local_scaling",
         selection: str = "guarded",
         weight_by_relevance: bool = False,
+        em_init: str = "deterministic",
         gamma: float | None = None,
         n_neighbors: int | None = None,
         random_state: Seed = None,
@@ -87,6 +90,7 @@ class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
         self.affinity = affinity
         self.selection = selection
         self.weight_by_relevance = weight_by_relevance
+        self.em_init = em_init
         self.gamma = gamma
         self.n_neighbors = n_neighbors
         self.random_state = random_state
@@ -125,6 +129,13 @@ class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
         used = np.unique(_most_likely(points, means, covariances, weights))
         self.cluster_centers_, self.covariances_ = means[used], covariances[used]
         self.weights_, self.n_clusters_ = weights[used], len(used)
+        if given is not None and len(used) < given:
+            warnings.warn(
+                f"Only {len(used)} of n_clusters={given} clusters have members: the kept "
+                "eigenvectors separate no more.",
+                ConvergenceWarning,
+                stacklevel=2,
+            )
         self.labels_ = self._assign(self.embedding_)
         return self
 
@@ -160,11 +171,9 @@ class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
         options = {"reg_covar": _ADDED_VARIANCE, "n_init": 3, "random_state": seed}
         with one_openmp_thread():
             fits = [GaussianMixture(k, **options).fit(points) for k in counts]
-        # A fit that puts every sample in one component must not answer 1 by stealth.
-        best = min(
-            fits,
-            key=lambda f: (np.ptp(f.predict(points)) == 0 and f.n_components > 1, f.bic(points)),
-        )
+        # A fit that puts every sample in one component would answer 1 unasked.
+        sound = [fit for fit in fits if fit.n_components == 1 or np.ptp(fit.predict(points))]
+        best = min(sound or fits, key=lambda fit: fit.bic(points))
         return best.means_, best.covariances_, best.weights_
 
     def _assign(self, points: Array) -> Array:

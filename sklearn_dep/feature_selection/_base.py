@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from sklearn import get_config
-from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
@@ -14,9 +13,10 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from .._typing import Array, Data
 from .._validation import Table, check_integer, frames, read_table, read_target
 from .._validation.reading import NAN_ADVICE, as_array, read_gaps, refuse_gaps
+from ..measures._tuning import MeasureHolder
 
 
-class DependenceSelector(SelectorMixin, BaseEstimator):
+class DependenceSelector(SelectorMixin, MeasureHolder):
     """A selector that takes mixed tables, gaps and sparse matrices."""
 
     k: int | str

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from sklearn.base import BaseEstimator
 from sklearn.utils import Tags, gen_batches
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -13,23 +12,25 @@ from .._validation import check_choice, check_flag, check_integer, check_real, i
 from .._validation.samples import read_estimator_samples
 from .._validation.variables import check_enough_samples
 from ..measures._names import MEASURES, Measure, MeasureLike
+from ..measures._tuning import MeasureHolder
 from ..metrics._pairwise import check_enough_features, get_bounded_measure
 from ..metrics._scheduling import Scheduler
 from ._affinity import GEOMETRIC, MAX_DENSE_ROWS, Affinity, match_rows, read_precomputed
-from ._relevance import EmOptions, fit_mixtures
+from ._relevance import EM_STARTS, EmOptions, fit_mixtures
 from ._rules import select_vectors
 from ._spectrum import extend, random_walk_spectrum
 
 _BATCH_ROWS = 4096
 
 
-class BaseSpectral(BaseEstimator):
+class BaseSpectral(MeasureHolder):
     """Embed the training rows, choose eigenvectors, and place new rows."""
 
     n_eigenvectors: int
     affinity: MeasureLike
     selection: str
     weight_by_relevance: bool
+    em_init: str
     gamma: float | None
     n_neighbors: int | None
     random_state: Seed
@@ -51,7 +52,9 @@ class BaseSpectral(BaseEstimator):
             self.node_vectors_ = spectrum.vectors[:, :count]
             self.eigenvectors_ = self.node_vectors_[node_of]
             self.n_connected_components_ = spectrum.n_components
-            self.mixtures_ = fit_mixtures(self.eigenvectors_, scheduler, EmOptions(), 0)
+            self.mixtures_ = fit_mixtures(
+                self.eigenvectors_, scheduler, EmOptions(init=self.em_init), self.random_state
+            )
             progress.update()
         self.relevance_ = self.mixtures_[:, 0].copy()
         if n_wanted is not None and self.selection == "guarded":
@@ -88,6 +91,7 @@ class BaseSpectral(BaseEstimator):
     def _check_parameters(self) -> None:
         check_integer("n_eigenvectors", self.n_eigenvectors, 1)
         check_choice("selection", self.selection, ("guarded", "relevance"))
+        check_choice("em_init", self.em_init, EM_STARTS)
         check_flag("weight_by_relevance", self.weight_by_relevance)
         check_integer("n_neighbors", self.n_neighbors, 1, also=[None])
         if self.gamma is not None:

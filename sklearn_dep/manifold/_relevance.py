@@ -10,6 +10,7 @@ from .._validation import check_choice, check_integer, check_real, make_generato
 from .._validation.variables import check_enough_samples
 from ..metrics._scheduling import Scheduler
 
+EM_STARTS = ("deterministic", "random", "k-means")
 _MAX_EXACT_VALUES = 4096
 _STEPS_PER_DEVIATION = 256  # far finer than the narrowest mode that the floor allows
 _NO_MODES = (0.0, 0.5, 0.0, 1.0, 0.0, 1.0)
@@ -63,7 +64,7 @@ def eigenvector_relevance(
     check_real("tol", tol, 0)
     check_integer("max_iter", max_iter, 1)
     check_integer("n_trials", n_trials, 1)
-    check_choice("init", init, ("deterministic", "random", "k-means"))
+    check_choice("init", init, EM_STARTS)
     if np.ndim(vectors) == 1:
         vectors = np.asarray(vectors)[:, None]
     columns = read_samples(vectors, name="vectors", nan_policy=None, finite=True).dense()

@@ -25,13 +25,15 @@ class SpectralEigenvectorSelector(ClassNamePrefixFeaturesOutMixin, TransformerMi
         poorly. If nothing qualifies, both keep the vectors before the eigengap.
     weight_by_relevance : bool, default=False
         Multiply each kept vector by its R, as published.
+    em_init : {"deterministic", "random", "k-means"}, default="deterministic"
+        The ``init`` of `eigenvector_relevance`.
     gamma : float or None, default=None
         "rbf" is ``exp(-gamma * distance ** 2)``. None is 1 over the total variance.
     n_neighbors : int or None, default=None
         Keep only this many affinities a row. None means 10 for
         "nearest_neighbors"; otherwise all up to 2,000 distinct rows, and 20 beyond.
     random_state : int, RandomState, Generator or None, default=None
-        Unused, as the fit is deterministic. It mirrors the clusterer's parameters.
+        Seeds an `em_init` that is drawn. Nothing else is random.
     n_jobs : int, default=None
         Workers. The result does not depend on it.
     verbose : int, default=0
@@ -79,6 +81,7 @@ class SpectralEigenvectorSelector(ClassNamePrefixFeaturesOutMixin, TransformerMi
         affinity: MeasureLike = "local_scaling",
         selection: str = "guarded",
         weight_by_relevance: bool = False,
+        em_init: str = "deterministic",
         gamma: float | None = None,
         n_neighbors: int | None = None,
         random_state: Seed = None,
@@ -89,6 +92,7 @@ class SpectralEigenvectorSelector(ClassNamePrefixFeaturesOutMixin, TransformerMi
         self.affinity = affinity
         self.selection = selection
         self.weight_by_relevance = weight_by_relevance
+        self.em_init = em_init
         self.gamma = gamma
         self.n_neighbors = n_neighbors
         self.random_state = random_state

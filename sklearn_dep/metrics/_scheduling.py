@@ -39,8 +39,10 @@ class Scheduler:
             return
         tasks = iter(tasks)
         wave_size = _TASKS_PER_WORKER_AND_WAVE * self.n_workers
+        # A preference for threads would make joblib forget a configured n_jobs.
+        n_jobs = self.n_jobs if self.is_remote else self.n_workers
         # joblib runs ahead of a slow consumer; waves bound the results held.
-        with Parallel(self.n_jobs, prefer="threads", return_as="generator", batch_size=1) as run:
+        with Parallel(n_jobs, prefer="threads", return_as="generator", batch_size=1) as run:
             for first in tasks:
                 wave = itertools.chain([first], itertools.islice(tasks, wave_size - 1))
                 yield from run(delayed(function)(task) for task in wave)

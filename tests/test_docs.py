@@ -1,0 +1,51 @@
+"""The code in the README and the manual runs, and the API page is complete."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import sklearn_dep as sd
+
+from .cases import make_profiles
+
+ROOT = Path(__file__).parents[1]
+PAGES = [
+    p for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")] if "```python" in p.read_text("utf-8")
+]
+
+
+def run_code_of(page):
+    names = {"__name__": "__main__"}
+    for block in re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
+        exec(block, names)
+    return names
+
+
+@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: page.name)
+def test_code_runs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert len(run_code_of(page)) > 2
+
+
+def test_the_contributors_measure_works_everywhere():
+    xi = run_code_of(ROOT / "docs" / "contributing.md")["ChatterjeeXi"]()
+    x, noise = np.random.default_rng(0).normal(size=(2, 200))
+    assert xi(x, x) == pytest.approx(1 - 3 / 201)
+    X = np.c_[noise, x, np.ones(200)]
+    X[:5, 0] = np.nan
+    matrix = sd.pairwise_dependence(X, measure=xi, nan_policy="omit")
+    assert matrix[0, 1] == xi(noise[5:], x[5:]) < 0.15
+    for selector in (sd.SelectKDependent, sd.MRMRSelector):
+        assert selector(xi, k=1, nan_policy="omit").fit(X, x**2).selected_ == [1]
+    assert sd.dependence_test(x, x**2, measure=xi, n_permutations=99).pvalue == 0.01
+    profiles, labels = make_profiles()
+    assert sd.rand_score(labels, sd.DependenceKMeans(3, measure=xi).fit_predict(profiles)) == 1
+
+
+def test_every_public_name_is_listed_and_has_an_example():
+    listed = set(re.findall(r"\w+", (ROOT / "docs" / "api.md").read_text("utf-8")))
+    assert set(sd.__all__) <= listed
+    for item in (getattr(sd, name) for name in sd.__all__):
+        assert not hasattr(item, "__qualname__") or ">>>" in item.__doc__, item
