@@ -7,7 +7,8 @@ import sys
 import tempfile
 import time
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -23,6 +24,12 @@ Rows = Iterator[list[Any]]
 WIDTHS = {"ccc": 2000, "mic": 250, "backmic": 250, "copula_entropy": 6000, "sigma": 500}
 
 
+def twice_at_once(run: Callable[[], Any]) -> None:
+    """Run two one-thread jobs side by side, which shows what the second core is worth."""
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda _: run(), range(2)))
+
+
 def threads(shrink: int) -> Rows:
     for name, n, width in [
         ("ccc", 100, 3000),
@@ -35,8 +42,8 @@ def threads(shrink: int) -> Rows:
             run = partial(
                 sd.pairwise_dependence, make_columns(kind, n, width // shrink), measure=name
             )
-            (one, two), _ = race(run, partial(run, n_jobs=2), rounds=7)
-            row.append(f"{one / two:.2f}x")
+            (one, two, pair), _ = race(run, partial(run, n_jobs=2), partial(twice_at_once, run))
+            row.append(f"{one / two:.2f}x ({2 * one / pair:.2f}x)")
         yield row
 
 
@@ -147,7 +154,9 @@ def ccc_operations(shrink: int) -> Rows:
 def run(options: Namespace) -> None:
     shrink = 10 if options.quick else 1
     print_table(
-        "Two threads, all pairs", ["Measure", "Table", "Independent", "Sine"], threads(shrink)
+        "Two threads (two separate jobs)",
+        ["Measure", "Table", "Independent", "Sine"],
+        threads(shrink),
     )
     print_table("Growth", ["Task", "Table", "Time", "10x rows", "10x columns"], growth(shrink))
     header = ["Data", "SelectKBest", "SelectFdr, 9,999 permutations", "Ratio"]

@@ -96,7 +96,7 @@ class MIC(_CharacteristicMatrix):
     c : float, default=15
         Candidate cuts per column. Fewer are faster and less exact.
     estimator : {"approx", "e"}, default="approx"
-        The original estimator, or MICe, which is faster and less biased.
+        The original estimator, or MICe, which is less biased.
 
     Examples
     --------

@@ -18,6 +18,7 @@ from ._scheduling import Scheduler
 
 # A tile is long enough to hide Python's overhead, and short enough for Ctrl-C.
 _MIN_TILE_SECONDS, _MAX_TILE_SECONDS = 0.035, 0.15
+_MAX_REMOTE_TILE_SECONDS = 3  # Ctrl-C need not wait for a worker, and each task costs more
 _MAX_TILE_PAIRS = 2**18
 _MAX_BLOCK_VALUES = 2**21
 # Blocks beyond this, or beyond twice a dense input, are prepared again when needed.
@@ -63,6 +64,7 @@ class Engine:
         starts = range(0, len(table), width)
         blocks = Blocks(table, [slice(j, min(j + width, len(table))) for j in starts], [])
         if keep:
+            # The first block shows how large the others will be.
             blocks.prepared.append(_prepare(self._task(blocks, 0)))
             budget = max(_KEPT_BYTES, 2 * getattr(table.keys, "nbytes", 0))
             n_kept = min(len(starts), budget // max(size_of(blocks.prepared[0]), 1))
@@ -127,7 +129,8 @@ class Engine:
         # A pair with gaps may need a ranking of its own.
         pair_seconds += 3e-4 * np.count_nonzero(table.n_missing) / len(table)
         share = len(table) * n_partners * pair_seconds / (64 * self.scheduler.n_workers)
-        tile_seconds = min(max(share, _MIN_TILE_SECONDS), _MAX_TILE_SECONDS)
+        longest = _MAX_REMOTE_TILE_SECONDS if self.scheduler.is_remote else _MAX_TILE_SECONDS
+        tile_seconds = min(max(share, _MIN_TILE_SECONDS), longest)
         pairs = min(tile_seconds / pair_seconds, _MAX_TILE_PAIRS)
         width = min(pairs / min(n_partners, math.sqrt(pairs)), _MAX_BLOCK_VALUES / table.n_samples)
         return max(int(width), 1) if width < WIDE else int(width) // WIDE * WIDE
