@@ -70,10 +70,11 @@ def test_sparse_input_is_densified_a_block_at_a_time(small_tiles, monkeypatch):
     assert max(widths) == 3
 
 
-def test_processes_give_the_same_values(tmp_path):
+@pytest.mark.parametrize("backend", ["loky", "multiprocessing"])
+def test_processes_give_the_same_values(backend, tmp_path):
     np.save(tmp_path / "X.npy", np.random.default_rng(0).normal(size=(40, 30)))
     X = np.load(tmp_path / "X.npy", mmap_mode="r")
-    with joblib.parallel_config(backend="loky", n_jobs=2):
+    with joblib.parallel_config(backend=backend, n_jobs=2):
         found = sd.dependence_distances(X)
     assert_array_equal(found, sd.dependence_distances(X))
 

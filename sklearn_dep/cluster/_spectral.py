@@ -48,7 +48,7 @@ class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
         Each sample's cluster.
     n_clusters_ : int
         The number of clusters.
-    cluster_centers_ : ndarray of shape (n_clusters_, n_kept)
+    cluster_centers_ : ndarray of shape (n_clusters, n_kept)
         The clusters' means in ``embedding_``.
     covariances_, weights_ : ndarray
         The clusters' Gaussians; for "kmeans", round and equal.

@@ -8,7 +8,6 @@ from sklearn.base import BaseEstimator
 from .._columns import Columns
 from .._typing import Array, Data
 from .._validation import Table, read_variables
-from .._validation.variables import check_enough_samples
 from ._blocks import prepare_block, score_blocks
 
 
@@ -105,7 +104,11 @@ class Measure(BaseEstimator, ABC):
 
     def _check_table(self, table: Table) -> None:
         """Refuse data that this measure cannot score."""
-        check_enough_samples(table.n_samples, self.min_samples)
+        if table.n_samples < self.min_samples:
+            raise ValueError(
+                f"Too few rows: found {table.n_samples} sample(s), but {self!r} needs at least "
+                f"{self.min_samples}."
+            )
         if self.supports_nominal:
             return
         for j in table.nominal.nonzero()[0].tolist():

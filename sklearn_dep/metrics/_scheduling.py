@@ -29,6 +29,8 @@ class Scheduler:
         self.n_workers = effective_n_jobs(n_jobs)
         backend, _ = get_active_backend(prefer="threads")
         self.is_remote = not getattr(backend, "uses_threads", False)
+        streams = getattr(backend, "supports_return_generator", False)
+        self._return_as = "generator" if streams else "list"
 
     def map(
         self, function: Callable[[Any], Any], tasks: Iterable[Any], seconds: float
@@ -42,7 +44,7 @@ class Scheduler:
         # A preference for threads would make joblib forget a configured n_jobs.
         n_jobs = self.n_jobs if self.is_remote else self.n_workers
         # joblib runs ahead of a slow consumer; waves bound the results held.
-        with Parallel(n_jobs, prefer="threads", return_as="generator", batch_size=1) as run:
+        with Parallel(n_jobs, prefer="threads", return_as=self._return_as, batch_size=1) as run:
             for first in tasks:
                 wave = itertools.chain([first], itertools.islice(tasks, wave_size - 1))
                 yield from run(delayed(function)(task) for task in wave)
