@@ -16,7 +16,7 @@ from ._base import Measure
 
 
 class CCC(Measure):
-    """Clustermatch Correlation Coefficient (Pividori et al.).
+    """Clustermatch Correlation Coefficient.
 
     Each variable is divided at its quantiles into k clusters, for several k. The
     score is the best adjusted Rand index between the two variables' partitions,

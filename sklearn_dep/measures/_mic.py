@@ -125,7 +125,7 @@ class MIC(_CharacteristicMatrix):
 
 
 class TIC(_CharacteristicMatrix):
-    """Total information coefficient, normalised (Reshef et al. 2016).
+    """Total information coefficient, normalised.
 
     The mean of the scores of which `MIC` is the largest. It suits testing for
     independence better than ranking by strength.
