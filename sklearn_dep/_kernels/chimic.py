@@ -144,7 +144,7 @@ def _split(search: Search, n_rows: int, column: int, n_columns: int) -> None:
 def _chi_square(search: Search, n_rows: int, column: int) -> float:
     """Test a column's best cut, with Yates's correction for two rows."""
     edges, counts = search.clumps.edges, search.clumps.counts
-    start, middle, end = (search.cuts[column], search.splits[column], search.cuts[column + 1])
+    start, middle, end = search.cuts[column], search.splits[column], search.cuts[column + 1]
     share = (edges[middle] - edges[start]) / (edges[end] - edges[start])
     correction = 0.5 if n_rows == 2 else 0.0
     statistic = 0.0

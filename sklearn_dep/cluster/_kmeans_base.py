@@ -18,6 +18,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._typing import Array, Data, Seed
 from .._validation import Table, check_choice, check_integer, make_generator, read_samples
+from .._validation.reading import NAN_POLICIES
 from .._validation.samples import read_estimator_samples, read_weights
 from ..measures._names import Measure, MeasureLike
 from ..measures._tuning import MeasureHolder
@@ -159,7 +160,7 @@ class BaseDependenceKMeans(
         check_choice("center", self.center, ("rank", "mean", "medoid"))
         check_integer("n_init", self.n_init, 1, also=["auto"])
         check_integer("max_iter", self.max_iter, 1)
-        check_choice("nan_policy", self.nan_policy, ("raise", "omit"))
+        check_choice("nan_policy", self.nan_policy, NAN_POLICIES)
         if isinstance(self.init, str) or self.init is None:
             check_choice("init", self.init, STARTS)
 

@@ -54,7 +54,7 @@ class DependenceSelector(SelectorMixin, MeasureHolder):
         container = configured.get("transform", get_config()["transform_output"])
         selected = frames.take_columns(X, kept, container)
         if container == "default" and frames.holds_plain_numbers(X):
-            array = frames.as_exact_array(selected) if len(kept) else np.empty((len(X), 0))
+            array = frames.as_exact_array(selected)
             return selected if array is None else np.array(array)
         return selected
 

@@ -146,7 +146,7 @@ class HJMISelector(DependenceSelector):
         self.relevance_ = gains.relevance()
 
         self.rejected_gain_: float | None = None
-        total, merit, path = (np.zeros(len(table)), self.relevance_ * self.coverage_, [0.0])
+        total, merit, path = np.zeros(len(table)), self.relevance_ * self.coverage_, [0.0]
         with scheduler.progress(None if self.k == "auto" else k, "picks") as progress:
             for n_picked in range(k):
                 if n_picked:
@@ -162,7 +162,7 @@ class HJMISelector(DependenceSelector):
                 candidates.pick(j)
                 path.append(path[-1] + merit[j])
                 progress.update()
-        self.selected_, self.criterion_ = (np.array(candidates.picked), np.array(path[1:]))
+        self.selected_, self.criterion_ = np.array(candidates.picked), np.array(path[1:])
         self._keep(self.selected_)
         return self
 

@@ -9,7 +9,7 @@ from sklearn.neighbors import NearestNeighbors
 from sklearn.utils import gen_batches
 
 from .._typing import Array, Data
-from .._validation import read_samples, read_table
+from .._validation import read_samples
 from ..measures import Measure
 from ..metrics._engine import Engine
 from ..metrics._pairwise import to_distances
@@ -64,7 +64,7 @@ class Affinity(NamedTuple):
 
     def _distances(self, samples: Array | None) -> tuple[Array, Array | None]:
         centre = self.rows.mean(axis=0)  # distances by dot products lose digits far from 0
-        rows, queries = (self.rows - centre, None if samples is None else samples - centre)
+        rows, queries = self.rows - centre, None if samples is None else samples - centre
         if self.n_neighbors is not None:
             count = min(max(self.n_neighbors, _SCALE_NEIGHBOUR), len(rows) - 1)
             search = NearestNeighbors(n_neighbors=count, n_jobs=self.scheduler.n_jobs)
@@ -116,8 +116,7 @@ def match_rows(samples: Array, rows: Array) -> Array:
 
 def read_precomputed(X: Data, square: bool) -> Any:
     """Validate a matrix of affinities; return it as floats, sparse if it was."""
-    read_samples(X, nan_policy=None, finite=True)
-    weights = read_table(X).keys.astype(float)
+    weights = read_samples(X, nan_policy=None, finite=True).keys.T.astype(float)
     if square and weights.shape[0] != weights.shape[1]:
         raise ValueError(f"A precomputed affinity must be square; got {weights.shape}.")
     if weights.min() < 0:

@@ -84,9 +84,8 @@ class BaseSpectral(MeasureHolder):
         return self._keep(vectors)
 
     def _keep(self, vectors: Array) -> Array:
-        return (vectors * self.relevance_ if self.weight_by_relevance else vectors)[
-            :, self.support_
-        ]
+        weighted = vectors * self.relevance_ if self.weight_by_relevance else vectors
+        return weighted[:, self.support_]
 
     def _check_parameters(self) -> None:
         check_integer("n_eigenvectors", self.n_eigenvectors, 1)

@@ -41,5 +41,5 @@ def has_valley(vector: Array) -> bool:
     values = standardise(vector)[inside]
     counts = np.bincount(((values - values.min()) / _GRID_STEP).astype(int))
     density = gaussian_filter1d(counts.astype(float), _BANDWIDTH / _GRID_STEP, mode="constant")
-    left, right = (np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1])
+    left, right = np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1]
     return bool((density < _VALLEY_DEPTH * np.minimum(left, right)).any())

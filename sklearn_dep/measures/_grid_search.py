@@ -45,12 +45,10 @@ class GridSearch(Measure):
 
     def score_block(self, left: Sorted, right: Sorted) -> Array:
         """Score all pairs of two prepared blocks."""
+        if not left.nominal and not right.nominal:
+            return self._score_ordered(left, right)
         if not left.nominal:
-            return (
-                self.score_block(right, left).T
-                if right.nominal
-                else self._score_ordered(left, right)
-            )
+            return self.score_block(right, left).T
         if right.nominal:
             return normalised_information(left, right.codes, right.n_levels)
         scores = np.empty((len(left.codes), len(right.codes)))

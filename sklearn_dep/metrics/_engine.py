@@ -45,11 +45,9 @@ class Tile(NamedTuple):
 class Engine:
     """Score tables' columns with one measure; `gaps` says that some are incomplete."""
 
-    def __init__(
-        self, measure: MeasureLike, scheduler: Scheduler | None = None, gaps: bool = False
-    ) -> None:
+    def __init__(self, measure: MeasureLike, scheduler: Scheduler, gaps: bool = False) -> None:
         self.measure = get_measure(measure)
-        self.scheduler = scheduler or Scheduler()
+        self.scheduler = scheduler
         self.gaps = gaps
 
     def check(self, *tables: Table, n_pairs: int) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from .._typing import Array
 from .._validation import Table
 from ._engine import Tile
-from ._null import PermutationTest, group_positions, lowest_tie, tie_patterns
+from ._null import PermutationTest, count_as_large, group_positions, tie_patterns
 
 _MAX_STORED_SCORES = 2 * 10**7
 _CHEAP_SECONDS = 30
@@ -65,6 +65,5 @@ class PValueCensus:
         keys = np.maximum(a, b) * self._n_patterns + np.minimum(a, b)
         counts = np.empty(len(observed), dtype=np.int64)
         for pairs in group_positions(keys):
-            null = self._nulls[keys[pairs[0]]]
-            counts[pairs] = len(null) - np.searchsorted(null, lowest_tie(observed[pairs]))
+            counts[pairs] = count_as_large(self._nulls[keys[pairs[0]]], observed[pairs])
         return counts

@@ -28,9 +28,8 @@ class TiePattern(NamedTuple):
 
     @classmethod
     def of(cls, codes: Array, nominal: bool) -> "TiePattern":
-        """Describe complete codes, which may skip levels."""
-        sizes = np.bincount(codes)
-        sizes = np.sort(sizes[sizes > 0]) if nominal else sizes[sizes > 0]
+        """Describe the codes of a variable's present values."""
+        sizes = np.sort(np.bincount(codes)) if nominal else np.bincount(codes)
         tied = np.flatnonzero(sizes > 1)
         ties = np.concatenate([tied, sizes[tied]]).astype(np.int32).tobytes()
         return cls(len(codes), bool(nominal), ties)
@@ -70,6 +69,11 @@ def lowest_tie(scores: Array) -> Array:
     return scores - (1e-11 * np.abs(scores) + 1e-14)
 
 
+def count_as_large(sorted_null: Array, observed: Array) -> Array:
+    """Count the null scores that reach each observed one."""
+    return len(sorted_null) - np.searchsorted(sorted_null, lowest_tie(observed))
+
+
 class PermutationTest:
     """The same seeded permutations, for any number of pairs."""
 
@@ -101,11 +105,11 @@ class PermutationTest:
                 shared[tie_patterns(one)[0][0], tie_patterns(other)[0][0]].append(pair)
             else:
                 for _, null in self._null_scores(one, other, invert=False):
-                    counts[pair] += np.sum(null >= lowest_tie(observed[pair]))
-        members, limits = list(map(np.array, shared.values())), lowest_tie(observed)
+                    counts[pair] += count_as_large(np.sort(null), observed[pair])
+        members = list(map(np.array, shared.values()))
         for which, null in self.shared_nulls(list(shared)):
             pairs = members[which]
-            counts[pairs] += len(null) - np.searchsorted(np.sort(null), limits[pairs])
+            counts[pairs] += count_as_large(np.sort(null), observed[pairs])
         return counts
 
     def shared_nulls(
@@ -117,9 +121,8 @@ class PermutationTest:
             # Permuting x equals permuting y inversely, so swapped pairs get one null.
             groups[y, self.engine.measure.symmetric and y < x].append(which)
         for (y, invert), group in groups.items():
-            width = max(_BATCH_VALUES // y.n_samples, 1)
-            for start in range(0, len(group), width):
-                batch = group[start : start + width]
+            for part in gen_batches(len(group), max(_BATCH_VALUES // y.n_samples, 1)):
+                batch = group[part]
                 xs = _examples([pairs[which][0] for which in batch])
                 for row, null in self._null_scores(xs, _examples([y]), invert):
                     yield batch[row], null
