@@ -127,6 +127,15 @@ def test_hjmi_does_not_keep_echoes_of_its_picks():
     assert sorted(sd.HJMISelector().fit(np.c_[X > 0, echoes], y).selected_) == [0, 1]
 
 
+def test_an_included_constant_does_not_let_noise_past_the_stop():
+    extras = 0
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        X, y = np.c_[np.ones(300), rng.normal(size=(300, 40))], rng.random(300) > 0.5
+        extras += len(sd.HJMISelector(include=[0]).fit(X, y).selected_) - 1
+    assert extras <= 2
+
+
 def test_hjmi_relative_stop():
     X, y = regression(n_columns=60)
     fitted = sd.HJMISelector(stop="relative", tol=0.1).fit(X, y)

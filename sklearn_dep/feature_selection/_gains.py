@@ -1,6 +1,6 @@
 """HJMI's scores: what each column adds about the target, real or shuffled."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -19,20 +19,32 @@ class Gains:
     """Every column's information about the target, from columns prepared once."""
 
     def __init__(
-        self, copula: CopulaEntropy, table: Table, target: Table, scheduler: Scheduler
+        self,
+        copula: CopulaEntropy,
+        table: Table,
+        target: Table,
+        scheduler: Scheduler,
+        is_constant: Callable[[int], bool],
     ) -> None:
-        self._copula, self._table, self._target = copula, table, target
-        self._scheduler = scheduler
+        self._copula, self._table, self._scheduler = copula, table, scheduler
+        self._is_constant = is_constant
         self._y = target.rank()
         self._blocks = self._engine(ConditionalGain(copula, self._y)).split(table, n_partners=1)
 
-    def relevance(self) -> Array:
-        return self._engine(self._copula).matrix(self._blocks, self._target)[:, 0]
+    def relevance(self, y: Columns | None = None) -> Array:
+        """Return the information about the target, or about `y` in its place."""
+        y = self._y if y is None else y
+        target = Table(y.codes.T, y.nominal, np.zeros(1, dtype=np.int64))
+        return self._engine(self._copula).matrix(self._blocks, target)[:, 0]
 
     def given(self, picked: list[int], y: Columns | None = None) -> Array:
         """Return the mean gain given each of the picked columns."""
         measure = ConditionalGain(self._copula, self._y if y is None else y)
-        return self._engine(measure).matrix(self._blocks, self._table.take(picked)).mean(axis=1)
+        gains = self._engine(measure).matrix(self._blocks, self._table.take(picked))
+        # The engine scores a constant 0, but to be given one is to be given nothing.
+        if constants := [i for i, j in enumerate(picked) if self._is_constant(j)]:
+            gains[:, constants] = self.relevance(y)[:, None]
+        return gains.mean(axis=1)
 
     def shuffled_targets(
         self, picked: list[int], rival: int, count: int, generator: np.random.Generator

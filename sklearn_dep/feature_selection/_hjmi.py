@@ -142,7 +142,8 @@ class HJMISelector(DependenceSelector):
         candidates = Candidates(table, self.include, k)
         generator = make_generator(self.random_state)
         scheduler = Scheduler(self.n_jobs, self.verbose)
-        gains = Gains(self._copula(table.n_samples), table, target, scheduler)
+        copula = self._copula(table.n_samples)
+        gains = Gains(copula, table, target, scheduler, candidates.is_constant)
         self.relevance_ = gains.relevance()
 
         self.rejected_gain_: float | None = None
@@ -150,9 +151,7 @@ class HJMISelector(DependenceSelector):
         with scheduler.progress(None if self.k == "auto" else k, "picks") as progress:
             for n_picked in range(k):
                 if n_picked:
-                    last = candidates.picked[-1]
-                    is_constant = candidates.is_constant(last)  # which conditions on nothing
-                    total += self.relevance_ if is_constant else gains.given([last])
+                    total += gains.given(candidates.picked[-1:])
                     merit = total / n_picked * self.coverage_
                 j = candidates.best(merit)
                 may_stop = self.k == "auto" and n_picked and not candidates.next_is_forced
