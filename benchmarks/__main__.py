@@ -9,7 +9,16 @@ import importlib
 import os
 from pathlib import Path
 
-SECTIONS = ("speed", "scale", "spectral_scale", "bias", "selection", "clustering", "backmic_paper")
+SECTIONS = (
+    "speed",
+    "scale",
+    "gaps",
+    "spectral_scale",
+    "bias",
+    "selection",
+    "clustering",
+    "backmic_paper",
+)
 THREAD_LIMITS = ("OMP_NUM", "OPENBLAS_NUM", "NUMBA_NUM", "RAYON_NUM", "POLARS_MAX")
 
 

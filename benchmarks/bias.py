@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import sklearn_dep as sd
-from sklearn_dep.measures._names import MEASURES
+from sklearn_dep.measures import MEASURES
 
 from .harness import duration, make_columns, print_table, race
 

@@ -15,7 +15,7 @@ from sklearn.preprocessing import StandardScaler, scale
 from sklearn.svm import SVC
 
 import sklearn_dep as sd
-from sklearn_dep.measures._names import MEASURES
+from sklearn_dep.measures import MEASURES
 
 from .harness import load, load_sets, print_table
 

@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from . import compat, datasets, measures, metrics
+from ._warnings import DependenceWarning
 from .compat import MINE, cstats, pstats
 from .datasets import load_leukemia
 from .measures import (
@@ -71,6 +72,7 @@ __all__ = [
     "DependenceKMeans",
     "DependenceMatrixDisplay",
     "DependenceTestResult",
+    "DependenceWarning",
     "EigenvectorDisplay",
     "GridDisplay",
     "HJMISelector",

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ._kernels.levels import look_up_ranks
-from ._kernels.ranks import MISSING, dense_ranks
+from ._kernels import MISSING, dense_ranks, gaps, look_up_ranks
 from ._typing import Array
 
 
@@ -81,3 +80,17 @@ class Columns:
         codes, n_levels = dense_ranks(np.where(subset == MISSING, np.nan, subset))
         values = None if self.values is None else [v[rows] for v in self.values]
         return replace(self, codes=codes, n_levels=n_levels, values=values)
+
+    def take_on_rows(self, which: Array, rows: Array) -> "Columns":
+        """Return variable ``which[p]`` ranked anew on ``rows[p]``, where it has no gap."""
+        codes, n_levels = gaps.rank_on_rows(self.codes, self.n_levels, which, rows)
+        values = None
+        if self.values is not None:
+            values = [self.values[j][line] for j, line in zip(which, rows, strict=True)]
+        return Columns(codes, n_levels, self.nominal[which], values)
+
+    def permuted(self, orders: Array) -> "Columns":
+        """Return the first variable once for each line of sample positions in `orders`."""
+        first = np.zeros(len(orders), dtype=np.intp)
+        values = None if self.values is None else list(self.values[0][orders])
+        return Columns(self.codes[0][orders], self.n_levels[first], self.nominal[first], values)

@@ -1,11 +1,15 @@
 """The measures, estimators and generated data that many tests run over."""
 
+import threading
+import time
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import strategies as st
 
 import sklearn_dep as sd
-from sklearn_dep.measures._names import MEASURES
+from sklearn_dep.measures import MEASURES
 
 ALL_MEASURES = {name: make() for name, make in MEASURES.items()}
 ALL_MEASURES["empirical"] = sd.CopulaEntropy(
@@ -46,3 +50,18 @@ def make_profiles(n_clusters=3, size=8, n_features=60, noise=0.4, seed=0):
     labels = np.repeat(np.arange(n_clusters), size)
     X = rng.normal(size=(n_clusters, n_features))[labels]
     return X + noise * rng.normal(size=X.shape), labels
+
+
+def threads_used(n_jobs):
+    """Count the threads on which a slow function is called, allowing no warning."""
+    threads = set()
+
+    def slow(x, y):
+        threads.add(threading.get_ident())
+        time.sleep(1e-4)
+        return 0.0
+
+    with warnings.catch_warnings(action="error"):
+        X = np.random.default_rng(0).random((10, 40))
+        sd.pairwise_dependence(X, measure=slow, n_jobs=n_jobs)
+    return len(threads)

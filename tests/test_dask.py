@@ -8,9 +8,15 @@ import joblib
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import make_pipeline
+from sklearn.svm import SVC
 
 import sklearn_dep as sd
-from sklearn_dep.metrics import _engine, _scheduling
+from sklearn_dep._engine import layout as _engine
+from sklearn_dep._engine import scheduling as _scheduling
+
+from .cases import threads_used
 
 distributed = pytest.importorskip("distributed")
 
@@ -53,6 +59,27 @@ def test_tasks_get_only_their_blocks_and_give_the_same_values(client, X, monkeyp
     assert len({task["worker"] for task in stream.data}) == 2
     assert len(sizes) > 110
     assert max(sizes[:110]) < X.nbytes / 8  # the two all-pairs runs
+
+
+@pytest.mark.parametrize("n_jobs", [1, None, 2])
+def test_a_fit_on_a_worker_stays_there(client, X, n_jobs):
+    pipeline = make_pipeline(sd.MRMRSelector(k=20, n_jobs=n_jobs), SVC())
+    search = GridSearchCV(pipeline, {"svc__C": [1, 2]}, cv=3, refit=False)
+    with distributed.get_task_stream(client) as stream, joblib.parallel_config(backend="dask"):
+        search.fit(X, X[:, 0] > 0.5)
+    assert 1 <= len(stream.data) <= 6
+
+
+def test_one_job_uses_no_cluster(client, X):
+    with distributed.get_task_stream(client) as stream, joblib.parallel_config(backend="dask"):
+        sd.MRMRSelector(k=3, n_jobs=1).fit(X, X[:, 0])
+    assert not stream.data
+
+
+def test_two_threads_inside_a_worker(client):
+    assert client.submit(threads_used, 2).result() == 2
+    with joblib.parallel_config(backend="dask"):
+        assert joblib.Parallel()([joblib.delayed(threads_used)(2)]) == [2]
 
 
 def test_a_worker_killed_in_mid_run_loses_nothing(client, X):

@@ -9,7 +9,8 @@ from scipy import sparse
 from sklearn.cluster import AgglomerativeClustering
 
 import sklearn_dep as sd
-from sklearn_dep.metrics import _engine, _scheduling
+from sklearn_dep._engine import layout as _engine
+from sklearn_dep._engine import scheduling as _scheduling
 
 from .cases import make_profiles, over_measures
 

@@ -130,3 +130,21 @@ def test_ctrl_c_ends_a_run_of_many_minutes(n_jobs):
         assert "KeyboardInterrupt" in process.communicate(timeout=10)[1]
     finally:
         process.kill()
+
+
+def test_disabled_compilation_is_named():
+    process = start(USE, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    last_line = process.communicate(timeout=180)[1].splitlines()[-1]
+    assert last_line.startswith("RuntimeError")
+    assert "NUMBA_DISABLE_JIT" in last_line
+
+
+@posix_only
+def test_two_threads_inside_a_process_pool():
+    code = """
+        import multiprocessing
+        from tests.cases import threads_used
+        with multiprocessing.get_context("fork").Pool(1) as pool:
+            print(pool.apply_async(threads_used, (2,)).get(120))
+    """
+    assert output_of(start(code, cwd=Path(__file__).parents[1])) == "2"

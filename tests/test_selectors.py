@@ -195,3 +195,11 @@ def test_transform_keeps_sparse_matrices_sparse(selector):
     X, y = regression()
     fitted = selector(k=2).fit(sparse.coo_matrix(X), y)
     assert_array_equal(fitted.transform(sparse.coo_matrix(X)).toarray(), X[:, fitted.support_])
+
+
+def test_mostly_missing_columns_do_not_raise_hjmis_bar():
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(400, 42))
+    y = X[:, 0] + 0.6 * X[:, 1] + 0.5 * rng.normal(size=400) > 0
+    X[:, 2:][rng.random((400, 40)) < 0.94] = np.nan  # high gains by chance, on few rows
+    assert sd.HJMISelector(nan_policy="omit").fit(X, y).selected_.tolist() == [0, 1]

@@ -169,3 +169,13 @@ def test_duplicates_and_a_far_outlier():
 def test_bad_input(X, options, message):
     with pytest.raises(ValueError, match=message):
         sd.SpectralEigenvectorClustering(**options).fit(X)
+
+
+def test_a_new_sample_counts_every_copy_of_a_row():
+    X, _ = blobs(2, n=40)
+    X = np.vstack([X, np.repeat(X[:3], 9, axis=0)])
+    fitted = sd.SpectralEigenvectorSelector(1, affinity="rbf", gamma=0.05).fit(X)
+    new = np.array([[4.0, 0.0], [3.0, 1.0]])
+    weights = np.exp(-0.05 * cdist(new, X) ** 2)
+    expected = weights @ fitted.embedding_ / weights.sum(axis=1, keepdims=True)
+    assert_allclose(fitted.transform(new), expected / fitted.eigenvalues_)

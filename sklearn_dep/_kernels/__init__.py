@@ -1,1 +1,30 @@
-"""Serial, GIL-free numba kernels. They import numba and NumPy only."""
+"""Compiled loops. This layer imports only numba and NumPy."""
+
+from . import ccc, chimic, clumps, counting, empirical, gaps, matched, mic, mixture, schweizer_wolff
+from .caching import cache_by_size
+from .clumps import Sorted
+from .entropy import entropy_table
+from .lanes import WIDE
+from .levels import look_up_ranks, sample_orders
+from .ranks import MISSING, dense_ranks
+
+__all__ = [
+    "MISSING",
+    "WIDE",
+    "Sorted",
+    "cache_by_size",
+    "ccc",
+    "chimic",
+    "clumps",
+    "counting",
+    "dense_ranks",
+    "empirical",
+    "entropy_table",
+    "gaps",
+    "look_up_ranks",
+    "matched",
+    "mic",
+    "mixture",
+    "sample_orders",
+    "schweizer_wolff",
+]

@@ -7,13 +7,13 @@ pair counts overflow 32-bit integers, and their products 64-bit ones.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._typing import Array
 from .counting import joint_sums, label_dtype
-from .jit import kernel, signed, step
+from .jit import kernel, signed, step, unsigned
 from .lanes import WIDE, add_square, load_wide, maximum, store
 from .levels import level_edges, sort_by_level
 
@@ -52,12 +52,29 @@ def best_ari(left: Partitioned, right: Partitioned) -> Array:
     """Return max(0, best ARI) for every pair of variables."""
     if len(left.cells) > len(right.cells):  # lanes run along `right`
         return best_ari(right, left).T
-    if max(left.bounds[-1], right.bounds[-1]) <= _MAX_CELLS_IN_LANES:
-        return _score_in_lanes(left, right)
+    if fits_lanes(left, right):
+        best = _best_ari_in_lanes(left, right, _new_tables(left, right), left is right)
+        return np.maximum(best, best.T) if left is right else best
     best = np.zeros((len(left.cells), len(right.cells)))
     for p, q in np.ndindex(len(left.pairs), len(right.pairs)):
         np.maximum(best, partition_ari(left, p, right, q), out=best)
     return best
+
+
+def matched_best_ari(left: Partitioned, right: Partitioned) -> Array:
+    """Return max(0, best ARI) of each variable with its match, if they fit lanes."""
+    return _matched_ari_in_lanes(left, right, _new_tables(left, right))
+
+
+def fits_lanes(left: Partitioned, right: Partitioned) -> bool:
+    """Tell whether both sides have few enough cells for the fast kernels."""
+    return max(left.bounds[-1], right.bounds[-1]) <= _MAX_CELLS_IN_LANES
+
+
+def permuted(variable: Partitioned, orders: Array) -> Partitioned:
+    """Return one variable once for each line of sample positions in `orders`."""
+    pairs = np.repeat(variable.pairs[:, :1], len(orders) + WIDE, axis=1)
+    return variable._replace(cells=variable.cells[0][orders], pairs=pairs)
 
 
 def partition_labels(variables: Partitioned, p: int) -> tuple[Array, int]:
@@ -93,18 +110,16 @@ def _pairs_within(cells: Array, bounds: Array, starts: Array) -> Array:
     return pairs
 
 
-def _score_in_lanes(left: Partitioned, right: Partitioned) -> Array:
+def _new_tables(left: Partitioned, right: Partitioned) -> Tables:
     n = left.cells.shape[1]
     dtype = np.float32 if n <= _MAX_SAMPLES_IN_FLOAT32 else np.float64
     n_left, n_right = int(left.bounds[-1]) + 1, int(right.bounds[-1]) + 4
-    tables = Tables(
+    return Tables(
         _aligned_zeros((n, WIDE), np.uint8),
         _aligned_zeros((n_left, n_right, WIDE), dtype),
         _aligned_zeros((n_right, WIDE), dtype),
         _aligned_zeros((len(right.pairs), WIDE), dtype),
     )
-    best = _best_ari_in_lanes(left, right, tables, left is right)
-    return np.maximum(best, best.T) if left is right else best
 
 
 def _aligned_zeros(shape: tuple[int, ...], dtype: type) -> Array:
@@ -137,6 +152,34 @@ def _best_ari_in_lanes(
                 _sum_squares(tables, left.bounds[left.starts[p] : left.starts[p + 1]], right)
                 _raise_best(tables, left.pairs[p, i], right.pairs, best[i], j)
     return best[:, : len(right.cells)]
+
+
+@kernel
+def _matched_ari_in_lanes(left: Partitioned, right: Partitioned, tables: Tables) -> Array:
+    best = np.zeros(len(left.cells) + WIDE)
+    for j in range(0, len(left.cells), WIDE):
+        _count_matched(tables.prefix, left.cells[j : j + WIDE], right.cells[j : j + WIDE])
+        for p in range(len(left.pairs)):
+            _sum_squares(tables, left.bounds[left.starts[p] : left.starts[p + 1]], right)
+            _raise_best(tables, load_wide(left.pairs, (p, j)), right.pairs, best, j)
+    return best[: len(left.cells)]
+
+
+@step
+def _count_matched(prefix: Array, left: Array, right: Array) -> None:
+    """Fill the prefix sums with one pair a lane."""
+    zero = load_wide(prefix, (0, 0, 0))
+    for a in range(1, prefix.shape[0]):
+        for b in range(1, prefix.shape[1]):
+            store(prefix, (a, b, 0), zero)
+    for lane in range(len(left)):
+        for sample in range(left.shape[1]):
+            prefix[unsigned(left[lane, sample] + 1), unsigned(right[lane, sample] + 1), lane] += 1
+    for a in range(1, prefix.shape[0]):
+        running = zero
+        for b in range(1, prefix.shape[1]):
+            running += load_wide(prefix, (a, b, 0))
+            store(prefix, (a, b, 0), running + load_wide(prefix, (a - 1, b, 0)))
 
 
 @step
@@ -188,7 +231,7 @@ def _sum_squares(tables: Tables, bounds: Array, right: Partitioned) -> None:
 
 
 @step
-def _raise_best(tables: Tables, own_pairs: float, pairs: Array, best: Array, j: int) -> None:
+def _raise_best(tables: Tables, own_pairs: Any, pairs: Array, best: Array, j: int) -> None:
     """Turn the sums of squares into adjusted Rand indices, and keep the largest."""
     n = len(tables.partners)
     total = n * (n - 1) / 2

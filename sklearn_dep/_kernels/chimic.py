@@ -60,7 +60,8 @@ def _new_search(n: int, limits: Limits) -> Search:
 
 def best_scores(source: Sorted, cut: Sorted, aims: Array, limits: Limits) -> Array:
     """Return each pair's best score, with `source` in each of the `aims` of rows."""
-    return _score_pairs(source, cut, aims, _new_search(cut.codes.shape[1], limits))
+    scores = _score_pairs(source, cut, aims, _new_search(cut.codes.shape[1], limits))
+    return scores.reshape(source.shape_against(cut))
 
 
 def best_labels(source: Sorted, cut: Sorted, aim: int, limits: Limits) -> tuple[Array, Array]:
@@ -77,11 +78,12 @@ def best_labels(source: Sorted, cut: Sorted, aim: int, limits: Limits) -> tuple[
 
 @kernel
 def _score_pairs(source: Sorted, cut: Sorted, aims: Array, search: Search) -> Array:
-    scores = np.zeros((len(source.codes), len(cut.codes)))
+    scores = np.zeros((len(source.codes), 1 if source.matched else len(cut.codes)))
     for aim in aims:
         for i in range(len(source.codes)):
             n_rows = find_rows(source, i, aim, search.clumps.edges, search.rows)
-            for j in range(len(cut.codes)):
+            for place in range(scores.shape[1]):
+                j = i if source.matched else place
                 information, n_columns = _cut(search.rows, n_rows, aim, cut, j, search)
                 n_bins = n_rows if search.limits.divide_by_rows else min(n_rows, n_columns)
                 if search.limits.search_back:
@@ -91,7 +93,8 @@ def _score_pairs(source: Sorted, cut: Sorted, aims: Array, search: Search) -> Ar
                     )
                     n_bins = min(n_new, n_columns)
                 if n_bins > 1:
-                    scores[i, j] = max(scores[i, j], normalise(information, n_bins, search.terms))
+                    score = normalise(information, n_bins, search.terms)
+                    scores[i, place] = max(scores[i, place], score)
     return scores
 
 

@@ -22,10 +22,16 @@ class Sorted(NamedTuple):
     n_levels: Array  # (variable,)
     orders: Array  # (variable, position): samples in increasing order
     nominal: bool
+    matched: bool = False  # variable i meets only the other side's variable i
 
     def take(self, which: Array) -> "Sorted":
         """Return some of the variables."""
-        return Sorted(self.codes[which], self.n_levels[which], self.orders[which], self.nominal)
+        codes, n_levels, orders = self.codes[which], self.n_levels[which], self.orders[which]
+        return Sorted(codes, n_levels, orders, self.nominal, self.matched)
+
+    def shape_against(self, other: "Sorted") -> tuple[int, ...]:
+        """Return the shape of the scores: a matrix, or one line if matched."""
+        return (len(self.codes),) if self.matched else (len(self.codes), len(other.codes))
 
 
 class Clumps(NamedTuple):

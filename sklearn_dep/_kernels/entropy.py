@@ -6,13 +6,13 @@ log is the sum of its primes' rounded logs, so results that are equal on paper a
 equal here: an independent table gives exactly 0, and ties are real ties.
 """
 
-import functools
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from .._typing import Array
+from .caching import cache_by_size
 from .jit import kernel
 
 
@@ -27,7 +27,7 @@ class EntropyTable(NamedTuple):
         return information / (self.scale * (len(self.terms) - 1))
 
 
-@functools.lru_cache(maxsize=16)
+@cache_by_size
 def entropy_table(n: int) -> EntropyTable:
     """Tabulate m log m for m = 0..n, leaving two spare bits for sums."""
     scale = 2.0 ** math.floor(60 - math.log2(n * math.log(n + 1)))

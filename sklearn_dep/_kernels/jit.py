@@ -71,6 +71,11 @@ def _dispatcher(function: Any, kinds: tuple[Any, ...]) -> Any:
     that compile different signatures at once can overwrite each other's. It also
     misses edits to a callee in another file. A distinct name avoids both.
     """
+    if getattr(numba.config, "DISABLE_JIT", False):
+        raise RuntimeError(
+            "sklearn-dep's kernels run only when compiled, but the environment variable "
+            "NUMBA_DISABLE_JIT is set. Unset it, or set it to 0, before starting Python."
+        )
     tag = hashlib.sha256(_sources() + repr(kinds).encode()).hexdigest()[:12]
     twin = types.FunctionType(function.__code__, function.__globals__)
     twin.__qualname__ = f"{function.__name__}_{tag}"

@@ -65,16 +65,19 @@ def score_grids(source: Sorted, cut: Sorted, plan: Array) -> Array:
     clumps. The result is indexed by (source, cut, shape), the shapes running
     through the plan's lines and, within each, from 2 columns up.
     """
-    scores = np.zeros((len(source.codes), len(cut.codes), (plan[:, 1] - 1).sum()))
-    _score_pairs(source, cut, plan, _new_search(cut.codes.shape[1], plan), scores, False)
-    return scores
+    scores = np.zeros((*source.shape_against(cut), (plan[:, 1] - 1).sum()))
+    return _fill(source, cut, plan, scores, best_only=False)
 
 
 def raise_best(source: Sorted, cut: Sorted, plan: Array, best: Array) -> Array:
     """Return each pair's best planned grid, or `best` where that is no worse."""
-    best = np.array(best[..., None], order="C")
-    _score_pairs(source, cut, plan, _new_search(cut.codes.shape[1], plan), best, True)
-    return best[..., 0]
+    return _fill(source, cut, plan, np.array(best[..., None], order="C"), best_only=True)[..., 0]
+
+
+def _fill(source: Sorted, cut: Sorted, plan: Array, scores: Array, best_only: bool) -> Array:
+    by_partner = scores.reshape(len(scores), -1, scores.shape[-1])
+    _score_pairs(source, cut, plan, _new_search(cut.codes.shape[1], plan), by_partner, best_only)
+    return scores
 
 
 def best_labels(source: Sorted, cut: Sorted, line: Array) -> tuple[Array, Array]:
@@ -92,11 +95,12 @@ def _score_pairs(
         aim, max_columns, max_clumps = plan[line, 0], plan[line, 1], plan[line, 2]
         for i in range(len(source.codes)):
             n_rows = find_rows(source, i, aim, clumps.edges, search.labels)
-            for j in range(len(cut.codes)):
+            for j in range(scores.shape[1]):
                 to_beat = scores[i, j, 0] if best_only else 0.0
                 if n_rows < 2 or to_beat >= 1:
                     continue
-                n_clumps = find_clumps(search.labels, n_rows, cut, j, max_clumps, clumps)
+                partner = i if source.matched else j
+                n_clumps = find_clumps(search.labels, n_rows, cut, partner, max_clumps, clumps)
                 for k in range(_score_pair(search, n_rows, n_clumps, max_columns, to_beat)):
                     place = 0 if best_only else shape + k
                     scores[i, j, place] = max(scores[i, j, place], search.scores[k])

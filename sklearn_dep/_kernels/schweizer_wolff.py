@@ -48,10 +48,10 @@ def _locate_grid(codes: Array, n_levels: Array, n_grid: int) -> tuple[Array, Arr
 
 
 @kernel
-def mean_deviation(left: Gridded, right: Gridded, squared: bool) -> Array:
-    """Return the grid mean of |C(u, v) - uv|, or of its square, for every pair."""
+def mean_deviation(left: Gridded, right: Gridded, squared: bool, matched: bool) -> Array:
+    """Return the grid mean of |C(u, v) - uv|, or of its square, for all or matched pairs."""
     n, n_grid = left.codes.shape[1], left.levels.shape[1]
-    means = np.empty((len(left.codes), len(right.codes)))
+    means = np.empty((len(left.codes), 1 if matched else len(right.codes)))
     edges, order = np.empty(n + 1, np.uint32), np.empty(n, np.uint32)
     counts = np.empty((2, n_grid), np.int32)
     # Rows: samples under each v before and after a level, then v itself, then sums.
@@ -60,7 +60,8 @@ def mean_deviation(left: Gridded, right: Gridded, squared: bool) -> Array:
         lines[2, point] = (point + 0.5) / n_grid
     for i in range(len(left.codes)):
         sort_by_level(left.codes[i], left.n_levels[i], edges, order)
-        for j in range(len(right.codes)):
+        for place in range(means.shape[1]):
+            j = i if matched else place
             counts[:] = 0
             lines[3] = 0
             done, previous = 0, -1
@@ -71,7 +72,7 @@ def mean_deviation(left: Gridded, right: Gridded, squared: bool) -> Array:
                     done, previous = signed(edges[level + 1]), level
                     _advance(order[edges[level] : done], right, j, counts, lines[1])
                 _add_line(lines, left.fractions[i, point], n * lines[2, point], squared)
-            means[i, j] = lines[3].sum() / (n_grid * n_grid * float(n) ** (1 + squared))
+            means[i, place] = lines[3].sum() / (n_grid * n_grid * float(n) ** (1 + squared))
     return means
 
 

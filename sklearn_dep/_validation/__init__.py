@@ -1,23 +1,66 @@
 """The one path from users' tables and parameters to kernel arrays."""
 
+from . import frames
 from .frames import is_frame, is_pandas
-from .options import check_choice, check_flag, check_integer, check_real, make_generator
-from .reading import read_table
-from .samples import read_samples
+from .options import (
+    check_choice,
+    check_flag,
+    check_integer,
+    check_real,
+    is_integer,
+    is_real,
+    make_generator,
+)
+from .reading import (
+    NAN_ADVICE,
+    NAN_POLICIES,
+    as_array,
+    column_positions,
+    read_gaps,
+    read_table,
+    refuse_gaps,
+)
+from .samples import read_estimator_samples, read_samples, read_weights
+from .scorable import check_scorable, read_scorable, warn_if_slow
 from .table import Table
-from .variables import read_target, read_variables
+from .variables import (
+    TARGETS,
+    check_enough_samples,
+    read_labelings,
+    read_target,
+    read_truth_and_prediction,
+    read_variables,
+)
 
 __all__ = [
+    "NAN_ADVICE",
+    "NAN_POLICIES",
+    "TARGETS",
     "Table",
+    "as_array",
     "check_choice",
+    "check_enough_samples",
     "check_flag",
     "check_integer",
     "check_real",
+    "check_scorable",
+    "column_positions",
+    "frames",
     "is_frame",
+    "is_integer",
     "is_pandas",
+    "is_real",
     "make_generator",
+    "read_estimator_samples",
+    "read_gaps",
+    "read_labelings",
     "read_samples",
+    "read_scorable",
     "read_table",
     "read_target",
+    "read_truth_and_prediction",
     "read_variables",
+    "read_weights",
+    "refuse_gaps",
+    "warn_if_slow",
 ]

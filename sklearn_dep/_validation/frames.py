@@ -9,7 +9,7 @@ from typing import Any
 
 import narwhals.stable.v2 as nw
 import numpy as np
-from narwhals.dependencies import is_into_dataframe, is_into_series
+from narwhals.stable.v2.dependencies import is_into_dataframe, is_into_series
 
 from .._typing import Array, Data
 from .cells import RawColumn

@@ -8,9 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from .._columns import Columns
-from .._kernels.ranks import dense_ranks
+from .._kernels import dense_ranks
 from .._typing import Array
 from .cells import fits_in_float
+
+_MASK_VALUES = 2**22
 
 
 @dataclass(frozen=True)
@@ -74,13 +76,6 @@ class Table:
         originals = {j: values[rows] for j, values in self.originals.items()}
         return replace(self, keys=keys, n_missing=count_missing(keys), originals=originals)
 
-    def rearranged(self, orders: Array) -> "Table":
-        """Return the first column once for each row of sample indices in `orders`."""
-        originals = dict(enumerate(self.originals[0][orders])) if self.originals else {}
-        first = np.zeros(len(orders), dtype=np.intp)
-        keys = self.dense()[0][orders].T
-        return Table(keys, self.nominal[first], self.n_missing[first], None, originals)
-
     def dense(self) -> Array:
         """Return the keys as an array of shape (column, sample)."""
         return self.keys.T.toarray() if sparse.issparse(self.keys) else self.keys.T
@@ -112,9 +107,10 @@ def count_missing(keys: Any) -> Array:
         entries = np.flatnonzero(np.isnan(keys.data))
         np.add.at(counts, np.searchsorted(keys.indptr, entries, side="right") - 1, 1)
         return counts
-    if np.isnan(keys.min()):  # much faster than a minimum for each column
-        for j in np.flatnonzero(np.isnan(keys.min(axis=0))):
-            counts[j] = np.isnan(keys[:, j]).sum()
+    if np.isnan(keys.min()):  # much faster than counting
+        height = max(_MASK_VALUES // keys.shape[1], 1)
+        for start in range(0, len(keys), height):
+            counts += np.isnan(keys[start : start + height]).sum(axis=0)
     return counts
 
 

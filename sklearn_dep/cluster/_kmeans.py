@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from .._typing import Data, Seed
 from .._validation import check_choice
-from ..measures import CCC, MIC, BackMIC, ChiMIC, Measure
-from ..measures._names import MeasureLike
+from ..measures import CCC, MIC, BackMIC, ChiMIC, Measure, MeasureLike
 from ._kmeans_base import BaseDependenceKMeans
 
 

@@ -16,15 +16,21 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from .._engine import Engine, Scheduler, check_enough_features, get_bounded_measure, to_distances
 from .._typing import Array, Data, Seed
-from .._validation import Table, check_choice, check_integer, make_generator, read_samples
-from .._validation.reading import NAN_POLICIES
-from .._validation.samples import read_estimator_samples, read_weights
-from ..measures._names import Measure, MeasureLike
-from ..measures._tuning import MeasureHolder
-from ..metrics._engine import Engine
-from ..metrics._pairwise import check_enough_features, get_bounded_measure, to_distances
-from ..metrics._scheduling import Scheduler
+from .._validation import (
+    NAN_POLICIES,
+    Table,
+    check_choice,
+    check_integer,
+    make_generator,
+    read_estimator_samples,
+    read_samples,
+    read_weights,
+    warn_if_slow,
+)
+from .._warnings import warn
+from ..measures import Measure, MeasureHolder, MeasureLike
 from ._lloyd import State, run_lloyd
 from ._samples import Samples
 from ._starts import STARTS
@@ -172,15 +178,13 @@ class BaseDependenceKMeans(
                 f"n_clusters={self.n_clusters}."
             )
         if table.n_samples == 2:  # which scikit-learn requires every clusterer to take
-            warnings.warn(
+            warn(
                 "Too few features: dependence between rows of 2 features cannot be "
-                "measured, so every distance is 1 and there is one cluster.",
-                UserWarning,
-                stacklevel=3,
+                "measured, so every distance is 1 and there is one cluster. Use KMeans."
             )
         else:
             check_enough_features(table, measure.min_samples)
-        measure._warn_if_slow(table.n_samples, len(table) * self.n_clusters * self._n_starts())
+        warn_if_slow(measure, table.n_samples, len(table) * self.n_clusters * self._n_starts())
         return measure
 
     def _n_starts(self) -> int:

@@ -6,13 +6,10 @@ import hashlib
 import numpy as np
 from scipy.stats import rankdata
 
+from .._engine import Engine, Scheduler, check_fits, to_distances
 from .._typing import Array
 from .._validation import Table, read_samples
 from ..measures import Measure
-from ..metrics._engine import Engine
-from ..metrics._memory import check_fits
-from ..metrics._pairwise import to_distances
-from ..metrics._scheduling import Scheduler
 
 
 class Samples:

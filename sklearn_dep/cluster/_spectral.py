@@ -11,8 +11,8 @@ from sklearn.mixture import GaussianMixture
 
 from .._typing import Array, Data, Seed
 from .._validation import check_choice, check_flag, check_integer, make_generator
-from ..manifold._base import BaseSpectral
-from ..measures._names import MeasureLike
+from ..manifold import BaseSpectral
+from ..measures import MeasureLike
 from ._euclidean import fit_kmeans, one_openmp_thread
 
 # With the default of 1e-6, BIC rewards splitting a nearly constant level.

@@ -4,17 +4,13 @@ With ``est="mic_e"`` the values depend on the order of the arguments, as minepy'
 do. Unlike minepy, ``gmic(0)`` is the geometric mean and NaN is an error.
 """
 
-import numpy as np
 from scipy import sparse
 from scipy.spatial.distance import squareform
 
-from .._kernels.clumps import Sorted
 from .._typing import Array, Data
-from .._validation import check_choice
-from .._validation.reading import as_array
-from ..measures import MIC, TIC, Measure
-from ..metrics import pairwise_dependence
-from ..metrics._mine import CharacteristicMatrix
+from .._validation import as_array, check_choice
+from ..measures import MIC, TIC, Measure, OneWaySummary
+from ..metrics import CharacteristicMatrix, pairwise_dependence
 
 __all__ = ["MINE", "cstats", "pstats"]
 
@@ -154,26 +150,15 @@ def cstats(
     return mic, tic
 
 
-class _OneWayMIC(MIC):
-    """MICe whose square grids always equipartition the first variable."""
-
-    def _score_ordered(self, left: Sorted, right: Sorted) -> Array:
-        return np.max(list(self._cells(left, right, one_way_diagonal=True).values()), axis=0)
-
-
-class _OneWayTIC(TIC):
-    def _score_ordered(self, left: Sorted, right: Sorted) -> Array:
-        return np.mean(list(self._cells(left, right, one_way_diagonal=True).values()), axis=0)
-
-
 def _options(alpha: float, c: float, est: str) -> dict:
     check_choice("est", est, _ESTIMATORS)
     return {"alpha": alpha, "c": c, "estimator": _ESTIMATORS[est]}
 
 
 def _measures(alpha: float, c: float, est: str) -> list[Measure]:
-    kinds = (_OneWayMIC, _OneWayTIC) if est == "mic_e" else (MIC, TIC)
-    return [kind(**_options(alpha, c, est)) for kind in kinds]
+    if est == "mic_e":
+        return [OneWaySummary(summary, alpha=alpha, c=c) for summary in ("max", "mean")]
+    return [kind(**_options(alpha, c, est)) for kind in (MIC, TIC)]
 
 
 def _columns(variables: Data) -> Data:

@@ -1,6 +1,5 @@
 """What the selectors share: reading X and y, and keeping columns as they are."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -11,9 +10,19 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._typing import Array, Data
-from .._validation import Table, check_integer, frames, read_table, read_target
-from .._validation.reading import NAN_ADVICE, as_array, read_gaps, refuse_gaps
-from ..measures._tuning import MeasureHolder
+from .._validation import (
+    NAN_ADVICE,
+    Table,
+    as_array,
+    check_integer,
+    frames,
+    read_gaps,
+    read_table,
+    read_target,
+    refuse_gaps,
+)
+from .._warnings import warn
+from ..measures import MeasureHolder
 
 
 class DependenceSelector(SelectorMixin, MeasureHolder):
@@ -87,11 +96,9 @@ class DependenceSelector(SelectorMixin, MeasureHolder):
         if isinstance(self.k, str):
             return n_features
         if self.k > n_features:
-            warnings.warn(
+            warn(
                 f"k={self.k} is greater than n_features={n_features}. All the features "
-                "will be returned.",
-                UserWarning,
-                stacklevel=3,
+                "will be returned; lower k, or pass k='all'."
             )
         return min(self.k, n_features)
 

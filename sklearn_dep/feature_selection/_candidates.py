@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._kernels.ranks import MISSING
+from .._kernels import MISSING
 from .._typing import Array
-from .._validation import Table
-from .._validation.reading import column_positions
+from .._validation import Table, column_positions
 
 # A column is picked only when none of a lower grade is left.
 _FRESH, _DUPLICATE, _UNINFORMATIVE, _PICKED = range(4)

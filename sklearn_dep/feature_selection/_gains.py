@@ -5,14 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._kernels.ranks import MISSING
+from .._engine import Engine, Scheduler
+from .._kernels import MISSING
 from .._typing import Array
 from .._validation import Table
-from ..measures import Columns, CopulaEntropy, Measure
-from ..measures._conditional import ConditionalGain
-from ..measures._copula_estimators import Histogram
-from ..metrics._engine import Engine
-from ..metrics._scheduling import Scheduler
+from ..measures import Columns, ConditionalGain, CopulaEntropy, Histogram, Measure
 
 
 class Gains:
@@ -68,8 +65,8 @@ class Gains:
     def _bins(self, column: Columns) -> Array:
         labels, present = column.codes[0].copy(), column.codes[0] != MISSING
         if present.any():
-            histogram = Histogram(int(present.sum()), self._copula._bins(column.n_samples, 3))
-            labels[present] = histogram.prepare(column.on_rows(present)).labels[0]
+            histogram = Histogram(int(present.sum()), self._copula.n_bins(column.n_samples, 3))
+            labels[present] = histogram.label(column.on_rows(present))[0][0]
         return labels
 
     def _engine(self, measure: Measure) -> Engine:

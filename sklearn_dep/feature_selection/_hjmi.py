@@ -4,11 +4,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from .._engine import Scheduler, lowest_tie
 from .._typing import Data, Seed
 from .._validation import check_choice, check_integer, check_real, make_generator
 from ..measures import CopulaEntropy
-from ..metrics._null import lowest_tie
-from ..metrics._scheduling import Scheduler
 from ._base import DependenceSelector
 from ._candidates import Candidates
 from ._gains import Gains
@@ -168,7 +167,7 @@ class HJMISelector(DependenceSelector):
     def _copula(self, n_samples: int) -> CopulaEntropy:
         copula = CopulaEntropy(estimator=self.estimator, normalize=self.normalize, bins=self.bins)
         copula.check_parameters()
-        return copula.set_params(bins=copula._bins(n_samples, 3))
+        return copula.set_params(bins=copula.n_bins(n_samples, 3))
 
     def _stops(
         self,

@@ -4,11 +4,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from .._engine import Engine, Scheduler, score_against_target
 from .._typing import Data, Seed
-from ..measures._names import MeasureLike
-from ..metrics._engine import Engine
-from ..metrics._relevance import score_against_target
-from ..metrics._scheduling import Scheduler
+from ..measures import MeasureLike
 from ._base import DependenceSelector
 
 

@@ -4,11 +4,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from .._engine import Engine, Scheduler
 from .._typing import Array, Data
-from .._validation import check_choice
-from ..measures._names import MeasureLike
-from ..metrics._engine import Engine
-from ..metrics._scheduling import Scheduler
+from .._validation import check_choice, check_scorable
+from ..measures import MeasureLike
 from ._base import DependenceSelector
 from ._candidates import Candidates
 
@@ -117,7 +116,7 @@ class MRMRSelector(DependenceSelector):
         k = self._how_many(len(table))
         candidates = Candidates(table, self.include, k)
         engine = Engine(self.measure, Scheduler(self.n_jobs, self.verbose), table.has_gaps)
-        engine.check(table, target, n_pairs=k * len(table))
+        check_scorable(engine.measure, table, target, n_pairs=k * len(table))
 
         total, path = np.zeros(len(table)), []
         with engine.scheduler.progress(k, "picks") as progress:

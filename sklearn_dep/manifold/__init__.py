@@ -1,6 +1,8 @@
 """Spectral embedding with eigenvector selection."""
 
+from ._base import BaseSpectral as BaseSpectral
 from ._relevance import eigenvector_relevance
+from ._relevance import standardise as standardise
 from ._selector import SpectralEigenvectorSelector
 
 __all__ = ["SpectralEigenvectorSelector", "eigenvector_relevance"]

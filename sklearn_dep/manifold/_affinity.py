@@ -8,12 +8,10 @@ from sklearn.metrics import euclidean_distances
 from sklearn.neighbors import NearestNeighbors
 from sklearn.utils import gen_batches
 
+from .._engine import Engine, Scheduler, to_distances
 from .._typing import Array, Data
 from .._validation import read_samples
 from ..measures import Measure
-from ..metrics._engine import Engine
-from ..metrics._pairwise import to_distances
-from ..metrics._scheduling import Scheduler
 
 GEOMETRIC = ("local_scaling", "rbf", "nearest_neighbors")
 MAX_DENSE_ROWS = 2000

@@ -7,14 +7,18 @@ from scipy import sparse
 from sklearn.utils import Tags, gen_batches
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from .._engine import Scheduler, check_enough_features, get_bounded_measure
 from .._typing import Array, Data, Seed
-from .._validation import check_choice, check_flag, check_integer, check_real, is_frame
-from .._validation.samples import read_estimator_samples
-from .._validation.variables import check_enough_samples
-from ..measures._names import MEASURES, Measure, MeasureLike
-from ..measures._tuning import MeasureHolder
-from ..metrics._pairwise import check_enough_features, get_bounded_measure
-from ..metrics._scheduling import Scheduler
+from .._validation import (
+    check_choice,
+    check_enough_samples,
+    check_flag,
+    check_integer,
+    check_real,
+    is_frame,
+    read_estimator_samples,
+)
+from ..measures import MEASURES, Measure, MeasureHolder, MeasureLike
 from ._affinity import GEOMETRIC, MAX_DENSE_ROWS, Affinity, match_rows, read_precomputed
 from ._relevance import EM_STARTS, EmOptions, fit_mixtures
 from ._rules import select_vectors

@@ -4,11 +4,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._kernels.mixture import VARIANCE_FLOOR, fit_mixture
+from .._engine import Scheduler
+from .._kernels import mixture
 from .._typing import Array, Data, Seed
-from .._validation import check_choice, check_integer, check_real, make_generator, read_samples
-from .._validation.variables import check_enough_samples
-from ..metrics._scheduling import Scheduler
+from .._validation import (
+    check_choice,
+    check_enough_samples,
+    check_integer,
+    check_real,
+    make_generator,
+    read_samples,
+)
 
 EM_STARTS = ("deterministic", "random", "k-means")
 _MAX_EXACT_VALUES = 4096
@@ -107,7 +113,7 @@ def _fit_vector(task: tuple[Array, EmOptions, int]) -> Array:
         return np.array(_NO_MODES)
     values, shares = _summarise(ordered)
     fits = [
-        fit_mixture(values, shares, start, options.tol, options.max_iter)
+        mixture.fit_mixture(values, shares, start, options.tol, options.max_iter)
         for start in _starts(ordered, options, np.random.default_rng(seed))
     ]
     return max(fits, key=lambda fit: fit[1][-1])[0]
@@ -130,12 +136,14 @@ def _starts(ordered: Array, options: EmOptions, generator: np.random.Generator) 
         return np.array([_split_at(ordered, cut) for cut in np.unique(cuts)])
     starts = np.tile(_split_at(ordered, two_means), (options.n_trials, 1))
     starts[:, 1] = generator.uniform(0.01, 0.99, options.n_trials)
-    starts[:, [3, 5]] = generator.uniform(VARIANCE_FLOOR, 1, (options.n_trials, 2))
+    starts[:, [3, 5]] = generator.uniform(mixture.VARIANCE_FLOOR, 1, (options.n_trials, 2))
     if options.init == "random":
         starts[:, [2, 4]] = generator.uniform(ordered[0], ordered[-1], (options.n_trials, 2))
     return starts
 
 
 def _split_at(ordered: Array, cut: int) -> list[float]:
-    modes = [(part.mean(), max(part.var(), VARIANCE_FLOOR)) for part in np.split(ordered, [cut])]
+    modes = [
+        (part.mean(), max(part.var(), mixture.VARIANCE_FLOOR)) for part in np.split(ordered, [cut])
+    ]
     return [0.5, cut / len(ordered), *modes[0], *modes[1]]

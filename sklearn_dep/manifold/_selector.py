@@ -5,7 +5,7 @@ from typing import Self
 from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
 
 from .._typing import Array, Data, Seed
-from ..measures._names import MeasureLike
+from ..measures import MeasureLike
 from ._base import BaseSpectral
 
 

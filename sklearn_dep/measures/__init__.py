@@ -2,13 +2,25 @@
 
 from .._columns import Columns
 from ._base import Measure
+from ._base import checked_scores as checked_scores
+from ._base import has_shortcut as has_shortcut
 from ._ccc import CCC
 from ._chimic import BackMIC, ChiMIC
+from ._conditional import ConditionalGain as ConditionalGain
 from ._copula import CopulaEntropy
+from ._copula_estimators import Histogram as Histogram
+from ._either_way import either_way as either_way
 from ._mic import MIC, TIC
+from ._mic import OneWaySummary as OneWaySummary
+from ._names import MEASURES as MEASURES
+from ._names import MeasureLike as MeasureLike
 from ._names import get_measure
 from ._schweizer_wolff import SchweizerWolff
+from ._schweizer_wolff import centred_ranks as centred_ranks
+from ._schweizer_wolff import spearman as spearman
+from ._tuning import MeasureHolder as MeasureHolder
 
+# Only these are public. Names imported "as" themselves serve the other subpackages.
 __all__ = [
     "CCC",
     "MIC",

@@ -3,12 +3,12 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
+import numpy as np
 from sklearn.base import BaseEstimator
 
 from .._columns import Columns
 from .._typing import Array, Data
-from .._validation import Table, read_variables
-from ._blocks import prepare_block, score_blocks
+from .._validation import read_scorable
 
 
 class Measure(BaseEstimator, ABC):
@@ -30,6 +30,12 @@ class Measure(BaseEstimator, ABC):
         filled, and tests of significance share no null distribution. Default True.
     supports_nominal : bool
         Nominal variables of more than two levels can be scored. Default False.
+
+    Notes
+    -----
+    `prepared_bytes`, `score_block_above`, `score_matched` and `permute_prepared` are
+    optional shortcuts. A subclass that changes `prepare` or `score_block` does not
+    inherit its parent's, which would no longer agree with them.
 
     Examples
     --------
@@ -95,43 +101,100 @@ class Measure(BaseEstimator, ABC):
         """Guess the cost of one pair. It sizes tiles and changes no value."""
         return 1e-5 + 1e-7 * n_samples
 
-    def _on_rows(self, rows: Array) -> "Measure":
-        """Return the measure for a subset of the samples."""
+    def advice_if_slow(self, n_samples: int, n_pairs: int) -> str | None:
+        """Return a warning's text if a cheaper setting should be considered; by default None."""
+        return None
+
+    def prepared_bytes(self, n_samples: int) -> int | None:
+        """Return the size of one prepared variable, which limits the width of blocks.
+
+        The default, None, has one variable prepared and weighed.
+        """
+        return None
+
+    def score_block_above(self, left: Any, right: Any, to_beat: Array) -> Array:
+        """Score as `score_block`, which is the default, but spare work on pairs that lose.
+
+        Parameters
+        ----------
+        left, right : object
+            As in `score_block`.
+        to_beat : ndarray of shape (n_left, n_right)
+            A pair that scores less than this may be given any value less than this.
+
+        Returns
+        -------
+        ndarray of shape (n_left, n_right)
+            The scores.
+        """
+        return self.score_block(left, right)
+
+    def score_matched(self, left: Columns, right: Columns) -> Array:
+        """Score each variable against the one in the same position, by default one by one.
+
+        Scattered gaps give each pair rows of its own. A measure that overrides this
+        receives such pairs in bulk, already ranked on their complete rows.
+
+        Parameters
+        ----------
+        left, right : Columns
+            Equally many complete, non-constant variables.
+
+        Returns
+        -------
+        ndarray of shape (n_pairs,)
+            The scores.
+        """
+        scores = np.empty(len(left))
+        for p in range(len(left)):
+            found = self.score_block(self.prepare(left.take([p])), self.prepare(right.take([p])))
+            scores[p] = checked_scores(self, found, (1, 1))[0, 0]
+        return scores
+
+    def permute_prepared(self, prepared: Any, orders: Array) -> Any:
+        """Shuffle a prepared variable. Without this, each shuffle is prepared anew.
+
+        Parameters
+        ----------
+        prepared : object
+            The result of `prepare` for one variable.
+        orders : ndarray of shape (n_shuffles, n_samples)
+            Each line lists the samples in a new order.
+
+        Returns
+        -------
+        object
+            What `prepare` would return for the shuffled variables.
+        """
+        return NotImplemented
+
+    def for_rows(self, rows: Array) -> "Measure":
+        """Return the measure for some of the samples; itself, unless it holds data by sample.
+
+        Parameters
+        ----------
+        rows : ndarray of shape (1, n_rows) or (n_pairs, n_rows)
+            The positions of the samples; for `score_matched`, a line for each pair.
+
+        Returns
+        -------
+        Measure
+            The measure that scores variables of those samples.
+        """
         return self
 
-    def _warn_if_slow(self, n_samples: int, n_pairs: int) -> None:
-        """Warn of a setting that a cheaper one could replace."""
+    def grid_labels(self, x: Columns, y: Columns) -> tuple[Array, Array] | None:
+        """Return each sample's bin on both axes of one pair's winning grid, for `best_grid`.
 
-    def _check_table(self, table: Table) -> None:
-        """Refuse data that this measure cannot score."""
-        if table.n_samples < self.min_samples:
-            raise ValueError(
-                f"Too few rows: found {table.n_samples} sample(s), but {self!r} needs at least "
-                f"{self.min_samples}."
-            )
-        if self.supports_nominal:
-            return
-        for j in table.nominal.nonzero()[0].tolist():
-            if not table.take([j]).rank().has_order:
-                raise ValueError(
-                    f"{self!r} has no form for nominal data of more than two levels, "
-                    f"such as {table.describe(j)}. Use 'ccc', 'mic' or 'copula_entropy'; "
-                    "or, if the levels have an order, pass numbers (and, for a target, "
-                    "target='continuous')."
-                )
+        The default, None, says that the measure has no such grid.
+        """
+        return None
 
-    def _read(self, nan_policy: str, n_pairs: int = 1, **variables: Data) -> Table:
-        """Validate the parameters and the variables of one call."""
-        self.check_parameters()
-        table = read_variables(variables, nan_policy)
-        self._check_table(table)
-        self._warn_if_slow(table.n_samples, n_pairs)
-        return table
-
-    def _score_pair(self, table: Table) -> float:
-        columns = table.rank(with_values=not self.rank_based)
-        x, y = (prepare_block(self, columns.take([j])) for j in (0, 1))
-        return float(score_blocks(self, x, y)[0, 0])
+    def score_pair(self, pair: Columns) -> float:
+        """Score the two variables of `pair`, which are complete; a constant scores 0."""
+        if pair.n_levels.min() < 2:
+            return 0.0
+        return float(Measure.score_matched(self, pair.take([0]), pair.take([1]))[0])
 
     def __call__(self, x: Data, y: Data, *, nan_policy: str = "raise") -> float:
         """Score one pair of variables.
@@ -148,4 +211,31 @@ class Measure(BaseEstimator, ABC):
         float
             The dependence; 0 if either variable is constant.
         """
-        return self._score_pair(self._read(nan_policy, x=x, y=y))
+        pair = read_scorable(self, nan_policy, x=x, y=y)
+        return self.score_pair(pair.rank(with_values=not self.rank_based))
+
+
+def has_shortcut(measure: Measure, name: str) -> bool:
+    """Tell whether a measure overrides a member, and no later than what it is a shortcut for."""
+    for kind in type(measure).__mro__:
+        if name in vars(kind):
+            return kind is not Measure
+        if "prepare" in vars(kind) or "score_block" in vars(kind):
+            break
+    return False
+
+
+def checked_scores(measure: Measure, scores: Any, shape: tuple[int, ...]) -> Array:
+    """Refuse a measure's result if it has the wrong shape or is not finite."""
+    scores = np.asarray(scores, dtype=float)
+    if scores.shape != shape:
+        raise ValueError(
+            f"{measure!r}.score_block returned shape {scores.shape} for "
+            f"{' by '.join(map(str, shape))} variables."
+        )
+    if not np.isfinite(scores).all():
+        raise ValueError(
+            f"The measure {measure!r} must return a finite number for each pair, but it "
+            f"returned {scores[~np.isfinite(scores)][0]}."
+        )
+    return scores

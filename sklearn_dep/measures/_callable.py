@@ -28,6 +28,9 @@ class CallableMeasure(Measure):
     def score_block(self, left: list[Array], right: list[Array]) -> Array:
         return np.array([[self._call(x, y) for y in right] for x in left])
 
+    def prepared_bytes(self, n_samples: int) -> int:
+        return 8 * n_samples
+
     def seconds_per_pair(self, n_samples: int) -> float:
         return 2e-4 + 1e-6 * n_samples
 

@@ -1,6 +1,5 @@
 """The Clustermatch Correlation Coefficient."""
 
-import functools
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -8,10 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._columns import Columns
-from .._kernels import ccc
-from .._kernels.counting import label_dtype
+from .._kernels import cache_by_size, ccc, counting
 from .._typing import Array
-from .._validation.options import is_integer
+from .._validation import is_integer
 from ._base import Measure
 
 
@@ -68,6 +66,21 @@ class CCC(Measure):
         """Score all pairs of two prepared blocks."""
         return ccc.best_ari(left, right)
 
+    def score_matched(self, left: Columns, right: Columns) -> Array:
+        """Score each variable against the one in the same position."""
+        one, other = self.prepare(left), self.prepare(right)
+        if ccc.fits_lanes(one, other):
+            return ccc.matched_best_ari(one, other)
+        return super().score_matched(left, right)
+
+    def permute_prepared(self, prepared: ccc.Partitioned, orders: Array) -> ccc.Partitioned:
+        """Shuffle a prepared variable."""
+        return ccc.permuted(prepared, orders)
+
+    def prepared_bytes(self, n_samples: int) -> int:
+        """Return the size of one prepared variable."""
+        return n_samples + 8 * len(self._cluster_counts(n_samples))
+
     def seconds_per_pair(self, n_samples: int) -> float:
         """Guess the cost of one pair."""
         ks = self._cluster_counts(n_samples)
@@ -88,7 +101,7 @@ class CCC(Measure):
         largest = min(round(math.sqrt(n)), 10) if self.k_max is None else self._listed()[0]
         return tuple(range(2, min(largest + 1, n)))
 
-    def _best_labels(self, x: Columns, y: Columns) -> tuple[Array, Array]:
+    def grid_labels(self, x: Columns, y: Columns) -> tuple[Array, Array]:
         """Return each sample's bin on both axes of the winning grid."""
         left, right = self.prepare(x), self.prepare(y)
         p, q = max(
@@ -98,7 +111,7 @@ class CCC(Measure):
         return ccc.partition_labels(left, p)[0][0], ccc.partition_labels(right, q)[0][0]
 
 
-@functools.lru_cache(maxsize=16)
+@cache_by_size
 def _quantile_cells(n: int, ks: tuple[int, ...]) -> tuple[Array, list[Array]]:
     """Map twice each rank to its cell, and list each partition's bounds in cells."""
     quantiles = np.arange(2 * n + 1) / 2 / n
@@ -110,4 +123,4 @@ def _quantile_cells(n: int, ks: tuple[int, ...]) -> tuple[Array, list[Array]]:
         np.concatenate([[0], np.searchsorted(cuts, limit) + 1, [n_cells]]) for limit in limits
     ]
     sizes = np.diff(cuts, prepend=0, append=len(quantiles))
-    return np.repeat(np.arange(n_cells, dtype=label_dtype(n_cells)), sizes), partitions
+    return np.repeat(np.arange(n_cells, dtype=counting.label_dtype(n_cells)), sizes), partitions

@@ -6,8 +6,7 @@ import math
 import numpy as np
 from scipy.special import chdtri
 
-from .._kernels import chimic
-from .._kernels.clumps import Sorted
+from .._kernels import Sorted, chimic
 from .._typing import Array
 from .._validation import check_real
 from ._grid_search import GridSearch
@@ -64,7 +63,7 @@ class _GreedySearch(GridSearch):
         return max(scores), *chimic.best_labels(source, cut, aims[np.argmax(scores)], limits)
 
 
-@functools.lru_cache(maxsize=16)
+@functools.lru_cache(maxsize=256)
 def _critical_values(count: int, threshold: float) -> Array:
     """Return the chi-square value to exceed with 0, 1, ... count - 1 rows."""
     return chdtri(np.maximum(np.arange(count) - 1, 1), threshold)

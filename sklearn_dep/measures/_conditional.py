@@ -42,9 +42,19 @@ class ConditionalGain(Measure):
         gains = normalised(np.column_stack(triples), 3) - normalised(with_target, 2)
         return gains - normalised(estimator.pairs(candidates, picked), 2)
 
+    def score_matched(self, left: Columns, right: Columns) -> Array:
+        estimator = self.copula._estimator(left.n_samples, 2)
+        terms = zip(estimator.matched_triples(left, right, self.target), (3, 2, 2), strict=True)
+        total, between, with_target = (self.copula._normalised(t, estimator, d) for t, d in terms)
+        return total - with_target - between
+
+    def prepared_bytes(self, n_samples: int) -> int:
+        return self.copula.prepared_bytes(n_samples)
+
     def seconds_per_pair(self, n_samples: int) -> float:
         slices = 25 if self.copula.estimator == "empirical" and not self.target.nominal[0] else 3
         return slices * self.copula.seconds_per_pair(n_samples)
 
-    def _on_rows(self, rows: Array) -> "ConditionalGain":
-        return ConditionalGain(self.copula, self.target.on_rows(rows))
+    def for_rows(self, rows: Array) -> "ConditionalGain":
+        first = np.zeros(len(rows), dtype=np.intp)
+        return ConditionalGain(self.copula, self.target.take_on_rows(first, rows))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._columns import Columns
-from .._typing import Array, Data
+from .._typing import Array
 from .._validation import check_choice, check_integer, check_real
 from ._base import Measure
 from ._copula_estimators import Empirical, Histogram, numerical_maximum
@@ -83,19 +83,29 @@ class CopulaEntropy(Measure):
         estimator = left[0]
         return self._normalised(estimator.pairs(left[1], right[1]), estimator, 2)
 
+    def score_matched(self, left: Columns, right: Columns) -> Array:
+        """Score each variable against the one in the same position."""
+        estimator = self._estimator(left.n_samples, 2)
+        return self._normalised(estimator.matched_pairs(left, right), estimator, 2)
+
+    def prepared_bytes(self, n_samples: int) -> int:
+        """Return the size of one prepared variable."""
+        return 5 * n_samples
+
     def seconds_per_pair(self, n_samples: int) -> float:
         """Guess the cost of one pair."""
         if self.estimator == "empirical":
             return 1e-4 + 4e-7 * n_samples
-        bins = self._bins(n_samples, 2)
+        bins = self.n_bins(n_samples, 2)
         return 2e-8 + min(bins**2 * (5e-10 + 3e-12 * n_samples), 3e-9 * n_samples)
 
-    def _bins(self, n: int, n_variables: int) -> int:
-        return int(self.bins or max(round(n ** (1 / (2 + n_variables))), 2))
+    def n_bins(self, n_samples: int, n_variables: int) -> int:
+        """Return the histogram's bins an axis."""
+        return int(self.bins or max(round(n_samples ** (1 / (2 + n_variables))), 2))
 
     def _estimator(self, n: int, n_variables: int) -> Any:
         if self.estimator == "histogram":
-            return Histogram(n, self._bins(n, n_variables))
+            return Histogram(n, self.n_bins(n, n_variables))
         return Empirical(n, int(self.n_grid), float(self.steepness))
 
     def _normalised(self, nats: Array, estimator: Any, n_variables: int) -> Array:
@@ -111,8 +121,8 @@ class CopulaEntropy(Measure):
             )
         return np.clip(nats / maximum, 0, 1)
 
-    def _score_triple(self, x: Data, y: Data, z: Data, nan_policy: str) -> float:
-        columns = self._read(nan_policy, x=x, y=y, z=z).rank()
+    def score_triple(self, columns: Columns) -> float:
+        """Return the total correlation of three complete variables."""
         estimator = self._estimator(columns.n_samples, 3)
         # A constant adds nothing, and the others still depend on each other.
         varying = np.flatnonzero(columns.n_levels > 1).tolist()

@@ -6,9 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._columns import Columns
-from .._kernels import counting, empirical
-from .._kernels.entropy import entropy_table
-from .._kernels.ranks import dense_ranks
+from .._kernels import cache_by_size, counting, dense_ranks, empirical, entropy_table, matched
 from .._typing import Array
 
 
@@ -19,11 +17,25 @@ class Histogram(NamedTuple):
     bins: int
 
     def prepare(self, columns: Columns) -> counting.Binned:
-        """Bin the variables; a nominal one has a bin a level."""
+        """Bin the variables."""
+        return counting.binned(*self.label(columns))
+
+    def label(self, columns: Columns) -> tuple[Array, int]:
+        """Return each sample's bin, and the number of bins; a nominal variable has one a level."""
         if columns.nominal[0]:
-            return counting.binned(columns.codes, int(columns.n_levels.max()))
+            n_bins = int(columns.n_levels.max())
+            return columns.codes.astype(counting.label_dtype(n_bins)), n_bins
         bin_of_rank, n_bins = _bin_of_rank(*self)
-        return counting.binned(columns.look_up(bin_of_rank), n_bins)
+        return columns.look_up(bin_of_rank), n_bins
+
+    def matched_pairs(self, a: Columns, b: Columns) -> Array:
+        """Return the mutual information of matched variables."""
+        return entropy_table(self.n).to_nats(matched.information(self.label(a), self.label(b)))
+
+    def matched_triples(self, a: Columns, b: Columns, c: Columns) -> list[Array]:
+        """Return matched variables' total correlation, I(a, b) and I(b, c)."""
+        found = matched.informations(self.label(a), self.label(b), self.label(c))
+        return [entropy_table(self.n).to_nats(each) for each in found]
 
     def pairs(self, left: counting.Binned, right: counting.Binned) -> Array:
         """Return the mutual information of all pairs."""
@@ -37,7 +49,7 @@ class Histogram(NamedTuple):
         return entropy_table(self.n).to_nats(total[:, 0])
 
 
-@functools.lru_cache(maxsize=16)
+@cache_by_size
 def _bin_of_rank(n: int, bins: int) -> tuple[Array, int]:
     """Map twice each rank to the bin of rank / (n + 1)."""
     bins = min(bins, 2 * (n + 1))  # by then every rank has a bin of its own
@@ -56,6 +68,14 @@ class Empirical(NamedTuple):
         """Keep the codes only: a variable's bumps are 200 times as large."""
         return columns
 
+    def matched_pairs(self, a: Columns, b: Columns) -> Array:
+        """Return the mutual information of matched variables."""
+        return self._matched(a, b)
+
+    def matched_triples(self, a: Columns, b: Columns, c: Columns) -> list[Array]:
+        """Return matched variables' total correlation, I(a, b) and I(b, c)."""
+        return [self._matched(a, b, c), self._matched(a, b), self._matched(b, c)]
+
     def pairs(self, left: Columns, right: Columns) -> Array:
         """Return the mutual information of all pairs."""
         scores = [self._against(left, right.take([j])) for j in range(len(right))]
@@ -64,6 +84,10 @@ class Empirical(NamedTuple):
     def triples(self, many: Columns, b: Columns, c: Columns) -> Array:
         """Return the total correlation of each of many variables with two single ones."""
         return self._against(many, b, c)
+
+    def _matched(self, *variables: Columns) -> Array:
+        each = [[columns.take([p]) for columns in variables] for p in range(len(variables[0]))]
+        return np.concatenate([self._against(*singles) for singles in each])
 
     def _against(self, many: Columns, *singles: Columns) -> Array:
         untied = _rank_axis(*self) if self.n <= 50_000 else empirical.rank_axis(*self)

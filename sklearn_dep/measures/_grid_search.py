@@ -1,18 +1,15 @@
 """What the MIC family shares: the grid budget, and the order of the search."""
 
-import warnings
+import math
 from abc import abstractmethod
 from collections.abc import Callable
 
 import numpy as np
 
 from .._columns import Columns
-from .._kernels import counting
-from .._kernels.clumps import Sorted
-from .._kernels.entropy import entropy_table
-from .._kernels.levels import sample_orders
+from .._kernels import Sorted, counting, entropy_table, matched, sample_orders
 from .._typing import Array
-from .._validation.options import check_real, is_real
+from .._validation import check_real, is_real
 from ._base import Measure
 
 _CALL_SECONDS = 0.3  # Ctrl-C acts only between kernel calls
@@ -51,11 +48,21 @@ class GridSearch(Measure):
             return self.score_block(right, left).T
         if right.nominal:
             return normalised_information(left, right.codes, right.n_levels)
-        scores = np.empty((len(left.codes), len(right.codes)))
+        scores = np.empty(left.shape_against(right))
         for n_classes in np.unique(left.n_levels):
             which = left.n_levels == n_classes
-            scores[which] = self._score_classes(left.take(which), right)
+            partners = right.take(which) if left.matched else right
+            scores[which] = self._score_classes(left.take(which), partners)
         return scores
+
+    def score_matched(self, left: Columns, right: Columns) -> Array:
+        """Score each variable against the one in the same position."""
+        # The scores then form one line, which transposing leaves as it is.
+        return self.score_block(*(self.prepare(c)._replace(matched=True) for c in (left, right)))
+
+    def prepared_bytes(self, n_samples: int) -> int:
+        """Return the size of one prepared variable."""
+        return 8 * n_samples
 
     @abstractmethod
     def _score_ordered(self, left: Sorted, right: Sorted) -> Array:
@@ -78,16 +85,22 @@ class GridSearch(Measure):
     def _batches_of_aims(self, source: Sorted, cut: Sorted) -> list[Array]:
         """Divide the aims among kernel calls."""
         aims, n = self._aims(source), cut.codes.shape[1]
-        seconds = self.seconds_per_pair(n) * len(source.codes) * len(cut.codes)
+        seconds = self.seconds_per_pair(n) * math.prod(source.shape_against(cut))
         if seconds >= _CALL_SECONDS:
             return list(aims[:, None])
         return [aims[:1], aims[1:]] if self._prunes and len(aims) > 1 else [aims]
 
     def _best_both_ways(
-        self, left: Sorted, right: Sorted, improve: Callable[[Sorted, Sorted, Array, Array], Array]
+        self,
+        left: Sorted,
+        right: Sorted,
+        improve: Callable[[Sorted, Sorted, Array, Array], Array],
+        floor: Array | float = 0.0,
     ) -> Array:
         """Apply ``improve(source, cut, aims, best)`` with either side as the rows."""
-        best = np.zeros((len(left.codes), len(right.codes)))
+        best = np.zeros(left.shape_against(right)) + floor
+        if left is right:  # both orders of a pair share one search
+            best = np.minimum(best, best.T)
         for aims in self._batches_of_aims(left, right):
             best = improve(left, right, aims, best)
             if left is right:  # the other way round holds the same pairs
@@ -100,7 +113,7 @@ class GridSearch(Measure):
     def _best_way(self, source: Sorted, cut: Sorted) -> tuple[float, Array, Array]:
         """Return one pair's best score with `source` as the rows, and both labels."""
 
-    def _best_labels(self, x: Columns, y: Columns) -> tuple[Array, Array]:
+    def grid_labels(self, x: Columns, y: Columns) -> tuple[Array, Array] | None:
         """Return each sample's bin on both axes of the winning grid."""
         left, right = self.prepare(x), self.prepare(y)
         if left.nominal and right.nominal:
@@ -123,19 +136,19 @@ class GridSearch(Measure):
     def _max_clumps(self, max_columns: Array, n: int) -> Array:
         return np.clip(float(self.c) * max_columns, 1, n).astype(np.int64)
 
-    def _warn_if_slow(self, n_samples: int, n_pairs: int) -> None:
+    def advice_if_slow(self, n_samples: int, n_pairs: int) -> str | None:
+        """Suggest a smaller grid if a pair takes half a minute, or the run two hours."""
         seconds = self.seconds_per_pair(n_samples)
-        if seconds > _SLOW_PAIR_SECONDS or seconds * n_pairs > _SLOW_RUN_SECONDS:
-            cells = int(max(min(self._budget(n_samples) / 3, 100), 4))
-            minutes = max(seconds * n_pairs / 60, 1)
-            time = f"{minutes:.0f} min" if minutes < 120 else f"{minutes / 60:,.0f} hours"
-            warnings.warn(
-                f"{self!r} on {n_samples:,} rows will be slow: roughly {time} of one core "
-                f"for {n_pairs:,} pair(s). A smaller grid is much cheaper, such as "
-                f"alpha={cells} (a number of cells) with c=5; so is measure='ccc'.",
-                UserWarning,
-                stacklevel=4,
-            )
+        if seconds <= _SLOW_PAIR_SECONDS and seconds * n_pairs <= _SLOW_RUN_SECONDS:
+            return None
+        cells = int(max(min(self._budget(n_samples) / 3, 100), 4))
+        minutes = max(seconds * n_pairs / 60, 1)
+        time = f"{minutes:.0f} min" if minutes < 120 else f"{minutes / 60:,.0f} hours"
+        return (
+            f"{self!r} on {n_samples:,} rows will be slow: roughly {time} of one core "
+            f"for {n_pairs:,} pair(s). A smaller grid is much cheaper, such as "
+            f"alpha={cells} (a number of cells) with c=5; so is measure='ccc'."
+        )
 
 
 def normalised_information(classes: Sorted, labels: Array, n_labels: Array) -> Array:
@@ -143,6 +156,10 @@ def normalised_information(classes: Sorted, labels: Array, n_labels: Array) -> A
     n = labels.shape[1]
     rows = counting.binned(classes.codes, int(classes.n_levels.max()))
     columns = counting.binned(labels, int(n_labels.max()))
-    n_bins = np.maximum(np.minimum.outer(classes.n_levels, n_labels), 2)
-    logs = entropy_table(n).terms[n_bins] // n_bins
-    return counting.mutual_information(rows, columns) / (n * logs)
+    if classes.matched:
+        information = matched.information(rows[:2], columns[:2])
+        n_bins = np.minimum(classes.n_levels, n_labels).clip(2)
+    else:
+        information = counting.mutual_information(rows, columns)
+        n_bins = np.minimum.outer(classes.n_levels, n_labels).clip(2)
+    return information / (n * (entropy_table(n).terms[n_bins] // n_bins))

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from .._kernels import mic
-from .._kernels.clumps import Sorted, equipartition
+from .._columns import Columns
+from .._kernels import Sorted, clumps, mic
 from .._typing import Array
 from .._validation import check_choice
 from ._grid_search import GridSearch, normalised_information
@@ -46,13 +46,15 @@ class _CharacteristicMatrix(GridSearch):
         for aims in self._batches_of_aims(source, cut):
             plan = self._plan(aims, n)
             shapes = [(k, i) for k, most, _ in plan.tolist() for i in range(2, most + 1)]
-            scores = np.moveaxis(mic.score_grids(source, cut, plan), 2, 0)
+            scores = np.moveaxis(mic.score_grids(source, cut, plan), -1, 0)
             cells.update(dict(zip(shapes, scores, strict=True)))
         if source.nominal and self.estimator == "e":
             # MICe equipartitions the axis that has more bins.
             k = int(aims[0])
             for columns in range(k + 1, self._max_columns(aims, n)[0] + 1):
-                cells[k, columns] = normalised_information(source, *equipartition(cut, columns))
+                cells[k, columns] = normalised_information(
+                    source, *clumps.equipartition(cut, columns)
+                )
         return cells
 
     def _cells(
@@ -69,14 +71,15 @@ class _CharacteristicMatrix(GridSearch):
         return cells
 
     def _class_cells(self, classes: Sorted, cut: Sorted) -> Array:
-        return np.stack(list(self._one_way_cells(classes, cut).values()), axis=2)
+        return np.stack(list(self._one_way_cells(classes, cut).values()), axis=-1)
 
     def _best_way(self, source: Sorted, cut: Sorted) -> tuple[float, Array, Array]:
         cells = self._one_way_cells(source, cut)
         k, columns = max(cells, key=lambda shape: (cells[shape].item(), -math.prod(shape)))
         line = self._plan(np.array([k]), cut.codes.shape[1])[0]
         if columns > line[1]:
-            return (cells[k, columns].item(), source.codes[0], equipartition(cut, columns)[0][0])
+            labels = clumps.equipartition(cut, columns)[0][0]
+            return cells[k, columns].item(), source.codes[0], labels
         line[1] = columns
         return cells[k, columns].item(), *mic.best_labels(source, cut, line)
 
@@ -114,6 +117,30 @@ class MIC(_CharacteristicMatrix):
         self.c = c
         self.estimator = estimator
 
+    def score_block_above(self, left: Sorted, right: Sorted, to_beat: Array) -> Array:
+        """Score all pairs, skipping the grids that cannot reach `to_beat`."""
+        if left.nominal or right.nominal:
+            return self.score_block(left, right)
+        just_under = np.nextafter(np.minimum(to_beat, 2), -np.inf).clip(0)
+        return self._best_both_ways(left, right, self._improve, just_under)
+
+    def characteristic_cells(
+        self, pair: Columns, one_way_diagonal: bool = False
+    ) -> dict[tuple[int, int], float]:
+        """Return the characteristic matrix of two variables, keyed by their numbers of bins.
+
+        With `one_way_diagonal`, square grids always equipartition the first variable.
+        """
+        left, right = (self.prepare(pair.take([j])) for j in (0, 1))
+        if left.nominal and right.nominal:
+            cells = {(left.n_levels[0], right.n_levels[0]): self.score_block(left, right)}
+        elif left.nominal or right.nominal:
+            by_class = self._one_way_cells(*((left, right) if left.nominal else (right, left)))
+            cells = {(bins, classes): score for (classes, bins), score in by_class.items()}
+        else:
+            cells = self._cells(left, right, one_way_diagonal)
+        return {shape: cells[shape].item() for shape in sorted(cells)}
+
     def _score_ordered(self, left: Sorted, right: Sorted) -> Array:
         return self._best_both_ways(left, right, self._improve)
 
@@ -121,7 +148,7 @@ class MIC(_CharacteristicMatrix):
         return mic.raise_best(source, cut, self._plan(aims, cut.codes.shape[1]), best)
 
     def _score_classes(self, classes: Sorted, cut: Sorted) -> Array:
-        return self._class_cells(classes, cut).max(axis=2)
+        return self._class_cells(classes, cut).max(axis=-1)
 
 
 class TIC(_CharacteristicMatrix):
@@ -153,13 +180,34 @@ class TIC(_CharacteristicMatrix):
         self.c = c
         self.estimator = estimator
 
+    def grid_labels(self, x: Columns, y: Columns) -> None:
+        """Return None: a mean over grids has no winning one."""
+
     def _score_ordered(self, left: Sorted, right: Sorted) -> Array:
         cells = self._cells(left, right)
-        total = np.zeros((len(left.codes), len(right.codes)))
+        total = np.zeros(left.shape_against(right))
         # Adding mirrored cells first makes the sum the same for swapped arguments.
         for a, b in sorted(cell for cell in cells if cell[0] <= cell[1]):
             total += cells[a, b] if a == b else cells[a, b] + cells[b, a]
         return total / len(cells)
 
     def _score_classes(self, classes: Sorted, cut: Sorted) -> Array:
-        return self._class_cells(classes, cut).mean(axis=2)
+        return self._class_cells(classes, cut).mean(axis=-1)
+
+
+class OneWaySummary(_CharacteristicMatrix):
+    """minepy's MICe ("max") or TICe ("mean"): square grids equipartition the first variable."""
+
+    estimator = "e"
+
+    def __init__(self, summary: str, *, alpha: float, c: float) -> None:
+        self.summary = summary
+        self.alpha = alpha
+        self.c = c
+
+    def _score_ordered(self, left: Sorted, right: Sorted) -> Array:
+        cells = self._cells(left, right, one_way_diagonal=True)
+        return getattr(np, self.summary)(list(cells.values()), axis=0)
+
+    def _score_classes(self, classes: Sorted, cut: Sorted) -> Array:
+        return getattr(np, self.summary)(self._class_cells(classes, cut), axis=-1)

@@ -1,9 +1,11 @@
 """Schweizer and Wolff's measures."""
 
+from typing import Any
+
 import numpy as np
 
 from .._columns import Columns
-from .._kernels.schweizer_wolff import Gridded, gridded, mean_deviation
+from .._kernels import schweizer_wolff
 from .._typing import Array
 from .._validation import check_choice, check_integer
 from ._base import Measure
@@ -12,20 +14,22 @@ from ._base import Measure
 class SchweizerWolff(Measure):
     """Distance of the copula from independence (Schweizer and Wolff 1981).
 
-    Parameters
-    ----------
-    kind : {"sigma", "gamma", "spearman"}, default="sigma"
-        The L1 distance, the L2 distance, or the absolute value of Spearman's rho.
-    n_grid : int, default=100
-        Midpoints an axis at which sigma and gamma are integrated.
+        Parameters
+        ----------
+        kind : {"sigma", "gamma", "spearman"}, default="sigma"
+            The L1 distance, the L2 distance, or the absolute value of Spearman's rho.
+        n_grid : int, default=100
+            Midpoints an axis at which sigma and gamma are integrated.
 
-    Examples
-    --------
-    >>> import numpy as np
-    >>> from sklearn_dep import SchweizerWolff
-    >>> x = np.arange(-100, 101)
-    >>> round(SchweizerWolff()(x, x**2), 2), SchweizerWolff(kind="spearman")(x, x**2)
-    (0.5, 0.0)
+        Examples
+        --------
+        >>> from typing import Any
+
+    import numpy as np
+        >>> from sklearn_dep import SchweizerWolff
+        >>> x = np.arange(-100, 101)
+        >>> round(SchweizerWolff()(x, x**2), 2), SchweizerWolff(kind="spearman")(x, x**2)
+        (0.5, 0.0)
     """
 
     def __init__(self, *, kind: str = "sigma", n_grid: int = 100) -> None:
@@ -37,17 +41,34 @@ class SchweizerWolff(Measure):
         check_choice("kind", self.kind, ("sigma", "gamma", "spearman"))
         check_integer("n_grid", self.n_grid, 2)
 
-    def prepare(self, columns: Columns) -> Gridded | Array:
+    def prepare(self, columns: Columns) -> Any:
         """Locate the grid among each variable's values, or centre its ranks."""
         if self.kind == "spearman":
             return centred_ranks(columns)
-        return gridded(columns.codes, columns.n_levels, int(self.n_grid))
+        return schweizer_wolff.gridded(columns.codes, columns.n_levels, int(self.n_grid))
 
-    def score_block(self, left: Gridded | Array, right: Gridded | Array) -> Array:
+    def score_block(self, left: Any, right: Any) -> Array:
         """Score all pairs of two prepared blocks."""
-        if not isinstance(left, Gridded) or not isinstance(right, Gridded):
-            return np.abs(spearman(np.asarray(left), np.asarray(right)))
-        means = mean_deviation(left, right, self.kind == "gamma")
+        if self.kind == "spearman":
+            return np.abs(spearman(left, right))
+        return self._integrate(left, right, matched=False)
+
+    def score_matched(self, left: Columns, right: Columns) -> Array:
+        """Score each variable against the one in the same position."""
+        one, other = self.prepare(left), self.prepare(right)
+        if self.kind != "spearman":
+            return self._integrate(one, other, matched=True)[:, 0]
+        products = [
+            np.einsum("ij,ij->i", *two) for two in [(one, other), (one, one), (other, other)]
+        ]
+        return np.abs(products[0] / np.sqrt(products[1] * products[2])).clip(max=1)
+
+    def prepared_bytes(self, n_samples: int) -> int:
+        """Return the size of one prepared variable."""
+        return 8 * n_samples if self.kind == "spearman" else 4 * n_samples + 12 * self.n_grid
+
+    def _integrate(self, left: Any, right: Any, matched: bool) -> Array:
+        means = schweizer_wolff.mean_deviation(left, right, self.kind == "gamma", matched)
         # The midpoint rule overshoots 1 slightly for a monotone relation.
         return np.minimum(np.sqrt(90 * means) if self.kind == "gamma" else 12 * means, 1)
 
@@ -60,7 +81,7 @@ class SchweizerWolff(Measure):
 
 def centred_ranks(columns: Columns) -> Array:
     """Return twice the ranks minus their mean: whole numbers, whose sums are exact."""
-    return 2 * columns.average_ranks() - (columns.n_samples + 1)
+    return columns.look_up(np.arange(2.0 * columns.n_samples + 1) - (columns.n_samples + 1))
 
 
 def spearman(left: Array, right: Array) -> Array:

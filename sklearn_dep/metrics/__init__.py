@@ -3,6 +3,7 @@
 from sklearn.metrics import rand_score
 
 from ._best_grid import BestGrid, best_grid
+from ._mine import CharacteristicMatrix as CharacteristicMatrix
 from ._mine import MineStatistics, mine_statistics
 from ._pairs import backmic, ccc, chimic, copula_entropy, mic, schweizer_wolff
 from ._pairwise import dependence_distances, pairwise_dependence

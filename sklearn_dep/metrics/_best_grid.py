@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Array, Data
-from .._validation import Table
-from ..measures import CCC, MIC, BackMIC, ChiMIC
-from ..measures._names import MeasureLike, get_measure
+from .._validation import Table, read_scorable, read_variables
+from ..measures import MeasureLike, get_measure
 
 
 class BestGrid(NamedTuple):
@@ -68,19 +67,21 @@ def best_grid(
     array([-49.5, -25. ,  25. ,  49.5])
     """
     resolved = get_measure(measure)
-    if not isinstance(resolved, MIC | ChiMIC | BackMIC | CCC):
+    table = read_scorable(resolved, nan_policy, x=x, y=y)
+    pair = table.rank(with_values=not resolved.rank_based)
+    varies = pair.n_levels.min() > 1
+    # A measure is never given a constant, so a line shows whether it has grids at all.
+    asked = (
+        pair if varies else read_variables(dict.fromkeys("xy", range(pair.n_samples))).rank(True)
+    )
+    labels = resolved.grid_labels(asked.take([0]), asked.take([1]))
+    if labels is None:
         raise ValueError(
             f"The measure {resolved!r} has no winning grid. Use 'mic', 'mic_e', "
             "'chimic', 'backmic' or 'ccc'."
         )
-    table = resolved._read(nan_policy, x=x, y=y)
-    columns = table.rank()
-    if columns.n_levels.min() > 1:
-        labels = resolved._best_labels(columns.take([0]), columns.take([1]))
-    else:
-        labels = np.zeros(table.n_samples), np.zeros(table.n_samples)
-    x_edges, y_edges = (_edges(table, j, labels[j]) for j in (0, 1))
-    return BestGrid(resolved._score_pair(table), x_edges, y_edges)
+    x_edges, y_edges = (_edges(table, j, labels[j] * varies) for j in (0, 1))
+    return BestGrid(resolved.score_pair(pair), x_edges, y_edges)
 
 
 def _edges(table: Table, j: int, labels: Array) -> Array | None:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from .._typing import Array, Data
-from .._validation import check_real
+from .._validation import check_real, read_scorable
 from ..measures import MIC
 from ._pairs import with_options
 
@@ -57,16 +57,8 @@ class CharacteristicMatrix:
     def __init__(
         self, measure: MIC, x: Data, y: Data, nan_policy: str, one_way_diagonal: bool = False
     ) -> None:
-        columns = measure._read(nan_policy, x=x, y=y).rank()
-        left, right = (measure.prepare(columns.take([j])) for j in (0, 1))
-        if left.nominal and right.nominal:
-            cells = {(left.n_levels[0], right.n_levels[0]): measure.score_block(left, right)}
-        elif left.nominal or right.nominal:
-            by_class = measure._one_way_cells(*((left, right) if left.nominal else (right, left)))
-            cells = {(bins, classes): score for (classes, bins), score in by_class.items()}
-        else:
-            cells = measure._cells(left, right, one_way_diagonal)
-        self._cells = {shape: cells[shape].item() for shape in sorted(cells)}
+        pair = read_scorable(measure, nan_policy, x=x, y=y).rank()
+        self._cells = measure.characteristic_cells(pair, one_way_diagonal)
         self._sizes = np.array([a * b for a, b in self._cells])
         self._scores = np.array(list(self._cells.values()))
 

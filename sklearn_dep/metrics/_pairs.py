@@ -3,8 +3,18 @@
 from typing import Any, TypeVar
 
 from .._typing import Data
-from ..measures import CCC, MIC, BackMIC, ChiMIC, CopulaEntropy, Measure, SchweizerWolff
-from ..measures._schweizer_wolff import centred_ranks, spearman
+from .._validation import read_scorable
+from ..measures import (
+    CCC,
+    MIC,
+    BackMIC,
+    ChiMIC,
+    CopulaEntropy,
+    Measure,
+    SchweizerWolff,
+    centred_ranks,
+    spearman,
+)
 
 Kind = TypeVar("Kind", bound=Measure)
 
@@ -149,7 +159,7 @@ def copula_entropy(
     measure = with_options(CopulaEntropy, options)
     if z is None:
         return measure(x, y, nan_policy=nan_policy)
-    return measure._score_triple(x, y, z, nan_policy)
+    return measure.score_triple(read_scorable(measure, nan_policy, x=x, y=y, z=z).rank())
 
 
 def schweizer_wolff(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> float:
@@ -177,8 +187,8 @@ def schweizer_wolff(x: Data, y: Data, *, nan_policy: str = "raise", **options: A
     -0.8
     """
     measure = with_options(SchweizerWolff, options)
-    table = measure._read(nan_policy, x=x, y=y)
-    if measure.kind == "spearman" and not table.nominal.any():
-        ranks = centred_ranks(table.rank())
+    pair = read_scorable(measure, nan_policy, x=x, y=y).rank()
+    if measure.kind == "spearman" and not pair.nominal.any():
+        ranks = centred_ranks(pair)
         return spearman(ranks[:1], ranks[1:]).item() if ranks.any(axis=1).all() else 0.0
-    return measure._score_pair(table)
+    return measure.score_pair(pair)

@@ -4,14 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from .._engine import (
+    Engine,
+    Scheduler,
+    check_enough_features,
+    check_fits,
+    get_bounded_measure,
+    to_distances,
+)
 from .._typing import Array, Data
-from .._validation import Table, is_pandas, read_samples, read_table
-from ..measures._names import Measure, MeasureLike, get_measure
-from ._engine import Engine
-from ._memory import check_fits
-from ._scheduling import Scheduler
-
-_ROUNDING = 1e-9
+from .._validation import Table, check_scorable, is_pandas, read_samples, read_table
+from ..measures import Measure, MeasureLike, get_measure
 
 
 def pairwise_dependence(
@@ -129,37 +132,6 @@ def dependence_distances(
     return distances
 
 
-def get_bounded_measure(measure: MeasureLike) -> Measure:
-    """Return the measure object, if 1 - measure is a distance."""
-    resolved = get_measure(measure)
-    if not resolved.bounded:
-        raise ValueError(
-            f"{resolved!r} is not bounded by 1, so 1 - measure is no distance. Use a "
-            "bounded measure, such as 'copula_max', 'copula_gauss', 'ccc' or 'mic'."
-        )
-    return resolved
-
-
-def check_enough_features(samples: Table, minimum: int) -> None:
-    """Refuse rows that are too short to measure dependence between."""
-    if samples.n_samples < minimum:
-        raise ValueError(
-            f"Too few features: dependence between rows needs at least {minimum}, but "
-            f"X has {samples.n_samples} feature(s)."
-        )
-
-
-def to_distances(scores: Array) -> Array:
-    """Turn scores into distances in place, holding a user's measure to its bounds."""
-    low, high = scores.min(), scores.max()
-    if not (low >= -_ROUNDING and high <= 1 + _ROUNDING):
-        raise ValueError(
-            "A distance needs a measure bounded by 0 and 1, but this one returned "
-            f"values from {low:g} to {high:g}."
-        )
-    return np.subtract(1, scores.clip(0, 1, out=scores), out=scores)
-
-
 def _score_all(
     measure: Measure, left: Table, right: Table | None, out: Any, scheduler: Scheduler
 ) -> Array:
@@ -173,7 +145,7 @@ def _score_all(
             "only the strongest pairs with top_pairs.",
         )
     engine = Engine(measure, scheduler, gaps=left.has_gaps or other.has_gaps)
-    engine.check(left, other, n_pairs=n_pairs // 2 + 1 if right is None else n_pairs)
+    check_scorable(measure, left, other, n_pairs=n_pairs // 2 + 1 if right is None else n_pairs)
     return engine.matrix(left, right, out, bar=True)
 
 

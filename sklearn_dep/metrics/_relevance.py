@@ -1,30 +1,11 @@
-"""Scoring every column against a target, for selectors and score functions."""
+"""Score functions for scikit-learn's univariate selectors."""
 
 from dataclasses import dataclass
 
-import numpy as np
-
+from .._engine import Engine, Scheduler, score_against_target
 from .._typing import Array, Data, Seed
-from .._validation import Table, check_choice, check_integer, read_table, read_target
-from .._validation.variables import TARGETS
-from ..measures._names import MeasureLike, get_measure
-from ._engine import Engine
-from ._null import PermutationTest
-from ._scheduling import Scheduler
-
-
-def score_against_target(
-    engine: Engine, X: Table, y: Table, n_permutations: int, random_state: Seed
-) -> tuple[Array, Array | None]:
-    """Return each column's score, and its p-value if there are permutations."""
-    check_integer("n_permutations", n_permutations, 0)
-    engine.check(X, y, n_pairs=len(X) + n_permutations)
-    scores = engine.matrix(X, y, bar=True)[:, 0]
-    if not n_permutations:
-        return scores, None
-    test = PermutationTest(engine, n_permutations, random_state)
-    columns = np.arange(len(X))
-    return scores, test.to_pvalues(test.count(X, columns, y, 0 * columns, scores))
+from .._validation import TARGETS, check_choice, check_integer, read_table, read_target
+from ..measures import MeasureLike, get_measure
 
 
 @dataclass(frozen=True)

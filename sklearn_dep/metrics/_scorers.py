@@ -7,17 +7,22 @@ from sklearn.metrics import make_scorer, rand_score
 from sklearn.metrics.cluster import contingency_matrix
 
 from .._typing import Data
-from .._validation import check_choice
-from .._validation.variables import TARGETS, read_labelings, read_truth_and_prediction
-from ..measures._names import MeasureLike, get_measure
+from .._validation import (
+    TARGETS,
+    check_choice,
+    check_scorable,
+    read_labelings,
+    read_truth_and_prediction,
+)
+from ..measures import MeasureLike, get_measure
 
 
 def dependence_score(y_true: Data, y_pred: Data, *, measure: MeasureLike, target: str) -> float:
     """Return the dependence between truth and prediction."""
     resolved = get_measure(measure)
     table = read_truth_and_prediction(y_true, y_pred, target)
-    resolved._check_table(table)
-    return resolved._score_pair(table)
+    check_scorable(resolved, table)
+    return resolved.score_pair(table.rank(with_values=not resolved.rank_based))
 
 
 def make_dependence_scorer(measure: MeasureLike, *, target: str = "auto") -> Any:

@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._engine import Engine, PermutationTest, Scheduler
 from .._typing import Data, Seed
-from ..measures._names import MeasureLike
-from ._engine import Engine
-from ._null import PermutationTest
-from ._scheduling import Scheduler
+from .._validation import read_scorable
+from ..measures import MeasureLike
 
 
 class DependenceTestResult(NamedTuple):
@@ -76,7 +75,7 @@ def dependence_test(
     """
     engine = Engine(measure, Scheduler(n_jobs))
     test = PermutationTest(engine, n_permutations, random_state)
-    table = engine.measure._read(nan_policy, n_pairs=n_permutations + 1, x=x, y=y)
-    statistic = engine.measure._score_pair(table)
+    table = read_scorable(engine.measure, nan_policy, n_pairs=n_permutations + 1, x=x, y=y)
+    statistic = engine.measure.score_pair(table.rank(with_values=not engine.measure.rank_based))
     counts = test.count(table, np.array([0]), table, np.array([1]), np.array([statistic]))
     return DependenceTestResult(statistic, test.to_pvalues(counts).item())

@@ -5,14 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from .._engine import Engine, PermutationTest, PValueCensus, Scheduler, Tile, check_fits, qvalues
 from .._typing import Array, Data, Seed
-from .._validation import Table, check_integer, check_real, read_table
-from ..measures._names import MeasureLike
-from ._engine import Engine, Tile
-from ._fdr import PValueCensus, qvalues
-from ._memory import check_fits
-from ._null import PermutationTest
-from ._scheduling import Scheduler
+from .._validation import Table, check_integer, check_real, check_scorable, read_table
+from ..measures import MeasureLike, either_way, get_measure
 
 _PAIR = np.dtype([("i", np.intp), ("j", np.intp), ("score", float), ("coverage", float)])
 
@@ -69,7 +65,8 @@ def top_pairs(
     X : table of shape (n_samples, n_columns)
         An array, list, data frame or sparse matrix of numbers or labels.
     measure : str, Measure or callable, default="ccc"
-        The dependence measure.
+        The dependence measure. If the order of a pair can matter to it, as with any
+        callable, a pair gets the larger of its two scores.
     k : int, default=None
         Keep at most this many pairs. Equal scores go to the lower positions.
     threshold : float, default=None
@@ -121,8 +118,9 @@ def top_pairs(
     n_pairs = len(table) * (len(table) - 1) // 2
     if threshold is None and k is not None:
         _check_pairs_fit(min(k, n_pairs))
-    engine = Engine(measure, Scheduler(n_jobs, verbose), table.has_gaps)
-    engine.check(table, n_pairs=n_pairs)
+    measure = get_measure(measure)
+    check_scorable(measure, table, n_pairs=n_pairs)
+    engine = Engine(either_way(measure), Scheduler(n_jobs, verbose), table.has_gaps)
     test = PermutationTest(engine, n_permutations, random_state) if n_permutations else None
     census = PValueCensus.if_affordable(test, table) if test else None
 

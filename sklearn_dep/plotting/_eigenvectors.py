@@ -7,8 +7,7 @@ from scipy.stats import norm
 from sklearn.utils.validation import check_is_fitted
 
 from .._typing import Array
-from ..manifold._base import BaseSpectral
-from ..manifold._relevance import standardise
+from ..manifold import BaseSpectral, standardise
 from ._style import BLUE, GREY, VERMILION, pyplot
 
 _PANELS_PER_ROW = 5

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._typing import Array, Data
 from .._validation import Table, read_variables
-from ..measures._names import MeasureLike, get_measure
+from ..measures import MeasureLike, get_measure
 from ..metrics import BestGrid, best_grid
 from ._style import BLUE, VERMILION, axes_or_new
 

@@ -9,7 +9,7 @@ from scipy.spatial.distance import squareform
 
 from .._typing import Array, Data
 from .._validation import frames
-from ..measures._names import MeasureLike, get_measure
+from ..measures import MeasureLike, get_measure
 from ..metrics import pairwise_dependence
 from ._style import axes_or_new
 

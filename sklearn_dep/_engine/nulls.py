@@ -9,12 +9,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from sklearn.utils import gen_batches
 
-from .._kernels.ranks import MISSING
+from .._kernels import MISSING
 from .._typing import Array, Seed
 from .._validation import Table, check_integer, make_generator
-from ._engine import Engine
+from .grouping import batches, group_positions
+from .sides import Shuffles
+from .tiles import Engine
 
 _BATCH_VALUES = 2**21
 
@@ -47,7 +48,7 @@ def tie_patterns(table: Table) -> tuple[list[TiePattern], Array]:
     """Return the distinct patterns of the columns' present values, and which each has."""
     n = table.n_samples
     numbers, pattern_of = {TiePattern(n, False, b""): 0}, np.zeros(len(table), dtype=np.int64)
-    for part in gen_batches(len(table), max(_BATCH_VALUES // n, 1)):
+    for part in batches(len(table), _BATCH_VALUES // n):
         columns = table.take(part).rank()
         for j in np.flatnonzero((columns.n_levels < n) | columns.nominal):
             codes = columns.codes[j]
@@ -56,12 +57,6 @@ def tie_patterns(table: Table) -> tuple[list[TiePattern], Array]:
     used, pattern_of = np.unique(pattern_of, return_inverse=True)
     patterns = list(numbers)
     return [patterns[number] for number in used], pattern_of
-
-
-def group_positions(keys: Array) -> list[Array]:
-    """Return the positions of each distinct key."""
-    order = np.argsort(keys, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []
 
 
 def lowest_tie(scores: Array) -> Array:
@@ -121,7 +116,7 @@ class PermutationTest:
             # Permuting x equals permuting y inversely, so swapped pairs get one null.
             groups[y, self.engine.measure.symmetric and y < x].append(which)
         for (y, invert), group in groups.items():
-            for part in gen_batches(len(group), max(_BATCH_VALUES // y.n_samples, 1)):
+            for part in batches(len(group), _BATCH_VALUES // y.n_samples):
                 batch = group[part]
                 xs = _examples([pairs[which][0] for which in batch])
                 for row, null in self._null_scores(xs, _examples([y]), invert):
@@ -129,12 +124,12 @@ class PermutationTest:
 
     def _null_scores(self, xs: Table, y: Table, invert: bool) -> Iterator[tuple[int, Array]]:
         n, generator = y.n_samples, np.random.default_rng(self._seed)
-        for batch in gen_batches(self.n_permutations, max(_BATCH_VALUES // n, 1)):
+        for batch in batches(self.n_permutations, _BATCH_VALUES // n):
             orders = np.tile(np.arange(n), (batch.stop - batch.start, 1))
             generator.permuted(orders, axis=1, out=orders)
             if invert:
                 np.put_along_axis(orders, orders.copy(), np.arange(n), axis=1)
-            for rows, _, scores in self.engine.tiles(xs, y.rearranged(orders), bar=True):
+            for rows, _, scores in self.engine.tiles(xs, Shuffles(y, orders), bar=True):
                 yield from enumerate(scores, rows.start)
 
 

@@ -1,7 +1,9 @@
 """How large things are, and whether they fit."""
 
+import gc
 import os
-from dataclasses import is_dataclass
+import sys
+import types
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +17,22 @@ class ResultTooLargeError(MemoryError, ValueError):
 
 
 def size_of(item: Any) -> int:
-    """Add up the bytes of the arrays inside tuples, lists, dicts and dataclasses."""
-    if isinstance(item, np.ndarray):
-        return item.nbytes
-    if is_dataclass(item):
-        item = getattr(item, "__dict__", {})
-    if isinstance(item, dict):
-        item = list(item.values())
-    return sum(map(size_of, item)) if isinstance(item, tuple | list) else 0
+    """Add up the bytes of an object and of all that it holds, counting each thing once."""
+    total, seen, waiting = 0, set(), [item]
+    while waiting:
+        item = waiting.pop()
+        if id(item) in seen or isinstance(item, type | types.ModuleType):
+            continue
+        seen.add(id(item))
+        if isinstance(item, np.ndarray):
+            total += item.nbytes
+            waiting += item.flat if item.dtype == object else ()
+        elif isinstance(item, types.FunctionType):  # its globals are not its own
+            waiting += item.__closure__ or ()
+        else:
+            total += sys.getsizeof(item)
+            waiting += gc.get_referents(item)
+    return total
 
 
 def check_fits(n_bytes: int, what: str, advice: str) -> None:

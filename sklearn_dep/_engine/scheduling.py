@@ -1,15 +1,14 @@
 """Running tasks through joblib, and showing progress."""
 
 import itertools
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from joblib import effective_n_jobs
-from joblib.parallel import get_active_backend
+from joblib.parallel import ThreadingBackend, get_active_backend
 from sklearn.utils.parallel import Parallel, delayed
 
-from .._validation import check_integer
-from .._validation.options import is_integer
+from .._validation import check_integer, is_integer
 
 # joblib polls for results every 10 ms, so threads lose on less work than this.
 _MIN_PARALLEL_SECONDS = 0.04
@@ -24,12 +23,11 @@ class Scheduler:
             raise ValueError(f"n_jobs must be None or a non-zero integer; got {n_jobs!r}.")
         if not isinstance(verbose, bool):
             check_integer("verbose", verbose, 0)
-        self.n_jobs = n_jobs
         self.verbose = verbose
-        self.n_workers = effective_n_jobs(n_jobs)
-        backend, _ = get_active_backend(prefer="threads")
-        self.is_remote = not getattr(backend, "uses_threads", False)
-        streams = getattr(backend, "supports_return_generator", False)
+        self._backend, self.n_jobs = _choose_backend(n_jobs)
+        self.n_workers = self._backend.effective_n_jobs(self.n_jobs)
+        self.is_remote = not getattr(self._backend, "uses_threads", False)
+        streams = getattr(self._backend, "supports_return_generator", False)
         self._return_as = "generator" if streams else "list"
 
     def map(
@@ -41,10 +39,9 @@ class Scheduler:
             return
         tasks = iter(tasks)
         wave_size = _TASKS_PER_WORKER_AND_WAVE * self.n_workers
-        # A preference for threads would make joblib forget a configured n_jobs.
-        n_jobs = self.n_jobs if self.is_remote else self.n_workers
+        backend = None if self.is_remote else self._backend  # None is the configured one
         # joblib runs ahead of a slow consumer; waves bound the results held.
-        with Parallel(n_jobs, prefer="threads", return_as=self._return_as, batch_size=1) as run:
+        with Parallel(self.n_jobs, backend, return_as=self._return_as, batch_size=1) as run:
             for first in tasks:
                 wave = itertools.chain([first], itertools.islice(tasks, wave_size - 1))
                 yield from run(delayed(function)(task) for task in wave)
@@ -56,6 +53,27 @@ class Scheduler:
         from tqdm.auto import tqdm  # which warns in a notebook that has no widgets
 
         return tqdm(total=total, unit=f" {unit}", unit_scale=(total or 0) > 9999)
+
+
+def _choose_backend(n_jobs: int | None) -> tuple[Any, int]:
+    """Return the backend to run on, and the number of jobs that was asked for."""
+    backend, _ = get_active_backend(prefer="threads")
+    is_remote = not getattr(backend, "uses_threads", False)
+    # One job needs no cluster, and work that is on a cluster already stays where it is.
+    if is_remote and (n_jobs == 1 or _is_in_dask_task()):
+        return ThreadingBackend(nesting_level=backend.nesting_level), n_jobs or 1
+    # A preference for threads makes joblib forget a configured n_jobs, so ask without one.
+    return backend, n_jobs or get_active_backend()[1] or backend.default_n_jobs
+
+
+def _is_in_dask_task() -> bool:
+    if "distributed" not in sys.modules:
+        return False
+    try:
+        sys.modules["distributed"].get_worker()
+    except ValueError:
+        return False
+    return True
 
 
 class _NoProgress:

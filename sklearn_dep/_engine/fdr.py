@@ -10,8 +10,9 @@ import numpy as np
 
 from .._typing import Array
 from .._validation import Table
-from ._engine import Tile
-from ._null import PermutationTest, count_as_large, group_positions, tie_patterns
+from .grouping import group_positions
+from .nulls import PermutationTest, count_as_large, tie_patterns
+from .tiles import Tile
 
 _MAX_STORED_SCORES = 2 * 10**7
 _CHEAP_SECONDS = 30

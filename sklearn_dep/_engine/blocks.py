@@ -1,0 +1,79 @@
+"""Scoring any complete columns with a measure that knows only varying ones of one kind."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._columns import Columns
+from .._kernels import MISSING
+from .._typing import Array
+from ..measures import Measure, checked_scores, has_shortcut
+
+CONSTANT = -1
+
+
+class Block(NamedTuple):
+    """Columns, prepared in groups of one kind."""
+
+    n_columns: int
+    parts: list[tuple[Array, Any]]  # positions, and what the measure made of them
+    columns: Columns | None = None  # kept only where some pair has gaps
+
+
+def kinds_of(columns: Columns) -> Array:
+    """Tell constant, ordered, two-level nominal and other nominal columns apart."""
+    kinds = columns.nominal * np.minimum(columns.n_levels, 3)
+    return np.where(columns.n_levels > 1, kinds, CONSTANT)
+
+
+def prepare_block(measure: Measure, columns: Columns, gaps: bool = False) -> Block:
+    """Prepare the complete columns; `gaps` says that these or their partners have some."""
+    if columns.n_samples < measure.min_samples:
+        return Block(len(columns), [])
+    if not gaps and not columns.nominal.any() and columns.n_levels.min() > 1:  # the usual case
+        return Block(len(columns), [(np.arange(len(columns)), measure.prepare(columns))])
+    kinds = kinds_of(columns)
+    if gaps:
+        kinds[columns.codes.min(axis=1) == MISSING] = CONSTANT
+    parts = []
+    for kind in (0, 2, 3):
+        positions = np.flatnonzero(kinds == kind)
+        if len(positions):
+            group = columns if len(positions) == len(columns) else columns.take(positions)
+            parts.append((positions, measure.prepare(group)))
+    return Block(len(columns), parts, columns if gaps else None)
+
+
+def prepare_shuffles(measure: Measure, column: Columns, orders: Array, gaps: bool) -> Block:
+    """Prepare one column once for each line of sample positions in `orders`."""
+    if gaps or not has_shortcut(measure, "permute_prepared"):
+        return prepare_block(measure, column.permuted(orders), gaps)
+    parts = [
+        (np.arange(len(orders)), measure.permute_prepared(prepared, orders))
+        for _, prepared in prepare_block(measure, column).parts
+    ]
+    return Block(len(orders), parts)
+
+
+def score_blocks(
+    measure: Measure, left: Block, right: Block, to_beat: Array | float | None = None
+) -> Array:
+    """Score all pairs of complete columns; the others, and constants, get 0.
+
+    A score under `to_beat` may be replaced by any other value under it.
+    """
+    scores = np.zeros((left.n_columns, right.n_columns))
+    prunes = to_beat is not None and has_shortcut(measure, "score_block_above")
+    for rows, one in left.parts:
+        for columns, other in right.parts:
+            shape = len(rows), len(columns)
+            place = ... if shape == scores.shape else np.ix_(rows, columns)
+            if prunes:
+                floors = np.broadcast_to(np.asarray(to_beat, float), scores.shape)[place]
+                part = measure.score_block_above(one, other, floors)
+            else:
+                part = measure.score_block(one, other)
+            if shape == scores.shape:
+                return checked_scores(measure, part, shape)
+            scores[place] = checked_scores(measure, part, shape)
+    return scores

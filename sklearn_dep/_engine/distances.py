@@ -1,0 +1,40 @@
+"""1 - dependence as a distance between rows."""
+
+import numpy as np
+
+from .._typing import Array
+from .._validation import Table
+from ..measures import Measure, MeasureLike, get_measure
+
+_ROUNDING = 1e-9
+
+
+def get_bounded_measure(measure: MeasureLike) -> Measure:
+    """Return the measure object, if 1 - measure is a distance."""
+    resolved = get_measure(measure)
+    if not resolved.bounded:
+        raise ValueError(
+            f"{resolved!r} is not bounded by 1, so 1 - measure is no distance. Use a "
+            "bounded measure, such as 'copula_max', 'copula_gauss', 'ccc' or 'mic'."
+        )
+    return resolved
+
+
+def check_enough_features(samples: Table, minimum: int) -> None:
+    """Refuse rows that are too short to measure dependence between."""
+    if samples.n_samples < minimum:
+        raise ValueError(
+            f"Too few features: dependence between rows needs at least {minimum}, but "
+            f"X has {samples.n_samples} feature(s)."
+        )
+
+
+def to_distances(scores: Array) -> Array:
+    """Turn scores into distances in place, holding a user's measure to its bounds."""
+    low, high = scores.min(), scores.max()
+    if not (low >= -_ROUNDING and high <= 1 + _ROUNDING):
+        raise ValueError(
+            "A distance needs a measure bounded by 0 and 1, but this one returned "
+            f"values from {low:g} to {high:g}."
+        )
+    return np.subtract(1, scores.clip(0, 1, out=scores), out=scores)

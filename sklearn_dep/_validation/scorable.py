@@ -1,0 +1,59 @@
+"""Checking data against what a measure says that it can score."""
+
+from typing import Protocol
+
+from .._typing import Data
+from .._warnings import warn
+from .table import Table
+from .variables import read_variables
+
+
+class Scorer(Protocol):
+    """The members of a measure that say what it takes."""
+
+    supports_nominal: bool
+
+    @property
+    def min_samples(self) -> int: ...
+
+    def check_parameters(self) -> None: ...
+
+    def advice_if_slow(self, n_samples: int, n_pairs: int) -> str | None: ...
+
+
+def read_scorable(measure: Scorer, nan_policy: str, n_pairs: int = 1, **variables: Data) -> Table:
+    """Validate a measure's parameters and the variables of one call."""
+    measure.check_parameters()
+    table = read_variables(variables, nan_policy)
+    check_scorable(measure, table, n_pairs=n_pairs)
+    return table
+
+
+def check_scorable(measure: Scorer, *tables: Table, n_pairs: int = 1) -> None:
+    """Refuse data that the measure cannot score, and warn of a very long run."""
+    for table in tables:
+        if table.n_samples < measure.min_samples:
+            raise ValueError(
+                f"Too few rows: found {table.n_samples} sample(s), but {measure!r} needs at "
+                f"least {measure.min_samples}."
+            )
+        if not measure.supports_nominal:
+            _refuse_labels(measure, table)
+    warn_if_slow(measure, tables[0].n_samples, n_pairs)
+
+
+def warn_if_slow(measure: Scorer, n_samples: int, n_pairs: int) -> None:
+    """Pass on a measure's advice about a cheaper setting."""
+    if advice := measure.advice_if_slow(n_samples, n_pairs):
+        warn(advice)
+
+
+def _refuse_labels(measure: Scorer, table: Table) -> None:
+    for j in table.nominal.nonzero()[0].tolist():
+        if not table.take([j]).rank().has_order:
+            raise ValueError(
+                f"{measure!r} has no form for nominal data of more than two levels, "
+                f"such as {table.describe(j)}. Use 'ccc', 'mic' or 'copula_entropy'; "
+                "or, if the levels have an order, pass numbers (and, for a target, "
+                "target='continuous')."
+            )
