@@ -1,5 +1,6 @@
 """Timing, peers, data and tables for the benchmarks."""
 
+import csv
 import importlib
 import os
 import platform
@@ -8,15 +9,12 @@ import time
 from collections.abc import Callable, Iterable
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import llvmlite.binding
 import numpy as np
 
 import sklearn_dep as sd
-
-EXPRESSION_SETS = ("alon", "golub", "khan", "singh", "sorlie", "all")
-_NOT_LOGGED = ("alon", "golub", "singh")
 
 
 def describe_machine() -> str:
@@ -73,19 +71,54 @@ def make_columns(kind: str, n: int, n_columns: int) -> np.ndarray:
     return X
 
 
-def load(folder: Path, name: str, logged: bool = True) -> tuple[np.ndarray, np.ndarray]:
-    with np.load(folder / f"{name}.npz") as stored:
-        X, y = stored["X"], stored["y"]
-    return (np.log2(X.clip(10)) if logged and name in _NOT_LOGGED else X), y
+class DataSet(NamedTuple):
+    """A row of ``sets.csv`` and its arrays, logged."""
+
+    name: str
+    study: str
+    is_continuous: bool
+    X: np.ndarray
+    y: np.ndarray
+    truth: np.ndarray | None = None
 
 
-def load_sets(folder: Path | None, logged: bool = True) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-    """Return the six expression sets or, with no folder, part of the bundled data."""
+def logged(X: np.ndarray, scale: str) -> np.ndarray:
+    if scale == "counts":
+        totals = X.sum(axis=1, keepdims=True)
+        return np.log2(1 + X * np.median(totals) / totals)
+    if scale in ("intensity", "ratio"):
+        return np.log2(X.clip(10 if scale == "intensity" else 0.01))
+    return np.log2(1 + X) if scale == "rpkm" else X
+
+
+def load_sets(folder: Path | None, use: str) -> list[DataSet]:
+    """Return the sets that ``sets.csv`` lists for a use or, with no folder, bundled samples."""
     if folder is None:
         print("No --data folder: using 200 probes of the bundled leukaemia samples.")
         X, y = sd.load_leukemia(return_X_y=True)
-        return {"bundled": (X[:, :200], y)}
-    return {name: load(folder, name, logged) for name in EXPRESSION_SETS}
+        return [DataSet("bundled", "chiaretti", False, X[:, :200], y)]
+    sets = []
+    with (folder / "sets.csv").open(encoding="utf-8", newline="") as file:
+        for row in (row for row in csv.DictReader(file) if use in row["use"].split()):
+            with np.load(folder / f"{row['name']}.npz") as stored:
+                arrays = logged(stored["X"].astype(float), row["scale"]), stored["y"]
+                about = row["name"], row["study"], row["target"] == "continuous"
+                sets.append(DataSet(*about, *arrays, stored.get("truth")))
+    return sets
+
+
+def load(folder: Path, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """Return a set as it is distributed."""
+    with np.load(folder / f"{name}.npz") as stored:
+        return stored["X"], stored["y"]
+
+
+def mean_and_lead(scores: np.ndarray, rival: np.ndarray) -> str:
+    """Return the mean, and the lead over a rival with its paired standard error."""
+    lead = scores - rival
+    if not lead.any() or len(lead) < 2:
+        return f"{scores.mean():.3f}"
+    return f"{scores.mean():.3f} ({lead.mean():+.3f} ± {lead.std(ddof=1) / len(lead) ** 0.5:.3f})"
 
 
 def load_widest(folder: Path | None) -> tuple[np.ndarray, np.ndarray]:

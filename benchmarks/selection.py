@@ -1,89 +1,96 @@
-"""Balanced accuracy of a scaled SVC on 10 features, selected inside each fold."""
+"""Accuracy of features selected inside each of 5 folds, and true columns found.
 
+Accuracy is balanced (R squared in regression), and averaged over 10 and 30 features and
+over a scaled RBF SVC and logistic regression (SVR and ridge).
+"""
+
+import re
 import warnings
 from argparse import Namespace
-from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Any
 
 import numpy as np
-from sklearn.feature_selection import f_classif
-from sklearn.metrics import balanced_accuracy_score
-from sklearn.model_selection import RepeatedStratifiedKFold
+from sklearn.compose import TransformedTargetRegressor
+from sklearn.linear_model import LogisticRegression, Ridge
+from sklearn.metrics import balanced_accuracy_score, r2_score
+from sklearn.model_selection import KFold, StratifiedKFold
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler, scale
-from sklearn.svm import SVC
+from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVC, SVR
 
-import sklearn_dep as sd
-from sklearn_dep.measures import MEASURES
+from .harness import DataSet, load_sets, mean_and_lead, print_table
+from .pickers import Picker, pickers
 
-from .harness import load, load_sets, print_table
-
-K = 10
-Picker = Callable[[np.ndarray, np.ndarray], Any]
+SIZES = (10, 30)
+RIVAL = "f_classif"
 
 
-def f_statistics(X: np.ndarray, y: np.ndarray) -> np.ndarray:
-    with warnings.catch_warnings(action="ignore"):  # about constant columns
-        statistics = f_classif(X.astype(float), y)[0]
-    # Rounding can give a constant column any F, even infinity.
-    return np.where(np.ptp(X, axis=0) > 0, statistics, 0)
+def gene_as_target(data: DataSet) -> DataSet:
+    """Make a regression on the 100th most variable gene."""
+    gene = np.argsort(-data.X.var(axis=0), kind="stable")[99]
+    X = np.delete(data.X, gene, axis=1)
+    return DataSet(f"{data.name}, a gene", data.study, True, X, data.X[:, gene])
 
 
-def f_over_correlation(X: np.ndarray, y: np.ndarray) -> list[int]:
-    """Pick as mrmr-selection does: F over the mean absolute correlation with the picks."""
-    relevance, standard = f_statistics(X, y), scale(X.astype(float))
-    picked, total = [int(relevance.argmax())], np.zeros(X.shape[1])
-    while len(picked) < K:
-        total += np.abs(standard[:, picked[-1]] @ standard / len(X)).clip(0.001)
-        merit = relevance / total
-        merit[picked] = -1
-        picked.append(int(merit.argmax()))
-    return picked
-
-
-def pickers() -> dict[str, Picker]:
-    def picks_of(selector: Any, X: np.ndarray, y: np.ndarray) -> np.ndarray:
-        # Schweizer-Wolff measures raise a ValueError for more than two classes.
-        return selector.set_params(k=K, n_jobs=2).fit(X, y).selected_
-
-    selectors: dict[str, Any] = {f"k-best, {name}": sd.SelectKDependent(name) for name in MEASURES}
-    selectors |= {f"mRMR, {name}": sd.MRMRSelector(name) for name in MEASURES}
-    selectors |= {f"mRMR, {b} bins": sd.MRMRSelector(sd.CopulaEntropy(bins=b)) for b in (2, 4, 6)}
-    selectors["mRMR, quotient"] = sd.MRMRSelector(scheme="quotient")
-    selectors["HJMI"] = sd.HJMISelector()
-    selectors |= {f"HJMI, {name}": sd.HJMISelector(normalize=name) for name in ("max", "gauss")}
-    return {
-        "f_classif": lambda X, y: np.argsort(-f_statistics(X, y))[:K],
-        "mrmr-selection's criterion": f_over_correlation,
-    } | {name: partial(picks_of, selector) for name, selector in selectors.items()}
-
-
-def accuracy(pick: Picker, X: np.ndarray, y: np.ndarray, repeats: int) -> float:
-    scores = []
-    for train, test in RepeatedStratifiedKFold(n_splits=5, n_repeats=repeats, random_state=0).split(
-        X, y
-    ):
-        columns = X[:, pick(X[train], y[train])]
-        model = make_pipeline(StandardScaler(), SVC()).fit(columns[train], y[train])
-        scores.append(balanced_accuracy_score(y[test], model.predict(columns[test])))
-    return float(np.mean(scores))
-
-
-def rows(options: Namespace, sets: dict[str, Any]) -> Iterator[list[Any]]:
-    for name, pick in pickers().items():
-        two_classes_only = name.endswith(("sigma", "gamma", "spearman"))
-        scores = [
-            "n/a"
-            if two_classes_only and len(set(y)) > 2
-            else accuracy(pick, X, y, 1 if options.quick else 3)
-            for X, y in sets.values()
+def accuracy(pick: Picker, data: DataSet) -> np.ndarray:
+    """Return the mean over folds, by size and model."""
+    X, y = data.X, data.y
+    if data.is_continuous:
+        models = [
+            TransformedTargetRegressor(m, transformer=StandardScaler()) for m in (SVR(), Ridge())
         ]
-        mean = "n/a" if "n/a" in scores else float(np.mean(scores))
-        madelon = accuracy(pick, *load(options.data, "madelon"), 1) if options.data else "n/a"
-        yield [name, *scores, mean, madelon]
+        folds, metric = KFold(5, shuffle=True, random_state=0), r2_score
+    else:
+        models = [SVC(), LogisticRegression(max_iter=1000)]
+        folds, metric = StratifiedKFold(5, shuffle=True, random_state=0), balanced_accuracy_score
+    scores = np.zeros((len(SIZES), len(models)))
+    for train, test in folds.split(X, y):
+        picks = pick(X[train], y[train], data.is_continuous)
+        for size, model in np.ndindex(scores.shape):
+            columns = X[:, picks[: SIZES[size]]]
+            fitted = make_pipeline(StandardScaler(), models[model]).fit(columns[train], y[train])
+            scores[size, model] += metric(y[test], fitted.predict(columns[test])) / 5
+    return scores
+
+
+def kind_of(data: DataSet) -> str:
+    if data.name == "madelon":
+        return "madelon"
+    return (
+        "Regression" if data.is_continuous else "Two classes" if len(set(data.y)) == 2 else "More"
+    )
+
+
+def true_columns_found(pick: Picker, data: DataSet) -> str:
+    picks = pick(data.X, data.y, data.is_continuous)[: max(10, len(data.truth))]
+    return f"{np.isin(data.truth, picks).sum()} of {len(data.truth)}"
 
 
 def run(options: Namespace) -> None:
-    sets = load_sets(options.data)
-    print_table("Balanced accuracy", ["Selector", *sets, "Mean", "madelon"], rows(options, sets))
+    warnings.simplefilter("ignore")
+    sets = load_sets(options.data, "selection")
+    sets += [gene_as_target(data) for data in sets if data.name in ("all", "tox171")]
+    chosen = {n: p for n, p in pickers().items() if n == RIVAL or re.search(options.only, n)}
+    detail = {
+        name: np.array([accuracy(pick, data) for data in sets]) for name, pick in chosen.items()
+    }
+    scores = {name: each.mean(axis=(1, 2)) for name, each in detail.items()}
+    rows = ([data.name, *(each[i] for each in scores.values())] for i, data in enumerate(sets))
+    print_table("Accuracy by set", ["Set", *scores], rows)
+
+    kinds = np.array([kind_of(data) for data in sets])
+    names, counts = np.unique(kinds, return_counts=True)
+    header = ["Selector", *(f"{n} ({c})" for n, c in zip(names, counts, strict=True)), "All"]
+    rows = (
+        [name, *(each[kinds == kind].mean() for kind in names), mean_and_lead(each, scores[RIVAL])]
+        for name, each in scores.items()
+    )
+    print_table(f"Accuracy by kind of problem (lead over {RIVAL})", header, rows)
+    if options.data is None:
+        return
+    rows = ([name, each[kinds == "madelon", 0, 0].item()] for name, each in detail.items())
+    print_table("madelon, 10 features and an SVC", ["Selector", "Accuracy"], rows)
+    sets = load_sets(options.data, "truth")
+    rows = ([name, *(true_columns_found(p, data) for data in sets)] for name, p in chosen.items())
+    print_table(
+        "True columns among the first 10 picks", ["Selector", *(d.name for d in sets)], rows
+    )

@@ -14,7 +14,7 @@ from scipy.stats import rankdata
 import sklearn_dep as sd
 
 from .harness import duration, import_peer, load_widest, make_columns, print_table, race
-from .selection import f_over_correlation
+from .pickers import f_over_correlation
 
 KINDS = ("independent", "sine")
 Rows = Iterator[list[str]]
@@ -79,7 +79,7 @@ def against_mrmr_selection(peer: Any, X: np.ndarray, y: np.ndarray) -> Rows:
     theirs = partial(peer.mrmr_classif, frame, labels, 10, n_jobs=1, show_progress=False)
     times, (_, picked) = race(partial(sd.MRMRSelector(k=10).fit, X, y), theirs, rounds=1)
     # Its criterion is not ours, but the selection benchmark stands in for it.
-    assert_allclose(f_over_correlation(X, y), picked)
+    assert_allclose(f_over_correlation(X, y, False)[:10], picked)
     yield row(f"MRMRSelector(k=10), {len(X)} x {X.shape[1]:,}", "mrmr-selection", *times)
 
 

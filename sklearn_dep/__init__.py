@@ -22,6 +22,7 @@ from .measures import (
 from .metrics import (
     BestGrid,
     DependenceTestResult,
+    FeatureRanking,
     MineStatistics,
     TopPairs,
     backmic,
@@ -40,6 +41,7 @@ from .metrics import (
     purity_scorer,
     rand_score,
     rand_scorer,
+    rank_features,
     schweizer_wolff,
     top_pairs,
 )
@@ -74,6 +76,7 @@ __all__ = [
     "DependenceTestResult",
     "DependenceWarning",
     "EigenvectorDisplay",
+    "FeatureRanking",
     "GridDisplay",
     "HJMISelector",
     "MICKMeans",
@@ -115,6 +118,7 @@ __all__ = [
     "purity_scorer",
     "rand_score",
     "rand_scorer",
+    "rank_features",
     "schweizer_wolff",
     "top_pairs",
 ]

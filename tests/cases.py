@@ -65,3 +65,20 @@ def threads_used(n_jobs):
         X = np.random.default_rng(0).random((10, 40))
         sd.pairwise_dependence(X, measure=slow, n_jobs=n_jobs)
     return len(threads)
+
+
+def counts(rng, means):
+    return rng.negative_binomial(10, 10 / (10 + means))
+
+
+def gene_means(rng, n, n_genes):
+    """Return the means of genes of every depth, many of them nearly empty."""
+    return np.tile(np.exp(rng.normal(1, 3, n_genes)), (n, 1))
+
+
+def rare_class(seed, n_genes=5000):
+    """Return counts whose last 10 genes are perfect markers of 10 samples in 100."""
+    rng, y = np.random.default_rng(seed), np.arange(100) < 10
+    means = gene_means(rng, 100, n_genes)
+    means[:, -10:] = np.where(y, 2000, 200)[:, None]
+    return counts(rng, means), y

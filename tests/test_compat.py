@@ -1,5 +1,6 @@
 """minepy's interface, beyond the reference values."""
 
+import importlib
 import itertools
 
 import numpy as np
@@ -37,3 +38,7 @@ def test_asking_without_a_score_is_an_error():
 def test_bad_options_fail_at_once(option):
     with pytest.raises(ValueError, match=next(iter(option))):
         MINE(**option)
+
+
+def test_the_inner_module_is_where_minepy_has_it():
+    assert importlib.import_module("sklearn_dep.compat.minepy.mine").MINE is MINE

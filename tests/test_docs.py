@@ -49,3 +49,10 @@ def test_every_public_name_is_listed_and_has_an_example():
     assert set(sd.__all__) <= listed
     for item in (getattr(sd, name) for name in sd.__all__):
         assert not hasattr(item, "__qualname__") or ">>>" in item.__doc__, item
+
+
+def test_the_contributors_measure_is_right_under_ties():
+    xi = run_code_of(ROOT / "docs" / "contributing.md")["ChatterjeeXi"]()
+    x, y = np.random.default_rng(0).normal(size=400), np.arange(400) < 20
+    assert xi(x, y) < 0.1
+    assert xi(x.round(), y) == pytest.approx(xi(x.round()[::-1], y[::-1]))

@@ -162,7 +162,7 @@ def test_top_pairs_equal_the_dense_answer(small_tiles, measure, k, threshold):
     scores = sd.pairwise_dependence(X, measure=measure)[i, j]
     order = np.argsort(-scores, kind="stable")
     order = order[scores[order] >= (threshold or 0)][:k]
-    found = sd.top_pairs(X, measure=measure, k=k, threshold=threshold, n_jobs=2)
+    found = sd.top_pairs(X, measure=measure, k=k, threshold=threshold, ranking="score", n_jobs=2)
     assert_array_equal([found.i, found.j, found.score], [i[order], j[order], scores[order]])
     assert found.pvalue is None
 

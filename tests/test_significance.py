@@ -114,7 +114,7 @@ def test_qvalues_of_top_pairs_cover_all_pairs(monkeypatch):
     assert_array_equal(sd.top_pairs(X, k=3, **options).qvalue, every.qvalue[:3])
 
     monkeypatch.setattr(_fdr, "_MAX_STORED_SCORES", 0)
-    bounded = sd.top_pairs(X, k=3, **options)
+    bounded = sd.top_pairs(X, k=3, ranking="score", **options)
     assert_array_equal(bounded.pvalue, pvalues[:3])
     assert_allclose(bounded.qvalue, false_discovery_control(pvalues[:3] + [1] * 63)[:3])
 

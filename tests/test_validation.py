@@ -1,6 +1,7 @@
 """Readings of particular columns, targets and containers."""
 
 import datetime
+import uuid
 from decimal import Decimal
 
 import numpy as np
@@ -31,6 +32,7 @@ STEPS = np.arange(30)
     ],
 )
 @pytest.mark.parametrize("selector", [sd.SelectKDependent, sd.MRMRSelector, sd.HJMISelector])
+@pytest.mark.filterwarnings("ignore::sklearn_dep.DependenceWarning")
 def test_automatic_target_type(selector, y, expected):
     assert selector(k=1).fit(STEPS[:, None], y).target_type_ == expected
 
@@ -56,6 +58,11 @@ def test_target_type_can_be_stated():
         np.datetime64("2020-01-01T00:00:00.000000000") + STEPS,
         [datetime.date(2020, 1, 1 + int(i)) for i in STEPS],
         pd.Series(pd.date_range("2020-01-01", periods=30, tz="UTC")),
+        pd.Series(pd.period_range("2020-01", periods=30, freq="M")),
+        list(pd.period_range("2020", periods=30, freq="Q")),
+        pl.Series(10**18 + STEPS).cast(pl.Datetime("ns", "UTC")),
+        pl.Series(STEPS).cast(pl.Duration("ns")),
+        pl.Series(STEPS).cast(pl.Time),
         pl.Series(2**53 + STEPS),
         pa.chunked_array([STEPS]),
         STEPS[:, None],
@@ -129,3 +136,52 @@ def test_ccc_on_three_million_rows():
     x = np.arange(3_000_000)
     assert ALL_MEASURES["ccc"](x, x // 1_500_000) == 1
     assert ALL_MEASURES["ccc"](x, x % 2) < 1e-6
+
+
+@pytest.mark.parametrize(
+    "column", [pd.Categorical(STEPS), [uuid.UUID(int=int(i)) for i in STEPS], [(i,) for i in STEPS]]
+)
+def test_any_label_a_row_is_an_identifier(column):
+    with pytest.raises(ValueError, match=r"'id'.*identifier"):
+        sd.pairwise_dependence(pd.DataFrame({"id": column, "x": STEPS}))
+    with pytest.raises(ValueError, match=r"column 0.*identifier"):
+        sd.pairwise_dependence(np.c_[STEPS, STEPS], categorical_features=[0])
+
+
+def test_columns_are_found_by_any_label():
+    X = np.random.default_rng(0).normal(size=(30, 3))
+    nested = pd.MultiIndex.from_tuples([("a", 1), ("a", 2), ("b", 1)])
+
+    def first_pick(columns, include):
+        selector = sd.MRMRSelector(k=2, include=include)
+        return selector.fit(pd.DataFrame(X, columns=columns), X[:, 0]).selected_[0]
+
+    assert first_pick([7157, 672, 1956], [1956]) == first_pick(nested, [("b", 1)]) == 2
+    assert first_pick(nested, ("a", 2)) == 1
+    with pytest.warns(sd.DependenceWarning, match="taken as a position.*position 2"):
+        assert first_pick([7157, 672, 1], [1]) == 1
+
+
+@pytest.mark.parametrize("odd", [np.nan, -np.inf])
+def test_inverse_transform_takes_what_transform_gives(odd):
+    X = np.c_[STEPS % 3, STEPS, STEPS % 2].astype(float)
+    X[0, 1] = odd
+    selector = sd.SelectKDependent(k=1, nan_policy="omit").fit(X, STEPS / 2)
+    expected = np.where([False, True, False], X, 0)
+    np.testing.assert_array_equal(selector.inverse_transform(selector.transform(X)), expected)
+    with pytest.raises(ValueError, match="different shape"):
+        selector.inverse_transform(X)
+
+
+@pytest.mark.skipif(not hasattr(pl, "Int128"), reason="needs a newer polars")
+def test_a_polars_frame_of_very_wide_integers():
+    frame = pl.DataFrame({"a": pl.Series(STEPS).cast(pl.Int128), "b": STEPS % 2 / 2})
+    assert sd.SelectKDependent(k=1).fit(frame, STEPS / 2).transform(frame).shape == (30, 1)
+    assert sd.pairwise_dependence(frame)[0, 0] == 1
+
+
+def test_one_variable_is_a_column_to_score_against():
+    X, y = pd.DataFrame({"a": STEPS, "b": STEPS % 2}), np.where(STEPS < 15, "low", "high")
+    for form in (y, list(y), pd.Series(y), pl.Series(y), pd.Categorical(y)):
+        assert sd.pairwise_dependence(X, form).to_numpy().tolist() == [[1], [0]]
+    assert sd.pairwise_dependence(X, pd.Series(y, name="dose")).columns.tolist() == ["dose"]

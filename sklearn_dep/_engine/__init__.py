@@ -1,24 +1,49 @@
 """What every caller shares: blocks, gaps, tiles, scheduling, memory and nulls."""
 
+from .ceiling import find_ceiling
+from .chance import Chance, Ties, fixed_orders, in_order, untied
 from .distances import check_enough_features, get_bounded_measure, to_distances
-from .fdr import PValueCensus, qvalues
+from .evidence import RANKINGS, Evidence, discounted
+from .leaders import check_pairs_fit
+from .listed import directions
 from .memory import check_fits
-from .nulls import PermutationTest, lowest_tie
-from .relevance import score_against_target
+from .nulls import PermutationTest, lowest_tie, shuffles_within, warn_if_too_few_permutations
+from .pair_search import PairSearch
+from .relevance import rank_columns, score_against_target
 from .scheduling import Scheduler
-from .tiles import Engine, Tile
+from .sides import Blocks, Shuffles
+from .tie_breaks import MAX_SMALL_TIE, TargetStatistics, warn_if_tie_is_cut, warn_of_tie
+from .tiles import Engine
 
 __all__ = [
+    "MAX_SMALL_TIE",
+    "RANKINGS",
+    "Blocks",
+    "Chance",
     "Engine",
-    "PValueCensus",
+    "Evidence",
+    "PairSearch",
     "PermutationTest",
     "Scheduler",
-    "Tile",
+    "Shuffles",
+    "TargetStatistics",
+    "Ties",
     "check_enough_features",
     "check_fits",
+    "check_pairs_fit",
+    "directions",
+    "discounted",
+    "find_ceiling",
+    "fixed_orders",
     "get_bounded_measure",
+    "in_order",
     "lowest_tie",
-    "qvalues",
+    "rank_columns",
     "score_against_target",
+    "shuffles_within",
     "to_distances",
+    "untied",
+    "warn_if_tie_is_cut",
+    "warn_if_too_few_permutations",
+    "warn_of_tie",
 ]

@@ -15,7 +15,7 @@ CONSTANT = -1
 class Block(NamedTuple):
     """Columns, prepared in groups of one kind."""
 
-    n_columns: int
+    n_levels: Array  # (column,)
     parts: list[tuple[Array, Any]]  # positions, and what the measure made of them
     columns: Columns | None = None  # kept only where some pair has gaps
 
@@ -29,9 +29,9 @@ def kinds_of(columns: Columns) -> Array:
 def prepare_block(measure: Measure, columns: Columns, gaps: bool = False) -> Block:
     """Prepare the complete columns; `gaps` says that these or their partners have some."""
     if columns.n_samples < measure.min_samples:
-        return Block(len(columns), [])
+        return Block(columns.n_levels, [])
     if not gaps and not columns.nominal.any() and columns.n_levels.min() > 1:  # the usual case
-        return Block(len(columns), [(np.arange(len(columns)), measure.prepare(columns))])
+        return Block(columns.n_levels, [(np.arange(len(columns)), measure.prepare(columns))])
     kinds = kinds_of(columns)
     if gaps:
         kinds[columns.codes.min(axis=1) == MISSING] = CONSTANT
@@ -41,7 +41,7 @@ def prepare_block(measure: Measure, columns: Columns, gaps: bool = False) -> Blo
         if len(positions):
             group = columns if len(positions) == len(columns) else columns.take(positions)
             parts.append((positions, measure.prepare(group)))
-    return Block(len(columns), parts, columns if gaps else None)
+    return Block(columns.n_levels, parts, columns if gaps else None)
 
 
 def prepare_shuffles(measure: Measure, column: Columns, orders: Array, gaps: bool) -> Block:
@@ -52,7 +52,7 @@ def prepare_shuffles(measure: Measure, column: Columns, orders: Array, gaps: boo
         (np.arange(len(orders)), measure.permute_prepared(prepared, orders))
         for _, prepared in prepare_block(measure, column).parts
     ]
-    return Block(len(orders), parts)
+    return Block(column.n_levels.repeat(len(orders)), parts)
 
 
 def score_blocks(
@@ -62,7 +62,7 @@ def score_blocks(
 
     A score under `to_beat` may be replaced by any other value under it.
     """
-    scores = np.zeros((left.n_columns, right.n_columns))
+    scores = np.zeros((len(left.n_levels), len(right.n_levels)))
     prunes = to_beat is not None and has_shortcut(measure, "score_block_above")
     for rows, one in left.parts:
         for columns, other in right.parts:

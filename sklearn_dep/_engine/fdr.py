@@ -4,8 +4,6 @@ A permutation p-value takes one of m + 1 values, so a histogram of them holds al
 that the correction needs.
 """
 
-import itertools
-
 import numpy as np
 
 from .._typing import Array
@@ -29,42 +27,43 @@ def qvalues(histogram: Array, n_tested: int) -> Array:
 class PValueCensus:
     """The histogram of every pair's p-value, from nulls that are all kept."""
 
-    def __init__(self, test: PermutationTest, pattern_of: Array, nulls: dict) -> None:
+    def __init__(self, test: PermutationTest, patterns_of: list[Array], nulls: dict) -> None:
         self.histogram = np.zeros(test.n_permutations + 1, dtype=np.int64)
-        self._pattern_of = pattern_of
-        self._n_patterns = pattern_of.max() + 1
+        self._left, self._right = patterns_of[0], patterns_of[-1]
         self._nulls = nulls
 
     @classmethod
-    def if_affordable(cls, test: PermutationTest, table: Table) -> "PValueCensus | None":
+    def if_affordable(cls, test: PermutationTest, X: Table, Y: Table) -> "PValueCensus | None":
         """Simulate the nulls, unless they outweigh the search or are not shared."""
         measure = test.engine.measure
-        if table.has_gaps or not (measure.rank_based and measure.symmetric):
+        if X.has_gaps or Y.has_gaps or not measure.rank_based:
             return None
-        patterns, pattern_of = tie_patterns(table)
-        n_patterns = len(patterns)
-        n_scores = n_patterns * (n_patterns + 1) // 2 * test.n_permutations
-        cheap = max(len(table) ** 2 / 2, _CHEAP_SECONDS / measure.seconds_per_pair(table.n_samples))
-        if n_patterns > 1 and n_scores > min(cheap, _MAX_STORED_SCORES):
+        patterns, patterns_of = zip(*map(tie_patterns, [X] if Y is X else [X, Y]), strict=True)
+        xs, ys = patterns[0], patterns[-1]
+        n_nulls = len(xs) * (len(xs) + 1) // 2 if Y is X else len(xs) * len(ys)
+        cheap = max(len(X) * len(Y) / 2, _CHEAP_SECONDS / measure.seconds_per_pair(X.n_samples))
+        if n_nulls > 1 and n_nulls * test.n_permutations > min(cheap, _MAX_STORED_SCORES):
             return None
-        pairs = list(itertools.combinations_with_replacement(range(n_patterns), 2))
+        pairs = [(a, b) for a, b in np.ndindex(len(xs), len(ys)) if a <= b or Y is not X]
         parts: list[list[Array]] = [[] for _ in pairs]
-        for which, null in test.shared_nulls([(patterns[a], patterns[b]) for a, b in pairs]):
+        for which, null in test.shared_nulls([(xs[a], ys[b]) for a, b in pairs]):
             parts[which].append(null)
-        nulls = {b * n_patterns + a: np.sort(np.concatenate(parts.pop())) for a, b in pairs[::-1]}
-        return cls(test, pattern_of, nulls)
+        nulls = {pair: np.sort(np.concatenate(parts.pop())) for pair in pairs[::-1]}
+        return cls(test, list(patterns_of), nulls)
 
     def add(self, tile: Tile) -> None:
-        """Count a tile's pairs above the diagonal."""
+        """Count a tile's pairs; within one table, those above the diagonal."""
         i, j = np.ogrid[tile.rows, tile.columns]
-        counts = self.count(*(a[i < j] for a in np.broadcast_arrays(i, j, tile.scores)))
+        wanted = (i < j) | (self._left is not self._right)
+        counts = self.count(*(a[wanted] for a in np.broadcast_arrays(i, j, tile.scores)))
         self.histogram += np.bincount(counts, minlength=len(self.histogram))
 
     def count(self, i: Array, j: Array, observed: Array) -> Array:
         """Count the permutations that score as high as each pair."""
-        a, b = self._pattern_of[i], self._pattern_of[j]
-        keys = np.maximum(a, b) * self._n_patterns + np.minimum(a, b)
+        a, b = self._left[i], self._right[j]
+        if self._left is self._right:
+            a, b = np.minimum(a, b), np.maximum(a, b)
         counts = np.empty(len(observed), dtype=np.int64)
-        for pairs in group_positions(keys):
-            counts[pairs] = count_as_large(self._nulls[keys[pairs[0]]], observed[pairs])
+        for pairs in group_positions(a * (b.max(initial=0) + 1) + b):
+            counts[pairs] = count_as_large(self._nulls[a[pairs[0]], b[pairs[0]]], observed[pairs])
         return counts

@@ -45,19 +45,29 @@ def _score_by_size(
 ) -> None:
     """Hand the measure, as matched variables, the pairs that have equally many rows."""
     mirrors = left is right and measure.symmetric
-    sizes = (np.triu(n_complete) if mirrors else n_complete).ravel()
-    for pairs in group_positions(sizes):
-        size = int(sizes[pairs[0]])
-        if not measure.min_samples <= size < left.n_samples:
-            continue
-        for batch in batches(len(pairs), _BATCH_VALUES // size):
-            i, j = np.divmod(pairs[batch], len(right))
-            rows = gaps.complete_rows(left.codes, i, right.codes, j, size)
-            scores[i, j] = found = _score_on_rows(
-                measure, left.take_on_rows(i, rows), right.take_on_rows(j, rows), rows
-            )
-            if mirrors:
-                scores[j, i] = found
+    is_wanted = (n_complete >= measure.min_samples) & (n_complete < left.n_samples)
+    i, j = np.nonzero(np.triu(is_wanted) if mirrors else is_wanted)
+    found = np.empty(len(i))
+    for pairs, one, other, rows in on_complete_rows(left, i, right, j, n_complete[i, j]):
+        found[pairs] = _score_on_rows(measure, one, other, rows)
+    scores[i, j] = found
+    if mirrors:
+        scores[j, i] = found
+
+
+def on_complete_rows(
+    left: Columns, i: Array, right: Columns, j: Array, sizes: Array
+) -> Iterator[tuple[Array, Columns, Columns, Array]]:
+    """Yield batches of the pairs (left[i], right[j]), ranked on their `sizes` complete rows.
+
+    Each batch has its positions in the list, both sides, and each pair's rows.
+    """
+    for group in group_positions(sizes):
+        size = int(sizes[group[0]])
+        for batch in batches(len(group), _BATCH_VALUES // size):
+            a, b = i[group[batch]], j[group[batch]]
+            rows = gaps.complete_rows(left.codes, a, right.codes, b, size)
+            yield group[batch], left.take_on_rows(a, rows), right.take_on_rows(b, rows), rows
 
 
 def _score_on_rows(measure: Measure, left: Columns, right: Columns, rows: Array) -> Array:

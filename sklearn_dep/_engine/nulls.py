@@ -4,6 +4,7 @@ A rank-based score under permutation depends only on the sizes of both variables
 groups of equal values. Each pattern stands for all the variables that have it.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -13,11 +14,13 @@ import numpy as np
 from .._kernels import MISSING
 from .._typing import Array, Seed
 from .._validation import Table, check_integer, make_generator
+from .._warnings import warn
 from .grouping import batches, group_positions
 from .sides import Shuffles
 from .tiles import Engine
 
 _BATCH_VALUES = 2**21
+_USUAL_LEVEL = 0.05
 
 
 class TiePattern(NamedTuple):
@@ -78,6 +81,10 @@ class PermutationTest:
         self.n_permutations = int(n_permutations)
         self._seed = make_generator(random_state).integers(2**63)
 
+    def generator(self) -> np.random.Generator:
+        """Return the test's random numbers, from their start."""
+        return np.random.default_rng(self._seed)
+
     def to_pvalues(self, n_as_large: Array) -> Array:
         """Count the observed arrangement among the permutations."""
         return (n_as_large + 1) / (self.n_permutations + 1)
@@ -107,6 +114,24 @@ class PermutationTest:
             counts[pairs] += count_as_large(np.sort(null), observed[pairs])
         return counts
 
+    def count_within(self, strata: Array, X: Table, y: Table, observed: Array) -> Array:
+        """Count the shuffles of y within strata that score as high as each column."""
+        # Sorting keeps the order of the rows out of the shuffles, as far as one column can.
+        rows = np.lexsort([X.take([0]).dense()[0], y.dense()[0], strata])
+        if not (np.diff(y.dense()[0][rows]) != 0)[np.diff(strata[rows]) == 0].any():
+            warn(
+                "y is constant within every stratum, so no shuffle changes it and every "
+                "p-value is 1. Use coarser strata, or compare one summary for each stratum."
+            )
+        engine = Engine(self.engine.measure, self.engine.scheduler, X.has_gaps)
+        counts, floors = np.zeros(len(X), dtype=np.int64), lowest_tie(observed)[:, None]
+        generator = self.generator()
+        for batch in batches(self.n_permutations, _BATCH_VALUES // len(rows)):
+            orders = shuffles_within(strata, rows, batch.stop - batch.start, generator)
+            for part, _, scores in engine.tiles(X, Shuffles(y, orders), bar=True):
+                counts[part] += np.count_nonzero(scores >= floors[part], axis=1)
+        return counts
+
     def shared_nulls(
         self, pairs: Sequence[tuple[TiePattern, TiePattern]]
     ) -> Iterator[tuple[int, Array]]:
@@ -123,7 +148,7 @@ class PermutationTest:
                     yield batch[row], null
 
     def _null_scores(self, xs: Table, y: Table, invert: bool) -> Iterator[tuple[int, Array]]:
-        n, generator = y.n_samples, np.random.default_rng(self._seed)
+        n, generator = y.n_samples, self.generator()
         for batch in batches(self.n_permutations, _BATCH_VALUES // n):
             orders = np.tile(np.arange(n), (batch.stop - batch.start, 1))
             generator.permuted(orders, axis=1, out=orders)
@@ -131,6 +156,31 @@ class PermutationTest:
                 np.put_along_axis(orders, orders.copy(), np.arange(n), axis=1)
             for rows, _, scores in self.engine.tiles(xs, Shuffles(y, orders), bar=True):
                 yield from enumerate(scores, rows.start)
+
+
+def shuffles_within(
+    strata: Array, rows: Array, count: int, generator: np.random.Generator
+) -> Array:
+    """Return orders that keep each row in its stratum; `rows` lists them stratum by stratum."""
+    orders = np.empty((count, len(rows)), dtype=np.intp)
+    orders[:, rows] = rows[np.argsort(strata[rows] + generator.random(orders.shape), axis=1)]
+    return orders
+
+
+def warn_if_too_few_permutations(
+    n_permutations: int, pvalues: Array, qvalues: Array | None = None
+) -> None:
+    """Warn if it is the number of permutations that keeps everything above 5%."""
+    least = 1 / (n_permutations + 1)
+    best = least if qvalues is None else qvalues.min(initial=1)
+    if best > _USUAL_LEVEL and (least > _USUAL_LEVEL or least in pvalues):
+        needed = max(math.ceil((n_permutations + 1) * best / _USUAL_LEVEL), 19)
+        warn(
+            f"n_permutations={n_permutations} is too few for anything to be significant: no "
+            f"p-value can be under {least:.2g}"
+            + ("" if qvalues is None else f", and the best q-value is {best:.2g}")
+            + f". Raise n_permutations to {needed:,} or more."
+        )
 
 
 def _patterns_at(table: Table, positions: Array) -> tuple[list[TiePattern], Array]:

@@ -131,7 +131,7 @@ class Engine:
                 table, size_of(kept), taken_bytes, self.scheduler.n_workers
             )
             others = range(first + 1, min(first + room, len(blocks.slices)))
-            n_values = table.n_samples * kept[0].n_columns * len(others)
+            n_values = table.n_samples * len(kept[0].n_levels) * len(others)
             seconds = n_values * layout.SECONDS_PER_PREPARED_VALUE
             kept += self.scheduler.map(prepared, (self._side(blocks, i) for i in others), seconds)
         return kept

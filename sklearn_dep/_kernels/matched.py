@@ -15,14 +15,30 @@ Labelled: TypeAlias = tuple[Array, int]  # (variable, sample), and the number of
 
 def information(a: Labelled, b: Labelled) -> Array:
     """Return n I(a, b), in fixed point."""
-    return informations(a, b, (np.zeros(a[0].shape, np.uint8), 1))[1]
+    return informations(a, b, _constant(a))[1]
+
+
+def surprise(a: Labelled, b: Labelled) -> Array:
+    """Return -log of the chance of each table, given its margins.
+
+    That is the formula of n I(a, b), with log m! in the place of m log m.
+    """
+    table = entropy_table(a[0].shape[1])
+    log_factorials = np.cumsum(table.terms // np.arange(len(table.terms)).clip(1))
+    return _combine(a, b, _constant(a), log_factorials)[1] / table.scale
 
 
 def informations(a: Labelled, b: Labelled, c: Labelled) -> tuple[Array, Array, Array]:
     """Return n times the total correlation of all three, I(a, b) and I(b, c), in fixed point."""
-    n = a[0].shape[1]
-    terms = entropy_table(n).terms
-    if a[1] * b[1] * c[1] <= 4 * n:
+    return _combine(a, b, c, entropy_table(a[0].shape[1]).terms)
+
+
+def _constant(like: Labelled) -> Labelled:
+    return np.zeros(like[0].shape, np.uint8), 1
+
+
+def _combine(a: Labelled, b: Labelled, c: Labelled, terms: Array) -> tuple[Array, Array, Array]:
+    if a[1] * b[1] * c[1] <= 4 * len(terms):
         table = np.zeros((a[1], b[1], c[1]), np.uint32)
         sums = list(_table_sums(a[0], b[0], c[0], table, terms).T)
     else:  # most cells are empty

@@ -15,6 +15,7 @@ from .reading import (
     NAN_ADVICE,
     NAN_POLICIES,
     as_array,
+    check_same_length,
     column_positions,
     read_gaps,
     read_table,
@@ -23,10 +24,13 @@ from .reading import (
 from .samples import read_estimator_samples, read_samples, read_weights
 from .scorable import check_scorable, read_scorable, warn_if_slow
 from .table import Table
+from .targets import TARGETS
 from .variables import (
-    TARGETS,
+    as_table,
     check_enough_samples,
+    class_names,
     read_labelings,
+    read_strata,
     read_target,
     read_truth_and_prediction,
     read_variables,
@@ -38,12 +42,15 @@ __all__ = [
     "TARGETS",
     "Table",
     "as_array",
+    "as_table",
     "check_choice",
     "check_enough_samples",
     "check_flag",
     "check_integer",
     "check_real",
+    "check_same_length",
     "check_scorable",
+    "class_names",
     "column_positions",
     "frames",
     "is_frame",
@@ -56,6 +63,7 @@ __all__ = [
     "read_labelings",
     "read_samples",
     "read_scorable",
+    "read_strata",
     "read_table",
     "read_target",
     "read_truth_and_prediction",

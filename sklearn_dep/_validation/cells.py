@@ -23,6 +23,7 @@ class RawColumn(NamedTuple):
     values: Array
     missing: Array | None = None  # gaps that `values` cannot show
     kind: str = "unknown"  # or "nominal" or "ordinal", where the dtype says so
+    levels: Array | None = None  # what the values of an ordinal column stand for
 
 
 class ParsedColumn(NamedTuple):
@@ -124,8 +125,7 @@ def _from_python_numbers(numbers: list[Any], missing: Array) -> ParsedColumn:
 
 def _read_numbers(cells: list[Any], where: str, hint: str) -> list[Any] | None:
     """Return the cells as orderable values, or None if they are labels."""
-    ordered_types = datetime.date | datetime.time | datetime.timedelta
-    if cells and all(isinstance(cell, ordered_types) for cell in cells):
+    if cells and all(map(_is_time, cells)):
         return cells
     numbers = [_as_number(cell) for cell in cells]
     strays = Counter(c for c, number in zip(cells, numbers, strict=True) if number is None)
@@ -140,6 +140,11 @@ def _read_numbers(cells: list[Any], where: str, hint: str) -> list[Any] | None:
             f"as one. Correct it or make it NaN; if these are labels, {hint}."
         )
     return None
+
+
+def _is_time(cell: Any) -> bool:
+    ordered_types = datetime.date | datetime.time | datetime.timedelta
+    return isinstance(cell, ordered_types) or type(cell).__name__ == "Period"
 
 
 def _as_number(cell: Any) -> Any:
@@ -165,14 +170,20 @@ def _from_labels(cells: list[Any], missing: Array) -> ParsedColumn:
 
 
 def _unless_identifier(column: ParsedColumn, where: str) -> ParsedColumn:
-    present = np.flatnonzero(~np.isnan(column.keys))
-    # A few labels that happen to differ, in a column of gaps, are no identifier.
-    if column.original is None or len(present) < max(3, len(column.keys) / 2):
-        return column
-    example = column.original[present[0]]
-    if isinstance(example, str) and column.keys[present].max() == len(present) - 1:
-        raise ValueError(
-            f"{where} has a different text in every row, such as {example!r}, so it "
-            "looks like an identifier. Drop it or make it the index."
-        )
+    refuse_identifier(
+        column.keys, column.keys if column.original is None else column.original, where
+    )
     return column
+
+
+def refuse_identifier(keys: Array, values: Array, where: str) -> None:
+    """Refuse labels of which each row has its own: they would seem to explain anything."""
+    present = np.flatnonzero(~np.isnan(keys))
+    # A few labels that happen to differ, in a column of gaps, are no identifier.
+    if len(present) >= max(3, len(keys) / 2) and len(np.unique(keys[present])) == len(present):
+        example = values[present[:1]].tolist()[0]
+        raise ValueError(
+            f"{where} has a different label in every row, such as {example!r}, "
+            "so it looks like an identifier: each row would be a class of its own. Drop it, make "
+            "it the index or, if it is a measurement, pass it as numbers."
+        )

@@ -38,7 +38,7 @@ def _dtypes(frame: Data) -> set[Any]:
 
 def _is_plain_number(dtype: Any) -> bool:
     if isinstance(dtype, nw.dtypes.DType):
-        return dtype.is_float() or dtype.is_integer()
+        return (dtype.is_float() or dtype.is_integer()) and "128" not in str(dtype)
     return isinstance(dtype, np.dtype) and dtype.kind in "iuf"
 
 
@@ -94,6 +94,13 @@ def series_column(data: Data) -> RawColumn | None:
     return None
 
 
+def series_as_frame(data: Data) -> Data:
+    """Make a frame of what `series_column` reads."""
+    if is_into_series(data):
+        return nw.from_native(data, series_only=True).to_frame().to_native()
+    return sys.modules["pandas"].Series(data).to_frame()
+
+
 def _from_pandas(series: Any) -> RawColumn:
     if isinstance(series.dtype, np.dtype):
         return RawColumn(series.to_numpy())
@@ -101,7 +108,8 @@ def _from_pandas(series: Any) -> RawColumn:
     arrow_type = getattr(series.dtype, "pyarrow_dtype", None)
     if series.dtype.name == "category":
         if series.cat.ordered:
-            return RawColumn(series.cat.codes.to_numpy(), missing, "ordinal")
+            levels = series.cat.categories.to_numpy(object)
+            return RawColumn(series.cat.codes.to_numpy(), missing, "ordinal", levels)
         return RawColumn(series.astype(object).to_numpy(), missing, "nominal")
     if hasattr(arrow_type, "ordered"):  # an Arrow dictionary
         arrow = sys.modules["pyarrow"].array(series)
@@ -113,12 +121,17 @@ def _from_pandas(series: Any) -> RawColumn:
 
 def _from_narwhals(series: Any) -> RawColumn:
     missing = series.is_null().to_numpy()
-    if _is_plain_number(series.dtype) and "128" not in str(series.dtype):
+    if _is_plain_number(series.dtype):
         return _with_gaps(series.drop_nulls().to_numpy(), missing)
+    if series.dtype in (nw.Datetime, nw.Duration):  # Python's own stop at microseconds
+        return _with_gaps(series.drop_nulls().to_numpy(), missing)
+    if series.dtype == nw.Time and series.implementation.is_polars():
+        return _with_gaps(series.drop_nulls().cast(nw.Int64).to_numpy().view("m8[ns]"), missing)
     cells = series.to_list()
     if series.dtype == nw.Enum:  # the ordered categorical of polars
         position = {level: code for code, level in enumerate(series.dtype.categories)}
-        return RawColumn(np.array([position.get(c, 0) for c in cells]), missing, "ordinal")
+        codes = np.array([position.get(c, 0) for c in cells])
+        return RawColumn(codes, missing, "ordinal", np.array(list(position), dtype=object))
     values = np.fromiter(cells, dtype=object, count=len(cells))
     kind = "nominal" if series.dtype == nw.Categorical else "unknown"
     return RawColumn(values, missing, kind)

@@ -1,14 +1,15 @@
 """Reading a table, as users have it, whose variables are its columns."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from .._typing import Array, Data
+from .._warnings import warn
 from . import frames
-from .cells import ParsedColumn, RawColumn, parse_column, parse_labels
+from .cells import ParsedColumn, RawColumn, parse_column, parse_labels, refuse_identifier
 from .options import check_choice, is_integer
 from .table import Table, count_missing, describe_column
 
@@ -43,6 +44,15 @@ def refuse_gaps(table: Table, name: str, advice: str) -> None:
         )
 
 
+def check_same_length(left: Table, right: Table | None, what: str) -> None:
+    """Refuse two tables that cannot be matched by position."""
+    if right is not None and left.n_samples != right.n_samples:
+        raise ValueError(
+            f"X and Y must have the same length (number of {what}), but X has "
+            f"{left.n_samples} and Y has {right.n_samples}."
+        )
+
+
 def column_positions(
     name: str, wanted: Any, names: Sequence[Any] | None, n_columns: int
 ) -> list[int]:
@@ -50,7 +60,8 @@ def column_positions(
     if wanted is None:
         return []
     is_list = isinstance(wanted, Iterable) and not isinstance(wanted, str)
-    items = list(wanted) if is_list else [wanted]
+    is_label = isinstance(wanted, tuple) and _named(wanted, names)  # of a MultiIndex
+    items = list(wanted) if is_list and not is_label else [wanted]
     if items and all(isinstance(item, bool | np.bool_) for item in items):
         if len(items) != n_columns:
             raise ValueError(
@@ -61,17 +72,28 @@ def column_positions(
 
 
 def _position(name: str, item: Any, names: Sequence[Any] | None, n_columns: int) -> int:
+    matches = _named(item, names)
     if is_integer(item) and 0 <= item < n_columns:
+        if matches and item not in matches:
+            warn(
+                f"{name} holds {item}, which was taken as a position, but is also the name of "
+                f"the column at position {matches[0]}. To mean that one, pass a boolean mask, "
+                "or make the names strings."
+            )
         return int(item)
-    matches = [j for j, label in enumerate(names or ()) if label == item]
-    if isinstance(item, str) and len(matches) == 1:
+    if len(matches) == 1:
         return matches[0]
-    if len(matches) > 1:
+    if matches:
         raise ValueError(f"{name} names {item!r}, a duplicate column name; give a position.")
     raise ValueError(
         f"{name} holds {item!r}, which is neither a column name of X nor a position "
         f"from 0 to {n_columns - 1}."
     )
+
+
+def _named(item: Any, names: Sequence[Any] | None) -> list[int]:
+    wanted = {item} if isinstance(item, Hashable) else ()
+    return [j for j, label in enumerate(names or ()) if label in wanted]
 
 
 def _read_table(
@@ -95,7 +117,11 @@ def _read_table(
     elif matrix is not None and (matrix.dtype.kind not in "biuf" or np.ma.isMA(matrix)):
         columns = map(raw_array, matrix.T)
     if columns is None:
-        return Table(matrix, nominal, count_missing(matrix), names)
+        table = Table(matrix, nominal, count_missing(matrix), names)
+        for j in np.flatnonzero(nominal).tolist():
+            keys = table.take(slice(j, j + 1)).dense()[0]
+            refuse_identifier(keys, keys, f"{name} {table.describe(j)}")
+        return table
     if text_as_labels:
         return assemble([parse_labels(raw, name) for raw in columns], names)
     parsed = [

@@ -76,6 +76,12 @@ class Table:
         originals = {j: values[rows] for j, values in self.originals.items()}
         return replace(self, keys=keys, n_missing=count_missing(keys), originals=originals)
 
+    def reordered(self, orders: Array) -> "Table":
+        """Return each column with its rows in the order of its own line of `orders`."""
+        originals = {j: values[orders[j]] for j, values in self.originals.items()}
+        keys = np.take_along_axis(self.dense(), orders, axis=1).T
+        return replace(self, keys=keys, originals=originals)
+
     def dense(self) -> Array:
         """Return the keys as an array of shape (column, sample)."""
         return self.keys.T.toarray() if sparse.issparse(self.keys) else self.keys.T

@@ -9,9 +9,7 @@ from .cells import ParsedColumn, RawColumn, parse_column, parse_labels
 from .options import check_choice
 from .reading import NAN_ADVICE, NAN_POLICIES, as_array, assemble, raw_array
 from .table import Table
-
-TARGETS = ("auto", "classes", "continuous")
-_MAX_AUTO_CLASSES = 20
+from .targets import are_whole, parse_target, warn_if_ambiguous
 
 
 def read_variables(variables: dict[str, Data], nan_policy: str = "raise") -> Table:
@@ -23,9 +21,46 @@ def read_variables(variables: dict[str, Data], nan_policy: str = "raise") -> Tab
 
 def read_truth_and_prediction(y_true: Data, y_pred: Data, target: str) -> Table:
     """Validate a scorer's arguments. Predictions are classes only if the truth is."""
-    truth = _parse_target(y_true, "y_true", target)
-    prediction = _parse_target(y_pred, "y_pred", "auto" if truth.nominal else "continuous")
+    raw, predicted = _raw_variable(y_true, "y_true"), _raw_variable(y_pred, "y_pred")
+    # A small fold may well hold each class once.
+    is_stated = target == "classes"
+    truth = parse_labels(raw, "y_true") if is_stated else parse_target(raw, "y_true", target)
+    is_float = predicted.values.dtype.kind == "f"
+    if truth.nominal and (not is_float or are_whole(predicted.values)):
+        prediction = parse_labels(predicted, "y_pred")
+    else:
+        prediction = parse_target(predicted, "y_pred", "continuous")
     return _complete_rows({"y_true": truth, "y_pred": prediction}, "raise")
+
+
+def read_strata(strata: Data, **variables: Data) -> Array | None:
+    """Validate labels of strata; return their codes in the variables' complete rows."""
+    if strata is None:
+        return None
+    column = parse_labels(_raw_variable(strata, "strata"), "strata")
+    if np.isnan(column.keys).any():
+        raise ValueError("strata contains NaN or other missing values; give every row a stratum.")
+    others = {name: parse_labels(_raw_variable(v, name), name) for name, v in variables.items()}
+    return _complete_rows({"strata": column, **others}, "omit").take([0]).rank().codes[0]
+
+
+def class_names(y: Data) -> Array:
+    """Return a target's classes as the user wrote them, in the order of their codes."""
+    raw = _raw_variable(y, "y")
+    column = parse_labels(raw, "y")
+    present = np.flatnonzero(~np.isnan(column.keys))
+    firsts = present[np.unique(column.keys[present], return_index=True)[1]]
+    return raw.values[firsts] if raw.levels is None else raw.levels[raw.values[firsts]]
+
+
+def as_table(Y: Data) -> Data:
+    """Make one variable a table of one column; leave anything else as it is."""
+    if frames.is_frame(Y):
+        return Y
+    if frames.series_column(Y) is not None:
+        return frames.series_as_frame(Y)
+    values = Y if sparse.issparse(Y) else as_array(Y, "Y")
+    return values.reshape(-1, 1) if values.ndim == 1 else values
 
 
 def read_labelings(labels_true: Data, labels_pred: Data) -> Array:
@@ -41,7 +76,8 @@ def read_target(X: Table, y: Data, target: str, nan_policy: str) -> tuple[Table,
     """Validate a target; return X and y on the rows where y is known."""
     if y is None:
         raise ValueError("Selection requires y to be passed, but the target y is None.")
-    column = _parse_target(y, "y", target)
+    raw = _raw_variable(y, "y")
+    column = parse_target(raw, "y", target)
     if len(column.keys) != X.n_samples:
         raise ValueError(
             f"X and y must have the same length, but X has {X.n_samples} rows (samples) "
@@ -52,6 +88,8 @@ def read_target(X: Table, y: Data, target: str, nan_policy: str) -> tuple[Table,
         raise ValueError(
             "y has only one class or value, so nothing can depend on it; at least 2 are needed."
         )
+    if target == "auto":
+        warn_if_ambiguous(raw, column)
     if known.n_samples < X.n_samples:
         X = X.on_rows(np.flatnonzero(~np.isnan(column.keys)))
     return X, known
@@ -83,26 +121,6 @@ def _complete_rows(
     return table
 
 
-def _parse_target(y: Data, name: str, target: str) -> ParsedColumn:
-    """Read a target, which is nominal if it holds classes."""
-    check_choice("target", target, TARGETS)
-    raw = _raw_variable(y, name)
-    if target != "auto":
-        raw = raw._replace(kind="nominal" if target == "classes" else "unknown")
-    column = parse_column(raw, name, "pass target='classes'")
-    if target == "continuous" and column.nominal:
-        raise ValueError(f"target='continuous' needs numbers, but {name} holds labels.")
-    if target == "auto" and (raw.kind == "ordinal" or _few_whole_numbers(column)):
-        return column._replace(nominal=True)
-    return column
-
-
-def _few_whole_numbers(column: ParsedColumn) -> bool:
-    levels = np.unique(column.keys[~np.isnan(column.keys)])
-    are_whole = np.isfinite(levels).all() and (levels == np.round(levels)).all()
-    return bool(are_whole) and len(levels) <= _MAX_AUTO_CLASSES
-
-
 def _raw_variable(data: Data, name: str) -> RawColumn:
     if frames.is_frame(data) and data.shape[1] == 1:
         return next(frames.frame_columns(data))
@@ -111,6 +129,11 @@ def _raw_variable(data: Data, name: str) -> RawColumn:
     is_sparse_vector = sparse.issparse(data) and (data.ndim == 1 or data.shape[1] == 1)
     values = data.toarray() if is_sparse_vector else data
     values = values if sparse.issparse(values) else as_array(values, name)
+    if values.dtype.names:
+        raise ValueError(
+            f"{name} is a structured array with the fields {values.dtype.names}, as a survival "
+            f"target is. Pass one field, such as {name}[{values.dtype.names[-1]!r}]."
+        )
     if values.ndim == 2 and values.shape[1] == 1:
         values = values[:, 0]
     if values.ndim != 1:

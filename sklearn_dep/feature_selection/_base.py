@@ -1,6 +1,6 @@
 """What the selectors share: reading X and y, and keeping columns as they are."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy import sparse
@@ -9,11 +9,13 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from .._engine import RANKINGS
 from .._typing import Array, Data
 from .._validation import (
     NAN_ADVICE,
     Table,
     as_array,
+    check_choice,
     check_integer,
     frames,
     read_gaps,
@@ -28,7 +30,10 @@ from ..measures import MeasureHolder
 class DependenceSelector(SelectorMixin, MeasureHolder):
     """A selector that takes mixed tables, gaps and sparse matrices."""
 
+    _former_behaviour: ClassVar[dict[str, Any]] = {"ranking": "score"}
+
     k: int | str
+    ranking: str
     target: str
     categorical_features: Any
     nan_policy: str
@@ -67,8 +72,34 @@ class DependenceSelector(SelectorMixin, MeasureHolder):
             return selected if array is None else np.array(array)
         return selected
 
+    def inverse_transform(self, X: Data) -> Data:
+        """Put the selected columns back in their places, with zeros in the others.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_selected)
+            What `transform` returned, gaps, infinities and labels included.
+
+        Returns
+        -------
+        ndarray or sparse matrix of shape (n_samples, n_features)
+            The wider table.
+        """
+        if sparse.issparse(X):
+            return super().inverse_transform(X)
+        support, values = self.get_support(), as_array(X, "X")
+        if values.ndim != 2 or values.shape[1] != support.sum():
+            raise ValueError(
+                f"X has a different shape than during fitting: {support.sum()} columns were "
+                f"selected, but its shape is {values.shape}."
+            )
+        restored = np.zeros((len(values), len(support)), values.dtype)
+        restored[:, support] = values
+        return restored
+
     def _read(self, X: Data, y: Data) -> tuple[Table, Table]:
         """Validate the data, and set the attributes that describe it."""
+        check_choice("ranking", self.ranking, RANKINGS)
         table = read_table(
             X, categorical_features=self.categorical_features, nan_policy=self.nan_policy
         )
@@ -101,6 +132,13 @@ class DependenceSelector(SelectorMixin, MeasureHolder):
                 "will be returned; lower k, or pass k='all'."
             )
         return min(self.k, n_features)
+
+    def _warn_of_constants(self, count: int) -> None:
+        if count and self.k != "all":
+            warn(
+                f"{count} of the selected columns are constant or almost all gaps: too few "
+                "others were left. Lower k, or drop such columns."
+            )
 
     def _keep(self, positions: Array) -> None:
         self.support_ = np.zeros(self.n_features_in_, dtype=bool)

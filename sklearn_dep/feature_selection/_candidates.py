@@ -1,10 +1,13 @@
 """The bookkeeping of greedy selection: which column may be picked next."""
 
 import hashlib
+import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from .._engine import MAX_SMALL_TIE, TargetStatistics, lowest_tie
 from .._kernels import MISSING
 from .._typing import Array
 from .._validation import Table, column_positions
@@ -16,9 +19,14 @@ _FRESH, _DUPLICATE, _UNINFORMATIVE, _PICKED = range(4)
 class Candidates:
     """Columns to pick from: forced ones first, copies and constants last."""
 
-    def __init__(self, table: Table, include: Any, k: int) -> None:
+    def __init__(self, table: Table, target: Table, include: Any, k: int, ranking: str) -> None:
         self.picked: list[int] = []
+        self.largest_tie = 0  # among those that position decided
+        self._statistics = TargetStatistics(table, target) if ranking == "evidence" else None
         self._table = table
+        # So few rows have so few orders that unrelated columns share them.
+        is_tiny = math.lgamma(table.n_samples + 1) < math.log(20 * len(table))
+        self._by_values = is_tiny and ranking == "evidence"
         self._forced = column_positions("include", include, table.names, len(table))
         if len(self._forced) > k:
             raise ValueError(f"include names {len(self._forced)} columns, but k is {k}.")
@@ -36,17 +44,40 @@ class Candidates:
         """Mask the columns not known to be picked, copies or constants."""
         return self._grades == _FRESH
 
-    def best(self, merit: Array) -> int:
-        """Return the next column, without picking it. Ties go to the lower position."""
+    def best(self, merit: Array, is_settled: Array | None = None) -> Array:
+        """Return the next column, without picking it; or any rivals whose merit is not settled."""
         if self.next_is_forced:
-            return self._forced[len(self.picked)]
+            return np.array(self._forced[len(self.picked) :][:1])
         while True:
             grade = self._grades.min()
-            j = int(np.argmax(np.where(self._grades == grade, merit, -np.inf)))
-            # Only a column about to win is inspected, so most never are.
-            self._grades[j] = self._grade(j)
-            if self._grades[j] == grade:
-                return j
+            eligible = np.where(self._grades == grade, merit, -np.inf)
+            top = int(eligible.argmax())
+            tied = np.flatnonzero(eligible >= lowest_tie(eligible[top]))
+            if is_settled is not None and not is_settled[tied].all():
+                return tied[~is_settled[tied]]
+            for j, n_equal in self._in_order(tied, top):
+                # Only a column about to win is inspected, so most never are.
+                self._grades[j] = max(self._grade(j), grade)
+                if self._grades[j] == grade:
+                    self.largest_tie = max(self.largest_tie, n_equal * (grade == _FRESH))
+                    return np.array([j])
+
+    def set_aside(self, j: int) -> None:
+        """Treat a column as a copy of a pick."""
+        self._grades[j] = _DUPLICATE
+
+    def count_constant_picks(self) -> int:
+        """Count the constants that were picked without being asked for."""
+        return sum(map(self.is_constant, self.picked[len(self._forced) :]))
+
+    def _in_order(self, tied: Array, top: int) -> Iterator[tuple[int, int]]:
+        """Yield the columns to try, each with the size of the tie that only position breaks."""
+        if self._statistics is None or len(tied) <= MAX_SMALL_TIE:
+            yield top, len(tied)
+            return
+        statistics = self._statistics(tied).astype(np.float32)
+        for place in np.lexsort(-statistics[::-1]):
+            yield int(tied[place]), int((statistics[:, place] == statistics.T).all(axis=1).sum())
 
     def pick(self, j: int) -> None:
         """Record a pick."""
@@ -66,16 +97,18 @@ class Candidates:
     def _fingerprint(self, j: int) -> bytes:
         """Return bytes that equal and reversed ranks, and renamed levels, share."""
         if j not in self._inspected:
-            self._inspected[j] = _fingerprint_of(self._table.take(slice(j, j + 1)))
+            self._inspected[j] = _fingerprint_of(self._table.take(slice(j, j + 1)), self._by_values)
         return self._inspected[j]
 
 
-def _fingerprint_of(table: Table) -> bytes:
+def _fingerprint_of(table: Table, by_values: bool) -> bytes:
     column = table.rank()
     codes, n_levels = column.codes[0], int(column.n_levels[0])
     present = codes != MISSING
     if n_levels < 2 or present.sum() < 3:
         return b""
+    if by_values and not column.nominal[0]:
+        return table.dense().tobytes()
     if column.has_order:
         reverse = np.where(present, n_levels - 1 - codes, codes)
         return hashlib.sha256(min(codes.tobytes(), reverse.tobytes())).digest()

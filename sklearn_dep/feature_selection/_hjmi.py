@@ -1,16 +1,18 @@
 """Selection by historical joint mutual information."""
 
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from .._engine import Scheduler, lowest_tie
-from .._typing import Data, Seed
+from .._engine import Scheduler, warn_of_tie
+from .._typing import Array, Data, Seed
 from .._validation import check_choice, check_integer, check_real, make_generator
 from ..measures import CopulaEntropy
 from ._base import DependenceSelector
 from ._candidates import Candidates
 from ._gains import Gains
+from ._relevance import Relevance
+from ._stop import PermutationStop
 
 
 class HJMISelector(DependenceSelector):
@@ -31,18 +33,26 @@ class HJMISelector(DependenceSelector):
         How each term is normalised. Only None gives a conditional information.
     stop : {"permutation", "relative"}, default="permutation"
         "permutation" stops when the best gain is matched after shuffling the target
-        among rows that agree on the picks. "relative" stops when the total grows
+        among rows that agree on the picks; with ``ranking="evidence"``, it also
+        passes over noisy copies of a pick. "relative" stops when the total grows
         by less than `tol`, which gives about 1 / tol columns on any data.
     tol : float, default=0.03
         The least relative growth, for ``stop="relative"``.
     n_permutations : int, default=19
-        Shuffles that the best gain must all beat, for ``stop="permutation"``.
+        Shuffles for ``stop="permutation"``; more are made if `alpha` needs them.
+    alpha : float or None, default=None
+        The chance that a pick which adds nothing passes the permutation stop. None
+        is ``1 / (n_permutations + 1)``: the best gain must beat every shuffle.
     bins : int or None, default=None
         Histogram bins an axis, in every term. None is the three-variable default.
     include : list of int or str, or mask, default=None
         Columns that are picked first, in this order. They count towards k.
+    ranking : {"evidence", "score"}, default="evidence"
+        "evidence" discounts columns whose ties let them score high by chance, such as
+        near-empty genes and labels of many levels, and orders a tie of more than 10
+        columns by finer statistics. With "score", ties go to the lower position.
     target : {"auto", "classes", "continuous"}, default="auto"
-        How to read y. "auto" takes labels, and up to 20 whole numbers, as classes.
+        How to read y. "auto" takes labels, and a few repeated whole numbers, as classes.
     categorical_features : list of int or str, or mask, default=None
         Columns to treat as nominal although they hold numbers.
     nan_policy : {"raise", "omit"}, default="raise"
@@ -65,6 +75,8 @@ class HJMISelector(DependenceSelector):
         The running HJMI after each pick.
     rejected_gain_ : float or None
         What the next column would have added, if `stop` ended the search.
+    merit_ : ndarray of shape (n_selected,)
+        What each of `selected_` won with, after the discounts for gaps and chance.
     support_ : ndarray of shape (n_features,)
         Which columns are kept.
     coverage_ : ndarray of shape (n_features,)
@@ -85,6 +97,8 @@ class HJMISelector(DependenceSelector):
     array([ 3, 11])
     """
 
+    _former_behaviour: ClassVar[dict[str, Any]] = {"ranking": "score", "alpha": None}
+
     def __init__(
         self,
         k: int | str = "auto",
@@ -94,8 +108,10 @@ class HJMISelector(DependenceSelector):
         stop: str = "permutation",
         tol: float = 0.03,
         n_permutations: int = 19,
+        alpha: float | None = None,
         bins: int | None = None,
         include: Any = None,
+        ranking: str = "evidence",
         target: str = "auto",
         categorical_features: Any = None,
         nan_policy: str = "raise",
@@ -109,8 +125,10 @@ class HJMISelector(DependenceSelector):
         self.stop = stop
         self.tol = tol
         self.n_permutations = n_permutations
+        self.alpha = alpha
         self.bins = bins
         self.include = include
+        self.ranking = ranking
         self.target = target
         self.categorical_features = categorical_features
         self.nan_policy = nan_policy
@@ -136,31 +154,41 @@ class HJMISelector(DependenceSelector):
         check_choice("stop", self.stop, ("permutation", "relative"))
         check_real("tol", self.tol, 0)
         check_integer("n_permutations", self.n_permutations, 1)
+        if self.alpha is not None:
+            check_real("alpha", self.alpha, 0, 1, strict=True)
         table, target = self._read(X, y)
         k = self._how_many(len(table), ("auto", "all"))
-        candidates = Candidates(table, self.include, k)
+        candidates = Candidates(table, target, self.include, k, self.ranking)
         generator = make_generator(self.random_state)
         scheduler = Scheduler(self.n_jobs, self.verbose)
         copula = self._copula(table.n_samples)
-        gains = Gains(copula, table, target, scheduler, candidates.is_constant)
-        self.relevance_ = gains.relevance()
+        gains = Gains(copula, table, target, scheduler, candidates.is_constant, self.ranking)
+        self.relevance_ = gains.relevance.scores
 
         self.rejected_gain_: float | None = None
-        total, merit, path = np.zeros(len(table)), self.relevance_ * self.coverage_, [0.0]
+        total, gain, path, merits = np.zeros(len(table)), self.relevance_, [0.0], []
         with scheduler.progress(None if self.k == "auto" else k, "picks") as progress:
             for n_picked in range(k):
                 if n_picked:
                     total += gains.given(candidates.picked[-1:])
-                    merit = total / n_picked * self.coverage_
-                j = candidates.best(merit)
-                may_stop = self.k == "auto" and n_picked and not candidates.next_is_forced
-                if may_stop and self._stops(j, merit[j], path[-1], candidates, gains, generator):
-                    self.rejected_gain_ = float(merit[j])
+                    gain = total / n_picked
+                    merit = gains.merits(gain, candidates.picked)
+                    j, stops = self._next(gain, merit, path[-1], candidates, gains, generator)
+                else:
+                    merit = gains.relevance.merits
+                    j, stops = _most_relevant(candidates, gains.relevance), False
+                if stops:
+                    self.rejected_gain_ = float(gain[j] * self.coverage_[j])
                     break
                 candidates.pick(j)
-                path.append(path[-1] + merit[j])
+                path.append(path[-1] + gain[j] * self.coverage_[j])
+                merits.append(merit[j])
                 progress.update()
         self.selected_, self.criterion_ = np.array(candidates.picked), np.array(path[1:])
+        self.merit_ = np.array(merits)
+        self._warn_of_constants(candidates.count_constant_picks())
+        if len(self.selected_) < len(table):
+            warn_of_tie(candidates.largest_tie, "columns", self.ranking)
         self._keep(self.selected_)
         return self
 
@@ -169,23 +197,35 @@ class HJMISelector(DependenceSelector):
         copula.check_parameters()
         return copula.set_params(bins=copula.n_bins(n_samples, 3))
 
-    def _stops(
+    def _next(
         self,
-        j: int,
-        gain: float,
+        gain: Array,
+        merit: Array,
         total: float,
         candidates: Candidates,
         gains: Gains,
         generator: np.random.Generator,
-    ) -> bool:
-        if not candidates.fresh[j]:
-            return True
-        if self.stop == "relative":
-            return gain <= 0 or gain < self.tol * abs(total)
-        for shuffled in gains.shuffled_targets(
-            candidates.picked, j, self.n_permutations, generator
-        ):
-            by_chance = gains.given(candidates.picked, shuffled) * self.coverage_
-            if by_chance[candidates.fresh].max() >= lowest_tie(np.array(gain)):
-                return True
-        return False
+    ) -> tuple[int, bool]:
+        """Return the best candidate, and whether the search stops short of it."""
+        test = PermutationStop(gains, candidates, self.n_permutations, self.alpha, generator)
+        while True:
+            j = int(candidates.best(merit)[0])
+            if self.k != "auto" or candidates.next_is_forced:
+                return j, False
+            if not candidates.fresh[j]:
+                return j, True
+            if self.stop == "relative":
+                return j, merit[j] <= 0 or merit[j] < self.tol * abs(total)
+            if not test.passes(j, merit[j]):
+                return j, True
+            if self.ranking == "score" or not test.is_echo(j, gain[j]):
+                return j, False
+            candidates.set_aside(j)
+
+
+def _most_relevant(candidates: Candidates, relevance: Relevance) -> int:
+    while True:
+        best = candidates.best(relevance.merits, relevance.settled)
+        if relevance.settled[best[0]]:
+            return int(best[0])
+        relevance.settle(best, relevance.merits)

@@ -2,9 +2,14 @@
 
 from typing import Any, Self
 
-import numpy as np
-
-from .._engine import Engine, Scheduler, score_against_target
+from .._engine import (
+    Engine,
+    Scheduler,
+    rank_columns,
+    score_against_target,
+    warn_if_tie_is_cut,
+    warn_if_too_few_permutations,
+)
 from .._typing import Data, Seed
 from ..measures import MeasureLike
 from ._base import DependenceSelector
@@ -21,11 +26,15 @@ class SelectKDependent(DependenceSelector):
     measure : str, Measure or callable, default="ccc"
         The dependence measure.
     k : int or "all", default=10
-        How many columns to keep. Equal scores go to the lower position.
+        How many columns to keep.
     n_permutations : int, default=0
         If positive, also compute p-values.
+    ranking : {"evidence", "score"}, default="evidence"
+        "evidence" discounts columns whose ties let them score high by chance, such as
+        near-empty genes and labels of many levels, and orders a tie of more than 10
+        columns by finer statistics. With "score", ties go to the lower position.
     target : {"auto", "classes", "continuous"}, default="auto"
-        How to read y. "auto" takes labels, and up to 20 whole numbers, as classes.
+        How to read y. "auto" takes labels, and a few repeated whole numbers, as classes.
     categorical_features : list of int or str, or mask, default=None
         Columns to treat as nominal although they hold numbers.
     nan_policy : {"raise", "omit"}, default="raise"
@@ -46,6 +55,8 @@ class SelectKDependent(DependenceSelector):
         Permutation p-values, uncorrected; None without permutations.
     selected_ : ndarray of shape (k,)
         The positions of the kept columns, best first.
+    merit_ : ndarray of shape (n_selected,)
+        What each of `selected_` won with, after the discounts for gaps and chance.
     support_ : ndarray of shape (n_features,)
         Which columns are kept.
     coverage_ : ndarray of shape (n_features,)
@@ -72,6 +83,7 @@ class SelectKDependent(DependenceSelector):
         *,
         k: int | str = 10,
         n_permutations: int = 0,
+        ranking: str = "evidence",
         target: str = "auto",
         categorical_features: Any = None,
         nan_policy: str = "raise",
@@ -82,6 +94,7 @@ class SelectKDependent(DependenceSelector):
         self.measure = measure
         self.k = k
         self.n_permutations = n_permutations
+        self.ranking = ranking
         self.target = target
         self.categorical_features = categorical_features
         self.nan_policy = nan_policy
@@ -110,6 +123,12 @@ class SelectKDependent(DependenceSelector):
         self.scores_, self.pvalues_ = score_against_target(
             engine, table, target, self.n_permutations, self.random_state
         )
-        self.selected_ = np.argsort(-self.scores_ * self.coverage_, kind="stable")[:k]
+        if self.pvalues_ is not None:
+            warn_if_too_few_permutations(self.n_permutations, self.pvalues_)
+        ranked = rank_columns(engine, table, target, self.scores_, k, self.ranking)
+        self.selected_, self.merit_ = ranked.columns[:k], ranked.merits[:k]
+        self._warn_of_constants(ranked.are_constant[:k].sum())
+        if not ranked.are_constant[k - 1]:
+            warn_if_tie_is_cut(ranked.tie_groups, k, "columns", self.ranking)
         self._keep(self.selected_)
         return self

@@ -4,12 +4,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._engine import Engine, Scheduler
+from .._engine import Engine, Scheduler, warn_of_tie
 from .._typing import Array, Data
 from .._validation import check_choice, check_scorable
 from ..measures import MeasureLike
 from ._base import DependenceSelector
 from ._candidates import Candidates
+from ._redundancy import ChanceRedundancy
+from ._relevance import Relevance
 
 _LEAST_REDUNDANCY = 1e-12  # so that columns with none are ordered by their relevance
 
@@ -26,13 +28,17 @@ class MRMRSelector(DependenceSelector):
     measure : str, Measure or callable, default="copula_entropy"
         Measures both relevance and redundancy.
     k : int or "all", default=10
-        How many columns to pick. Equal merits go to the lower position.
+        How many columns to pick.
     scheme : {"difference", "quotient"}, default="difference"
         Whether redundancy is subtracted from relevance or divides it.
     include : list of int or str, or mask, default=None
         Columns that are picked first, in this order. They count towards k.
+    ranking : {"evidence", "score"}, default="evidence"
+        "evidence" discounts columns whose ties let them score high by chance, such as
+        near-empty genes and labels of many levels, and orders a tie of more than 10
+        columns by finer statistics. With "score", ties go to the lower position.
     target : {"auto", "classes", "continuous"}, default="auto"
-        How to read y. "auto" takes labels, and up to 20 whole numbers, as classes.
+        How to read y. "auto" takes labels, and a few repeated whole numbers, as classes.
     categorical_features : list of int or str, or mask, default=None
         Columns to treat as nominal although they hold numbers.
     nan_policy : {"raise", "omit"}, default="raise"
@@ -52,7 +58,9 @@ class MRMRSelector(DependenceSelector):
     redundancy_ : ndarray of shape (k,)
         Each pick's mean dependence on the earlier picks; 0 for the first.
     criterion_ : ndarray of shape (k,)
-        The merit with which each pick won.
+        Each pick's relevance, times coverage, minus or over its redundancy.
+    merit_ : ndarray of shape (n_selected,)
+        What each of `selected_` won with, after the discounts for gaps and chance.
     support_ : ndarray of shape (n_features,)
         Which columns are kept.
     coverage_ : ndarray of shape (n_features,)
@@ -80,6 +88,7 @@ class MRMRSelector(DependenceSelector):
         k: int | str = 10,
         scheme: str = "difference",
         include: Any = None,
+        ranking: str = "evidence",
         target: str = "auto",
         categorical_features: Any = None,
         nan_policy: str = "raise",
@@ -90,6 +99,7 @@ class MRMRSelector(DependenceSelector):
         self.k = k
         self.scheme = scheme
         self.include = include
+        self.ranking = ranking
         self.target = target
         self.categorical_features = categorical_features
         self.nan_policy = nan_policy
@@ -114,31 +124,54 @@ class MRMRSelector(DependenceSelector):
         check_choice("scheme", self.scheme, ("difference", "quotient"))
         table, target = self._read(X, y)
         k = self._how_many(len(table))
-        candidates = Candidates(table, self.include, k)
+        candidates = Candidates(table, target, self.include, k, self.ranking)
         engine = Engine(self.measure, Scheduler(self.n_jobs, self.verbose), table.has_gaps)
         check_scorable(engine.measure, table, target, n_pairs=k * len(table))
 
         total, path = np.zeros(len(table)), []
         with engine.scheduler.progress(k, "picks") as progress:
             blocks = engine.split(table, n_partners=1)
-            self.relevance_ = engine.matrix(blocks, target)[:, 0]
+            relevance = Relevance(engine, blocks, table, target, self.ranking)
+            chance = ChanceRedundancy(engine, relevance.evidence.left)
+            if self.ranking == "evidence":
+                chance.settle(np.flatnonzero(table.nominal | relevance.settled))
             for n_picked in range(k):
                 if n_picked:
                     total += engine.matrix(blocks, table.take(candidates.picked[-1:]))[:, 0]
-                merit = self._merit(total, n_picked)
-                j = candidates.best(merit)
+                redundancy = total / max(n_picked, 1)
+                j, merit = self._next(candidates, relevance, redundancy, chance)
+                plain = relevance.scores[j] * self.coverage_[j]
+                criterion = self._merit(plain, redundancy[j]) if n_picked else plain
+                path.append((redundancy[j], criterion, merit))
                 candidates.pick(j)
-                path.append((total[j] / max(n_picked, 1), merit[j]))
                 progress.update()
-        self.selected_ = np.array(candidates.picked)
-        self.redundancy_, self.criterion_ = np.array(path).T.copy()
+        self.selected_, self.relevance_ = np.array(candidates.picked), relevance.scores
+        self.redundancy_, self.criterion_, self.merit_ = np.array(path).T.copy()
+        self._warn_of_constants(candidates.count_constant_picks())
+        if k < len(table):
+            warn_of_tie(candidates.largest_tie, "columns", self.ranking)
         self._keep(self.selected_)
         return self
 
-    def _merit(self, total_redundancy: Array, n_picked: int) -> Array:
-        relevance = self.relevance_ * self.coverage_
-        if not n_picked:
-            return relevance
+    def _next(
+        self,
+        candidates: Candidates,
+        relevance: Relevance,
+        redundancy: Array,
+        chance: ChanceRedundancy,
+    ) -> tuple[int, float]:
+        """Return the next pick and its merit, settling the columns that might be it."""
+        while True:
+            merit = relevance.merits
+            if candidates.picked:
+                fair = chance.corrected(redundancy, candidates.picked)
+                merit = self._merit(merit, fair * relevance.redundancy_weight)
+            best = candidates.best(merit, relevance.settled)
+            if relevance.settled[best[0]]:
+                return int(best[0]), merit[best[0]]
+            chance.settle(relevance.settle(best, merit))
+
+    def _merit(self, relevance: Array, redundancy: Array) -> Array:
         if self.scheme == "difference":
-            return relevance - total_redundancy / n_picked
-        return relevance / np.maximum(total_redundancy / n_picked, _LEAST_REDUNDANCY)
+            return relevance - redundancy
+        return relevance / np.maximum(redundancy, _LEAST_REDUNDANCY)

@@ -17,6 +17,7 @@ from ._names import MeasureLike as MeasureLike
 from ._names import get_measure
 from ._schweizer_wolff import SchweizerWolff
 from ._schweizer_wolff import centred_ranks as centred_ranks
+from ._schweizer_wolff import matched_spearman as matched_spearman
 from ._schweizer_wolff import spearman as spearman
 from ._tuning import MeasureHolder as MeasureHolder
 

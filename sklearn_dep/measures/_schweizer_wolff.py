@@ -55,13 +55,9 @@ class SchweizerWolff(Measure):
 
     def score_matched(self, left: Columns, right: Columns) -> Array:
         """Score each variable against the one in the same position."""
-        one, other = self.prepare(left), self.prepare(right)
-        if self.kind != "spearman":
-            return self._integrate(one, other, matched=True)[:, 0]
-        products = [
-            np.einsum("ij,ij->i", *two) for two in [(one, other), (one, one), (other, other)]
-        ]
-        return np.abs(products[0] / np.sqrt(products[1] * products[2])).clip(max=1)
+        if self.kind == "spearman":
+            return np.abs(matched_spearman(left, right))
+        return self._integrate(self.prepare(left), self.prepare(right), matched=True)[:, 0]
 
     def prepared_bytes(self, n_samples: int) -> int:
         """Return the size of one prepared variable."""
@@ -88,3 +84,10 @@ def spearman(left: Array, right: Array) -> Array:
     """Correlate all pairs of centred ranks."""
     squares = [np.einsum("ij,ij->i", ranks, ranks) for ranks in (left, right)]
     return np.clip(left @ right.T / np.sqrt(np.outer(*squares)), -1, 1)
+
+
+def matched_spearman(left: Columns, right: Columns) -> Array:
+    """Correlate the ranks of each variable with those of its match; a constant gives 0."""
+    x, y = centred_ranks(left), centred_ranks(right)
+    xy, xx, yy = (np.einsum("ij,ij->i", *two) for two in [(x, y), (x, x), (y, y)])
+    return np.clip(xy / np.sqrt(xx * yy).clip(1), -1, 1)

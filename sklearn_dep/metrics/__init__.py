@@ -7,6 +7,7 @@ from ._mine import CharacteristicMatrix as CharacteristicMatrix
 from ._mine import MineStatistics, mine_statistics
 from ._pairs import backmic, ccc, chimic, copula_entropy, mic, schweizer_wolff
 from ._pairwise import dependence_distances, pairwise_dependence
+from ._rank_features import FeatureRanking, rank_features
 from ._relevance import make_score_func
 from ._scorers import make_dependence_scorer, purity_score, purity_scorer, rand_scorer
 from ._significance import DependenceTestResult, dependence_test
@@ -15,6 +16,7 @@ from ._top_pairs import TopPairs, top_pairs
 __all__ = [
     "BestGrid",
     "DependenceTestResult",
+    "FeatureRanking",
     "MineStatistics",
     "TopPairs",
     "backmic",
@@ -33,6 +35,7 @@ __all__ = [
     "purity_scorer",
     "rand_score",
     "rand_scorer",
+    "rank_features",
     "schweizer_wolff",
     "top_pairs",
 ]

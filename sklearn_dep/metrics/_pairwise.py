@@ -13,7 +13,15 @@ from .._engine import (
     to_distances,
 )
 from .._typing import Array, Data
-from .._validation import Table, check_scorable, is_pandas, read_samples, read_table
+from .._validation import (
+    Table,
+    as_table,
+    check_same_length,
+    check_scorable,
+    is_pandas,
+    read_samples,
+    read_table,
+)
 from ..measures import Measure, MeasureLike, get_measure
 
 
@@ -35,7 +43,7 @@ def pairwise_dependence(
     X : table of shape (n_samples, n_columns_X)
         An array, list, data frame or sparse matrix of numbers or labels.
     Y : table of shape (n_samples, n_columns_Y), default=None
-        The columns to score against, matched by position. None means X.
+        The columns, or one variable, to score against, matched by position. None means X.
     measure : str, Measure or callable, default="ccc"
         The dependence measure.
     out : array of shape (n_columns_X, n_columns_Y), default=None
@@ -66,8 +74,9 @@ def pairwise_dependence(
            [0., 0., 0.]])
     """
     left = read_table(X, categorical_features=categorical_features, nan_policy=nan_policy)
+    Y = None if Y is None else as_table(Y)
     right = None if Y is None else read_table(Y, name="Y", nan_policy=nan_policy)
-    _check_same_length(left, right, "rows")
+    check_same_length(left, right, "rows")
     if out is not None:
         _check_out(out, left, left if right is None else right)
     scores = _score_all(get_measure(measure), left, right, out, Scheduler(n_jobs, verbose))
@@ -124,7 +133,7 @@ def dependence_distances(
     bounded = get_bounded_measure(measure)
     left = read_samples(X, nan_policy=nan_policy)
     right = None if Y is None else read_samples(Y, name="Y", nan_policy=nan_policy)
-    _check_same_length(left, right, "features")
+    check_same_length(left, right, "features")
     check_enough_features(left, bounded.min_samples)
     distances = to_distances(_score_all(bounded, left, right, None, Scheduler(n_jobs, verbose)))
     if right is None:
@@ -147,14 +156,6 @@ def _score_all(
     engine = Engine(measure, scheduler, gaps=left.has_gaps or other.has_gaps)
     check_scorable(measure, left, other, n_pairs=n_pairs // 2 + 1 if right is None else n_pairs)
     return engine.matrix(left, right, out, bar=True)
-
-
-def _check_same_length(left: Table, right: Table | None, what: str) -> None:
-    if right is not None and left.n_samples != right.n_samples:
-        raise ValueError(
-            f"X and Y must have the same length (number of {what}), but X has "
-            f"{left.n_samples} and Y has {right.n_samples}."
-        )
 
 
 def _check_out(out: Any, left: Table, right: Table) -> None:

@@ -2,7 +2,17 @@
 
 from dataclasses import dataclass
 
-from .._engine import Engine, Scheduler, score_against_target
+import numpy as np
+from scipy.stats import false_discovery_control
+
+from .._engine import (
+    RANKINGS,
+    Engine,
+    Scheduler,
+    rank_columns,
+    score_against_target,
+    warn_if_too_few_permutations,
+)
 from .._typing import Array, Data, Seed
 from .._validation import TARGETS, check_choice, check_integer, read_table, read_target
 from ..measures import MeasureLike, get_measure
@@ -18,6 +28,7 @@ class ScoreFunction:
     random_state: Seed = None
     n_jobs: int | None = None
     nan_policy: str = "raise"
+    ranking: str = "score"
 
     def __call__(self, X: Data, y: Data) -> Array | tuple[Array, Array]:
         table = read_table(X, nan_policy=self.nan_policy)
@@ -26,7 +37,21 @@ class ScoreFunction:
         scores, pvalues = score_against_target(
             engine, table, target, self.n_permutations, self.random_state
         )
-        return scores if pvalues is None else (scores, pvalues)
+        if self.ranking == "evidence":
+            ranked = rank_columns(engine, table, target, scores, len(table), self.ranking)
+            scores[ranked.columns] = _decreasing(ranked.merits, ranked.tie_groups)
+        if pvalues is None:
+            return scores
+        warn_if_too_few_permutations(self.n_permutations, pvalues, false_discovery_control(pvalues))
+        return scores, pvalues
+
+
+def _decreasing(merits: Array, tie_groups: Array) -> Array:
+    """Part broken ties by a hair, since scikit-learn's selectors see only these numbers."""
+    parted = merits[np.unique(tie_groups, return_index=True)[1]]
+    for group in range(1, len(parted)):
+        parted[group] = min(parted[group], np.nextafter(parted[group - 1], -np.inf))
+    return parted[tie_groups]
 
 
 def make_score_func(
@@ -37,6 +62,7 @@ def make_score_func(
     random_state: Seed = None,
     n_jobs: int | None = None,
     nan_policy: str = "raise",
+    ranking: str = "score",
 ) -> ScoreFunction:
     """Make a ``score_func`` for scikit-learn's univariate selectors.
 
@@ -48,7 +74,7 @@ def make_score_func(
     measure : str, Measure or callable
         The dependence measure.
     target : {"auto", "classes", "continuous"}, default="auto"
-        How to read y. "auto" takes labels, and up to 20 whole numbers, as classes.
+        How to read y. "auto" takes labels, and a few repeated whole numbers, as classes.
     n_permutations : int, default=0
         If positive, also return p-values, for ``SelectFdr``, ``SelectFpr`` and
         ``SelectFwe``.
@@ -58,6 +84,9 @@ def make_score_func(
         Workers. The result does not depend on it.
     nan_policy : {"raise", "omit"}, default="raise"
         What to do with missing values when the function is called directly.
+    ranking : {"score", "evidence"}, default="score"
+        "evidence" returns the merits by which `SelectKDependent` ranks in place of
+        the scores. Use it for counts, rare classes and small studies.
 
     Returns
     -------
@@ -75,6 +104,7 @@ def make_score_func(
     array([3])
     """
     get_measure(measure)
+    check_choice("ranking", ranking, RANKINGS)
     check_choice("target", target, TARGETS)
     check_integer("n_permutations", n_permutations, 0)
-    return ScoreFunction(measure, target, n_permutations, random_state, n_jobs, nan_policy)
+    return ScoreFunction(measure, target, n_permutations, random_state, n_jobs, nan_policy, ranking)

@@ -1,8 +1,10 @@
 """Objects for scikit-learn's ``scoring=``."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from sklearn.base import is_classifier, is_regressor
 from sklearn.metrics import make_scorer, rand_score
 from sklearn.metrics.cluster import contingency_matrix
 
@@ -25,6 +27,20 @@ def dependence_score(y_true: Data, y_pred: Data, *, measure: MeasureLike, target
     return resolved.score_pair(table.rank(with_values=not resolved.rank_based))
 
 
+@dataclass(frozen=True)
+class DependenceScorer:
+    """A scorer that asks the estimator for the kind of target, which a small fold can hide."""
+
+    measure: MeasureLike
+
+    def __call__(self, estimator: Any, X: Data, y_true: Data) -> float:
+        target = "auto"
+        if hasattr(estimator, "__sklearn_tags__"):
+            target = "classes" if is_classifier(estimator) else target
+            target = "continuous" if is_regressor(estimator) else target
+        return dependence_score(y_true, estimator.predict(X), measure=self.measure, target=target)
+
+
 def make_dependence_scorer(measure: MeasureLike, *, target: str = "auto") -> Any:
     """Make a scorer of the dependence between truth and prediction.
 
@@ -36,8 +52,8 @@ def make_dependence_scorer(measure: MeasureLike, *, target: str = "auto") -> Any
     measure : str, Measure or callable
         The dependence measure.
     target : {"auto", "classes", "continuous"}, default="auto"
-        How to read the truth. "auto" takes labels, and up to 20 whole numbers, as
-        classes.
+        How to read the truth. "auto" means classes for a classifier and continuous
+        for a regressor; for any other estimator, the values decide.
 
     Returns
     -------
@@ -56,6 +72,8 @@ def make_dependence_scorer(measure: MeasureLike, *, target: str = "auto") -> Any
     """
     get_measure(measure)
     check_choice("target", target, TARGETS)
+    if target == "auto":
+        return DependenceScorer(measure)
     return make_scorer(dependence_score, measure=measure, target=target)
 
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._engine import Engine, PermutationTest, Scheduler
+from .._engine import Engine, PermutationTest, Scheduler, warn_if_too_few_permutations
 from .._typing import Data, Seed
-from .._validation import read_scorable
+from .._validation import read_scorable, read_strata
 from ..measures import MeasureLike
 
 
@@ -38,6 +38,7 @@ def dependence_test(
     *,
     measure: MeasureLike = "ccc",
     n_permutations: int = 9999,
+    strata: Data = None,
     random_state: Seed = None,
     nan_policy: str = "raise",
     n_jobs: int | None = None,
@@ -53,6 +54,9 @@ def dependence_test(
     n_permutations : int, default=9999
         With m permutations, of which b score at least as high, the p-value is
         ``(b + 1) / (m + 1)``.
+    strata : array-like of shape (n_samples,), default=None
+        Labels, such as batch or donor, within which y is shuffled. The test is then
+        of dependence beyond what they explain.
     random_state : int, RandomState, Generator or None, default=None
         Seeds the permutations.
     nan_policy : {"raise", "omit"}, default="raise"
@@ -77,5 +81,10 @@ def dependence_test(
     test = PermutationTest(engine, n_permutations, random_state)
     table = read_scorable(engine.measure, nan_policy, n_pairs=n_permutations + 1, x=x, y=y)
     statistic = engine.measure.score_pair(table.rank(with_values=not engine.measure.rank_based))
-    counts = test.count(table, np.array([0]), table, np.array([1]), np.array([statistic]))
+    observed, blocks = np.array([statistic]), read_strata(strata, x=x, y=y)
+    if blocks is None:
+        counts = test.count(table, np.array([0]), table, np.array([1]), observed)
+    else:
+        counts = test.count_within(blocks, table.take([0]), table.take([1]), observed)
+    warn_if_too_few_permutations(n_permutations, test.to_pvalues(counts))
     return DependenceTestResult(statistic, test.to_pvalues(counts).item())

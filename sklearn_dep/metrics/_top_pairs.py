@@ -3,14 +3,19 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from .._engine import Engine, PermutationTest, PValueCensus, Scheduler, Tile, check_fits, qvalues
+from .._engine import RANKINGS, Engine, PairSearch, Scheduler, check_pairs_fit, directions
 from .._typing import Array, Data, Seed
-from .._validation import Table, check_integer, check_real, check_scorable, read_table
+from .._validation import (
+    as_table,
+    check_choice,
+    check_integer,
+    check_real,
+    check_same_length,
+    check_scorable,
+    read_table,
+)
 from ..measures import MeasureLike, either_way, get_measure
-
-_PAIR = np.dtype([("i", np.intp), ("j", np.intp), ("score", float), ("coverage", float)])
+from ._results import as_frame, names_at
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,14 +25,20 @@ class TopPairs:
     Attributes
     ----------
     i, j : ndarray of int
-        Column positions, i < j.
+        Column positions: i < j in X or, with Y, i in X and j in Y.
     score : ndarray of float
         The measure of each pair.
     coverage : ndarray of float
         The share of rows in which both columns are present.
     pvalue, qvalue : ndarray of float, or None
-        Permutation p-values, and their Benjamini-Hochberg correction over all
-        pairs of columns. None without permutations.
+        Permutation p-values, and false discovery rates over all pairs of columns.
+        None without permutations.
+    feature_i, feature_j : ndarray
+        The columns' names or, if they have none, their positions.
+    direction : ndarray of float
+        Spearman's rho of each pair; NaN for labels.
+    merit : ndarray of float
+        What decided the order: the score, lowered for gaps and for ties that chance favours.
 
     Examples
     --------
@@ -43,14 +54,31 @@ class TopPairs:
     coverage: Array
     pvalue: Array | None = None
     qvalue: Array | None = None
+    feature_i: Array | None = None
+    feature_j: Array | None = None
+    direction: Array | None = None
+    merit: Array | None = None
+
+    def __len__(self) -> int:
+        return len(self.score)
+
+    def __bool__(self) -> bool:
+        return True  # a result, even with no pairs
+
+    def to_frame(self) -> Any:
+        """Return the pairs as a pandas frame."""
+        names = ["feature_i", "feature_j", "score", "direction", "coverage", "merit"]
+        return as_frame(self, [*names, "pvalue", "qvalue", "i", "j"])
 
 
 def top_pairs(
     X: Data,
+    Y: Data = None,
     *,
     measure: MeasureLike = "ccc",
     k: int | None = None,
     threshold: float | None = None,
+    ranking: str = "evidence",
     n_permutations: int = 0,
     random_state: Seed = None,
     categorical_features: Any = None,
@@ -64,19 +92,25 @@ def top_pairs(
     ----------
     X : table of shape (n_samples, n_columns)
         An array, list, data frame or sparse matrix of numbers or labels.
+    Y : table of shape (n_samples, n_columns_Y), default=None
+        If given, pair each column of X with each of Y, and not with those of X.
     measure : str, Measure or callable, default="ccc"
         The dependence measure. If the order of a pair can matter to it, as with any
-        callable, a pair gets the larger of its two scores.
+        callable, a pair within X gets the larger of its two scores.
     k : int, default=None
-        Keep at most this many pairs. Equal scores go to the lower positions.
+        Keep at most this many pairs.
     threshold : float, default=None
         Keep pairs that score at least this. Give `k`, `threshold` or both.
+    ranking : {"evidence", "score"}, default="evidence"
+        "evidence" discounts pairs whose ties let them score high by chance, such as
+        genes seen in one cell, and orders large ties by correlation. With "score",
+        equal scores go to the lower positions.
     n_permutations : int, default=0
         If positive, add p-values and q-values.
     random_state : int, RandomState, Generator or None, default=None
         Seeds the permutations.
     categorical_features : list of int or str, or mask, default=None
-        Columns to treat as nominal although they hold numbers.
+        Columns of X to treat as nominal although they hold numbers.
     nan_policy : {"raise", "omit"}, default="raise"
         With "omit", pairs use their complete rows, and rank by score times
         coverage, because few rows give high scores by chance.
@@ -88,13 +122,12 @@ def top_pairs(
     Returns
     -------
     TopPairs
-        The fields ``i``, ``j``, ``score``, ``coverage``, ``pvalue`` and ``qvalue``.
+        Its ``to_frame()`` gives a pandas frame.
 
     Notes
     -----
-    The q-values are exact where columns have few patterns of ties. With many
-    patterns, gaps or a callable, pairs that are not returned count as p = 1, which
-    gives an upper bound.
+    Where columns have few patterns of ties, the q-values are Benjamini and Hochberg's.
+    Otherwise they come from repeating the search with each column shuffled on its own.
 
     Examples
     --------
@@ -112,77 +145,20 @@ def top_pairs(
     check_integer("n_permutations", n_permutations, 0)
     if threshold is not None:
         check_real("threshold", threshold)
-    table = read_table(X, categorical_features=categorical_features, nan_policy=nan_policy)
-    if len(table) < 2:
+    check_choice("ranking", ranking, RANKINGS)
+    left = read_table(X, categorical_features=categorical_features, nan_policy=nan_policy)
+    right = left if Y is None else read_table(as_table(Y), name="Y", nan_policy=nan_policy)
+    check_same_length(left, right, "rows")
+    if Y is None and len(left) < 2:
         raise ValueError("X has 1 column, but a pair needs at least 2.")
-    n_pairs = len(table) * (len(table) - 1) // 2
+    measure, gaps = get_measure(measure), left.has_gaps or right.has_gaps
+    engine = Engine(either_way(measure) if Y is None else measure, Scheduler(n_jobs, verbose), gaps)
+    search = PairSearch(engine, left, right, k, threshold, ranking)
     if threshold is None and k is not None:
-        _check_pairs_fit(min(k, n_pairs))
-    measure = get_measure(measure)
-    check_scorable(measure, table, n_pairs=n_pairs)
-    engine = Engine(either_way(measure), Scheduler(n_jobs, verbose), table.has_gaps)
-    test = PermutationTest(engine, n_permutations, random_state) if n_permutations else None
-    census = PValueCensus.if_affordable(test, table) if test else None
-
-    leaders = _Leaders(table, k, threshold)
-    for tile in engine.tiles(table, bar=True):
-        leaders.add(tile)
-        if census:
-            census.add(tile)
-    i, j, score, coverage = leaders.result()
-    if test is None:
-        return TopPairs(i, j, score, coverage)
-    if census:
-        counts, histogram = census.count(i, j, score), census.histogram
-    else:
-        counts = test.count(table, i, table, j, score)
-        histogram = np.bincount(counts, minlength=n_permutations + 1)
-    qvalue = qvalues(histogram, n_pairs)[counts]
-    return TopPairs(i, j, score, coverage, test.to_pvalues(counts), qvalue)
-
-
-class _Leaders:
-    """The best pairs of the tiles seen so far."""
-
-    def __init__(self, table: Table, k: int | None, threshold: float | None) -> None:
-        self._table = table
-        self._k = k
-        self._threshold = -np.inf if threshold is None else threshold
-        self._to_enter = -np.inf
-        self._parts = [np.empty(0, _PAIR)]
-        self._n_held = 0
-
-    def add(self, tile: Tile) -> None:
-        coverage = self._coverage(tile)
-        enters = (tile.scores >= self._threshold) & (tile.scores * coverage >= self._to_enter)
-        i, j = np.nonzero(np.triu(enters, 1) if tile.rows == tile.columns else enters)
-        pairs = np.empty(len(i), _PAIR)
-        pairs["i"], pairs["j"] = i + tile.rows.start, j + tile.columns.start
-        pairs["score"], pairs["coverage"] = tile.scores[i, j], coverage[i, j]
-        self._parts.append(pairs)
-        self._n_held += len(pairs)
-        _check_pairs_fit(self._n_held)
-        if self._k is not None and self._n_held > 2 * self._k:
-            best = self._best()
-            self._parts, self._n_held = [best], len(best)
-            self._to_enter = best["score"][-1] * best["coverage"][-1]
-
-    def result(self) -> list[Array]:
-        best = self._best()
-        return [best[name].copy() for name in ("i", "j", "score", "coverage")]
-
-    def _best(self) -> Array:
-        pairs = np.concatenate(self._parts)
-        order = np.lexsort((pairs["j"], pairs["i"], -pairs["score"] * pairs["coverage"]))
-        return pairs[order[: self._k]]
-
-    def _coverage(self, tile: Tile) -> Array:
-        if not self._table.has_gaps:
-            return np.broadcast_to(1.0, tile.scores.shape)
-        left, right = (~np.isnan(self._table.take(part).dense()) for part in tile[:2])
-        return left.astype(float) @ right.T / self._table.n_samples
-
-
-def _check_pairs_fit(n_pairs: int) -> None:
-    n_bytes = 3 * n_pairs * _PAIR.itemsize  # sorting copies them twice
-    check_fits(n_bytes, f"Keeping {n_pairs:,} pairs", "Lower k or raise threshold.")
+        check_pairs_fit(min(k, search.n_pairs))
+    check_scorable(measure, left, right, n_pairs=search.n_pairs)
+    pairs, pvalue, qvalue = search.run(n_permutations, random_state)
+    i, j, score, coverage, merit = (pairs[field].copy() for field in pairs.dtype.names or ())
+    names = names_at(left, i), names_at(right, j)
+    direction = directions(left, i, right, j)
+    return TopPairs(i, j, score, coverage, pvalue, qvalue, *names, direction, merit)

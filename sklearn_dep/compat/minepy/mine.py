@@ -1,16 +1,12 @@
-"""minepy's interface and values: change the import, and a script runs as before.
-
-With ``est="mic_e"`` the values depend on the order of the arguments, as minepy's
-do. Unlike minepy, ``gmic(0)`` is the geometric mean and NaN is an error.
-"""
+"""The class and functions, in the module where minepy has them."""
 
 from scipy import sparse
 from scipy.spatial.distance import squareform
 
-from .._typing import Array, Data
-from .._validation import as_array, check_choice
-from ..measures import MIC, TIC, Measure, OneWaySummary
-from ..metrics import CharacteristicMatrix, pairwise_dependence
+from ..._typing import Array, Data
+from ..._validation import as_array, check_choice
+from ...measures import MIC, TIC, Measure, OneWaySummary
+from ...metrics import CharacteristicMatrix, pairwise_dependence
 
 __all__ = ["MINE", "cstats", "pstats"]
 

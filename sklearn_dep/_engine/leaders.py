@@ -1,0 +1,113 @@
+"""The best pairs of a stream of tiles, in memory that only k limits."""
+
+import numpy as np
+
+from .._kernels import gaps
+from .._typing import Array
+from .._validation import Table
+from .evidence import Evidence, settle_best
+from .memory import check_fits
+from .nulls import lowest_tie
+from .tie_breaks import MAX_SMALL_TIE, PairStatistics, best_first
+from .tiles import Tile
+
+_FIELDS = [("i", np.intp), ("j", np.intp), ("score", float), ("coverage", float), ("merit", float)]
+_MAX_WAITING = 2**17
+
+
+class Leaders:
+    """The pairs of most merit so far: of X with Y, or above the diagonal if Y is X.
+
+    Without `evidence`, merit is score times coverage, and ties go to the lower positions.
+    """
+
+    def __init__(
+        self,
+        X: Table,
+        Y: Table,
+        evidence: Evidence | None,
+        k: int | None,
+        threshold: float | None,
+        least_merit: float = -np.inf,
+    ) -> None:
+        self._X, self._Y, self._evidence = X, Y, evidence
+        self._statistics = PairStatistics(X, Y)
+        # A few more than k show whether the tie at the cut is a large one.
+        self._n_kept = len(X) * len(Y) if k is None else k + MAX_SMALL_TIE + 1
+        self._threshold = -np.inf if threshold is None else threshold
+        self._floor = least_merit
+        self._settled, self._groups = np.empty(0, _FIELDS), np.empty(0, np.intp)
+        self._waiting: list[Array] = []
+        self._n_waiting = 0
+        self._patience = 2 * self._n_kept
+
+    def to_beat(self, rows: slice, columns: slice) -> float:
+        """Return the score under which no pair can enter."""
+        return max(self._threshold, self._floor if self._floor > 0 else -np.inf)
+
+    def add(self, tile: Tile) -> None:
+        """Take the pairs of a tile that may be among the best."""
+        coverage = self._coverage(tile)
+        enters = (tile.scores >= self._threshold) & (tile.scores * coverage >= self._floor)
+        on_diagonal = self._X is self._Y and tile.rows == tile.columns
+        i, j = np.nonzero(np.triu(enters, 1) if on_diagonal else enters)
+        pairs = np.empty(len(i), _FIELDS)
+        pairs["i"], pairs["j"] = i + tile.rows.start, j + tile.columns.start
+        pairs["score"], pairs["coverage"] = tile.scores[i, j], coverage[i, j]
+        self._waiting.append(pairs)
+        self._n_waiting += len(pairs)
+        check_pairs_fit(self._n_waiting)
+        if self._n_waiting > self._patience:
+            self._settle()
+
+    def result(self) -> tuple[Array, Array]:
+        """Return the pairs, best first, and a number for each that only unbroken ties share."""
+        self._settle()
+        return self._settled, self._groups
+
+    def _settle(self) -> None:
+        pairs = np.concatenate([self._settled, *self._waiting])
+        n_settled, self._waiting, self._n_waiting = len(self._settled), [], 0
+        pairs["merit"][n_settled:] = (pairs["score"] * pairs["coverage"])[n_settled:]
+
+        def merits_of(which: Array, floor: float) -> Array:
+            merits, is_new = pairs["merit"][which], which >= n_settled
+            if self._evidence is not None:
+                new = pairs[which[is_new]]
+                merits[is_new] = self._evidence.merits(
+                    new["i"], new["j"], new["score"], new["coverage"], floor
+                )
+            return merits
+
+        best, merits = settle_best(pairs["merit"], merits_of, self._n_kept, self._floor)
+        if (merits < pairs["merit"][best]).any():  # nulls are cheaper in bulk
+            self._patience = max(self._patience, _MAX_WAITING)
+        pairs = pairs[best]
+        pairs["merit"] = merits
+        self._keep_best(pairs)
+
+    def _keep_best(self, pairs: Array) -> None:
+        def finer(which: Array, ties: Array) -> Array:
+            return self._statistics(pairs["i"][which], pairs["j"][which])
+
+        places = pairs["i"] * len(self._Y) + pairs["j"]
+        order, groups = best_first(pairs["merit"], places, finer if self._evidence else None)
+        # Twice the margin, so that a large tie that is cut here still looks large.
+        kept = slice(self._n_kept + MAX_SMALL_TIE)
+        self._settled, self._groups = pairs[order[kept]], groups[kept]
+        if len(order) >= self._n_kept:
+            last = self._settled["merit"][self._n_kept - 1]
+            self._floor = max(self._floor, lowest_tie(last).item())
+
+    def _coverage(self, tile: Tile) -> Array:
+        if not self._X.has_gaps and not self._Y.has_gaps:
+            return np.broadcast_to(1.0, tile.scores.shape)
+        sides = self._X.take(tile.rows), self._Y.take(tile.columns)
+        bits = (gaps.presence_bits(-np.isnan(side.dense()).astype(np.int8)) for side in sides)
+        return gaps.count_complete(*bits) / self._X.n_samples
+
+
+def check_pairs_fit(n_pairs: int) -> None:
+    """Refuse more pairs than the memory can sort."""
+    n_bytes = 4 * n_pairs * np.dtype(_FIELDS).itemsize
+    check_fits(n_bytes, f"Keeping {n_pairs:,} pairs", "Lower k or raise threshold.")

@@ -1,0 +1,169 @@
+"""Ordering large ties by finer statistics: on the ranks first, then on the values.
+
+With a dozen samples, or a rare class, hundreds of columns reach a measure's ceiling.
+"""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from .._columns import Columns
+from .._kernels import MISSING
+from .._typing import Array
+from .._validation import Table
+from .._warnings import warn
+from .grouping import batches, group_positions
+from .listed import over_pairs, rank_covariance
+from .nulls import lowest_tie
+
+MAX_SMALL_TIE = 10
+_BATCH_VALUES = 2**20
+
+
+def tie_groups(descending: Array) -> Array:
+    """Number the runs of merits that are equal up to rounding."""
+    return np.cumsum(np.append(False, descending[1:] < lowest_tie(descending[:-1])))[
+        : len(descending)
+    ]
+
+
+def best_first(
+    merits: Array,
+    places: Array,
+    finer: Callable[[Array, Array], Array] | None,
+    ceiling: float = np.nan,
+) -> tuple[Array, Array]:
+    """Return the order of the merits, and a number for each that only unbroken ties share.
+
+    Small ties go to the lower place. ``finer(positions, ties)`` gives lines of statistics,
+    the deciding one first, for the members of large ties and of any tie at `ceiling`.
+    """
+    order = np.lexsort([places, -merits])
+    groups = tie_groups(merits[order])
+    large = np.flatnonzero(
+        (np.bincount(groups)[groups] > MAX_SMALL_TIE) | (merits[order] == ceiling)
+    )
+    if finer is None or not len(large):
+        return order, groups
+    # Rounding hides the order of summation, which would otherwise decide between equals.
+    statistics = finer(order[large], groups[large]).astype(np.float32)
+    inner = np.lexsort([places[order[large]], *-statistics[::-1], groups[large]])
+    order[large] = order[large][inner]
+    differs = np.diff(groups, prepend=0) > 0
+    differs[large[1:]] |= np.diff(statistics[:, inner]).any(axis=0)
+    return order, np.cumsum(differs)
+
+
+def warn_if_tie_is_cut(groups: Array, k: int, what: str, ranking: str) -> None:
+    """Warn if keeping the first k divides a large tie."""
+    if k < len(groups) and groups[k] == groups[k - 1]:
+        warn_of_tie(int(np.count_nonzero(groups == groups[k])), what, ranking)
+
+
+def warn_of_tie(size: int, what: str, ranking: str) -> None:
+    """Warn that position decided a tie, if it is a large one."""
+    if size > MAX_SMALL_TIE:
+        remedy = "Raise k, or drop copies" if ranking == "evidence" else "Pass ranking='evidence'"
+        warn(
+            f"k cuts through a tie of at least {size:,} {what}, so their order in X decided "
+            f"which were kept. {remedy}."
+        )
+
+
+class TargetStatistics:
+    """How much of each column's ranks, and of its values, a target explains."""
+
+    def __init__(self, X: Table, y: Table) -> None:
+        self._X, self._y = X, y
+        self._known = np.zeros(len(X), dtype=bool)
+        self._sums = np.empty((3, len(X)))
+
+    def __call__(self, columns: Array, ties: Array | None = None) -> Array:
+        """Return both statistics. Each of the numbered `ties` has its own floor."""
+        new = columns[~self._known[columns]]
+        for batch in batches(len(new), _BATCH_VALUES // self._X.n_samples):
+            self._sums[:, new[batch]] = self._sums_of_squares(self._X.take(new[batch]))
+        self._known[new] = True
+        of_ranks, explained, residual = self._sums[:, columns]
+        # An F statistic whose variance has a floor: few samples can agree by luck.
+        for tie in [slice(None)] if ties is None else group_positions(ties):
+            explained[tie] /= residual[tie] + _typical(residual[tie])
+        return np.array([of_ranks, explained])
+
+    def _sums_of_squares(self, table: Table) -> Array:
+        ranked, values = table.rank(), _centred(table)
+        explained = self._explained(values)
+        residual = (np.einsum("ij,ij->i", values, values) - explained).clip(0)
+        is_ordered = ~ranked.nominal | (ranked.n_levels <= 2)
+        return np.array([self._explained(_scaled_ranks(ranked)), explained, residual]) * is_ordered
+
+    def _explained(self, centred: Array) -> Array:
+        if not self._y.nominal[0]:
+            return (centred @ self._unit_ranks) ** 2
+        order, starts, sizes = self._classes
+        return np.add.reduceat(centred[:, order], starts, axis=1) ** 2 @ (1 / sizes)
+
+    @functools.cached_property
+    def _classes(self) -> tuple[Array, Array, Array]:
+        codes = self._y.rank().codes[0]
+        sizes = np.bincount(codes)
+        return np.argsort(codes, kind="stable"), np.cumsum(sizes) - sizes, sizes
+
+    @functools.cached_property
+    def _unit_ranks(self) -> Array:
+        ranks = _scaled_ranks(self._y.rank())[0]
+        return ranks / np.linalg.norm(ranks)
+
+
+class PairStatistics:
+    """The covariance of pairs' ranks, and their correlation with a floor on the variance."""
+
+    def __init__(self, X: Table, Y: Table) -> None:
+        self._tables = X, Y
+
+    def __call__(self, i: Array, j: Array) -> Array:
+        X, Y = self._tables
+        of_values = np.empty(len(i))
+        for batch in batches(len(i), _BATCH_VALUES // X.n_samples):
+            products = np.einsum("ij,ij->i", self._damped(0, i[batch]), self._damped(1, j[batch]))
+            of_values[batch] = np.abs(products)
+        is_ordered = ~(X.nominal[i] | Y.nominal[j])
+        return np.array([over_pairs(rank_covariance, X, i, Y, j), of_values]) * is_ordered
+
+    def _damped(self, side: int, columns: Array) -> Array:
+        distinct, which = np.unique(columns, return_inverse=True)
+        values = _centred(self._tables[side].take(distinct))
+        squares = np.einsum("ij,ij->i", values, values) + self._floors[side]
+        return (values / np.sqrt(squares)[:, None])[which]
+
+    @functools.cached_property
+    def _floors(self) -> list[float]:
+        def floor(table: Table) -> float:
+            parts = batches(len(table), _BATCH_VALUES // table.n_samples)
+            return _typical(np.concatenate([(_centred(table.take(p)) ** 2).sum(1) for p in parts]))
+
+        return [floor(table) for table in self._tables]
+
+
+def _typical(squares: Array) -> float:
+    positive = np.sort(squares[squares > 1e-24 * squares.max()])
+    return float(positive[len(positive) // 2]) if len(positive) else 1.0
+
+
+def _centred(table: Table) -> Array:
+    """Return the keys minus their mean, with 0 for gaps and infinities."""
+    values = table.dense().astype(float)
+    finite = np.abs(values) < 1e150  # so that squares cannot overflow
+    if finite.all():
+        return values - values.mean(axis=1, keepdims=True)
+    values[~finite] = 0
+    return (values - (values.sum(axis=1) / finite.sum(axis=1).clip(1))[:, None]) * finite
+
+
+def _scaled_ranks(columns: Columns) -> Array:
+    """Return ranks in (-1/2, 1/2), with 0 for gaps."""
+    present = columns.codes != MISSING
+    gaps_last = np.where(present, columns.codes, columns.n_levels[:, None].astype(np.int32))
+    ranks = Columns(gaps_last, columns.n_levels + ~present.all(axis=1), columns.nominal)
+    return (ranks.average_ranks() / (present.sum(axis=1, keepdims=True) + 1) - 0.5) * present
