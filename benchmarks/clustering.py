@@ -1,86 +1,161 @@
-"""Agreement of clusters with the known classes, on each set's 1,000 most variable genes."""
+"""Agreement of clusters with the known classes: ARI, averaged within a study first.
 
+ConsensusClustering gets the whole logged table, and the others its 1,000 most variable genes.
+"""
+
+import re
+import warnings
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.stats import rankdata
-from sklearn.cluster import KMeans, SpectralClustering
-from sklearn.metrics import adjusted_rand_score
+from scipy import sparse
+from sklearn.cluster import KMeans
+from sklearn.decomposition import PCA
+from sklearn.metrics import adjusted_rand_score, silhouette_score
+from sklearn.neighbors import kneighbors_graph
+from sklearn.preprocessing import scale
 
 import sklearn_dep as sd
 
-from .harness import load_sets, print_table
+from .harness import (
+    DataSet,
+    duration,
+    extra_megabytes,
+    import_peer,
+    load_sets,
+    load_widest,
+    mean_and_lead,
+    print_table,
+    race,
+)
 
-METRICS = {"ARI": adjusted_rand_score, "Purity": sd.purity_score, "Rand index": sd.rand_score}
-Clusterer = Callable[[np.ndarray, int, int], np.ndarray]
-
-
-def given_k(kind: Any, **options: Any) -> Clusterer:
-    return lambda X, k, seed: kind(k, random_state=seed, **options).fit_predict(X)
-
-
-def eigengap(X: np.ndarray, _: int, seed: int) -> np.ndarray:
-    values = sd.SpectralEigenvectorSelector(11).fit(X).eigenvalues_
-    return given_k(sd.SpectralEigenvectorClustering)(X, int(np.argmax(-np.diff(values))) + 2, seed)
-
-
-def finding_k(**options: Any) -> Clusterer:
-    return lambda X, _, seed: given_k(sd.SpectralEigenvectorClustering, **options)(X, "auto", seed)
+Clusterer = Callable[[np.ndarray, Any, int], np.ndarray]  # X, k or "auto", seed
+RIVAL = "Pearson k-means"
 
 
-CLUSTERERS: dict[str, Clusterer] = {
-    "KMeans": given_k(KMeans, n_init=10),
-    "KMeans on ranks": lambda X, k, seed: given_k(KMeans, n_init=10)(rankdata(X, axis=1), k, seed),
-    "SpectralClustering, neighbours": given_k(SpectralClustering, affinity="nearest_neighbors"),
-    "CCCKMeans": given_k(sd.CCCKMeans),
-    "CCCKMeans, mean centres": given_k(sd.CCCKMeans, center="mean"),
-    "CCCKMeans, medoids": given_k(sd.CCCKMeans, center="medoid"),
-    "CCCKMeans, k-means++": given_k(sd.CCCKMeans, init="k-means++"),
-    "CCCKMeans, random starts": given_k(sd.CCCKMeans, init="random"),
-    "MICKMeans": given_k(sd.MICKMeans, n_jobs=2),
-    "MICKMeans, ChiMIC": given_k(sd.MICKMeans, algorithm="chimic", n_jobs=2),
-    "MICKMeans, approx": given_k(sd.MICKMeans, algorithm="approx", n_jobs=2),
-    "MICKMeans, the paper's protocol": given_k(
-        sd.MICKMeans, center="mean", init="random", n_init=1, n_jobs=2
-    ),
-    "DependenceKMeans, spearman": given_k(sd.DependenceKMeans, measure="spearman"),
-    "Eigenvector clustering": given_k(sd.SpectralEigenvectorClustering),
-    "Eigenvector clustering, no k": finding_k(),
-    "Eigenvector clustering, no k, CCC": finding_k(affinity="ccc"),
-    "Published rule, no k": finding_k(
-        selection="relevance", weight_by_relevance=True, assign_labels="gmm"
-    ),
-    "Eigengap, no k": eigengap,
-}
+def top_genes(X: np.ndarray) -> np.ndarray:
+    return X[:, np.argsort(-X.var(axis=0), kind="stable")[:1000]]
 
 
-def evaluate(cluster: Clusterer, X: np.ndarray, y: np.ndarray, n_seeds: int) -> np.ndarray:
-    X = X.astype(float)
-    top = X[:, np.argsort(-X.var(axis=0), kind="stable")[:1000]]
-    labelings = [cluster(top, len(set(y)), seed) for seed in range(n_seeds)]
-    return np.mean(
-        [[metric(y, found) for metric in METRICS.values()] for found in labelings], axis=0
-    )
+def kmeans(X: np.ndarray, k: Any, seed: int, metric: str = "euclidean") -> np.ndarray:
+    """Without k, take the best silhouette."""
+    ks = range(2, min(14, len(X) // 4) + 1) if k == "auto" else [k]
+    found = [KMeans(each, n_init=10, random_state=seed).fit_predict(X) for each in ks]
+    return max(found, key=lambda labels: silhouette_score(X, labels, metric=metric))
+
+
+def leiden(peer: Any, X: np.ndarray, k: Any, seed: int) -> np.ndarray:
+    """On 15 neighbours in 30 components; with k, bisect the resolution."""
+    import igraph
+
+    points = PCA(min(30, len(X) - 1), random_state=seed).fit_transform(top_genes(X))
+    near = kneighbors_graph(points, min(15, len(X) // 3))
+    graph = igraph.Graph(len(X), np.column_stack(sparse.triu(near + near.T).nonzero()).tolist())
+    low, high = -5.0, 5.0
+    for _ in range(1 if k == "auto" else 15):
+        middle, kind = (low + high) / 2, peer.RBConfigurationVertexPartition
+        found = peer.find_partition(graph, kind, resolution_parameter=np.exp(middle), seed=seed)
+        if len(found) == k:
+            break
+        low, high = (middle, high) if k == "auto" or len(found) < k else (low, middle)
+    return np.array(found.membership)
+
+
+def ours(kind: Any, prepare: Any = top_genes, **options: Any) -> Clusterer:
+    return lambda X, k, seed: kind(k, random_state=seed, **options).fit_predict(prepare(X))
+
+
+def centred(X: np.ndarray) -> np.ndarray:
+    return scale(top_genes(X), with_std=False)
+
+
+def clusterers() -> dict[str, tuple[Clusterer, bool]]:
+    """Return each clusterer, and whether it can find k."""
+    found = {
+        RIVAL: (lambda X, k, seed: kmeans(scale(top_genes(X), axis=1), k, seed, "cosine"), True),
+        "KMeans": (lambda X, k, seed: kmeans(top_genes(X), k, seed), True),
+        "ConsensusClustering": (ours(sd.ConsensusClustering, np.asarray), True),
+        'ConsensusClustering(measure="ccc")': (
+            ours(sd.ConsensusClustering, np.asarray, measure="ccc"),
+            True,
+        ),
+        "SpectralEigenvectorClustering": (ours(sd.SpectralEigenvectorClustering), True),
+        "CCCKMeans": (ours(sd.CCCKMeans), False),
+        'CCCKMeans(init="correlation")': (ours(sd.CCCKMeans, init="correlation"), False),
+        "CCCKMeans, centred genes": (ours(sd.CCCKMeans, centred), False),
+        "MICKMeans": (ours(sd.MICKMeans), False),
+    }
+    if peer := import_peer("leidenalg", "leidenalg"):
+        found["Leiden"] = partial(leiden, peer), True
+    return found
+
+
+def by_study(cluster: Clusterer, sets: list[DataSet], given_k: bool, n_seeds: int) -> np.ndarray:
+    scores: dict[str, list[float]] = {}
+    for data in sets:
+        k = len(set(data.y)) if given_k else "auto"
+        found = [adjusted_rand_score(data.y, cluster(data.X, k, seed)) for seed in range(n_seeds)]
+        scores.setdefault(data.study, []).append(np.mean(found))
+    return np.array([np.mean(each) for each in scores.values()])
+
+
+def accuracy(sets: list[DataSet], options: Namespace) -> Iterator[list[str]]:
+    rival: dict[bool, np.ndarray] = {}
+    for name, (cluster, finds_k) in clusterers().items():
+        if name == RIVAL or re.search(options.only, name):
+            row = [name, "", ""]
+            for place, given_k in enumerate([True, False][: 1 + finds_k], 1):
+                scores = by_study(cluster, sets, given_k, 1 if options.quick else 3)
+                row[place] = mean_and_lead(scores, rival.setdefault(given_k, scores))
+            yield row
+
+
+def single_clusters(sets: list[DataSet]) -> Iterator[list[str]]:
+    def gaussian(seed: int) -> np.ndarray:
+        rng, n = np.random.default_rng(seed), (40, 80, 160)[seed % 3]
+        loadings = rng.normal(size=(20, 2000)) / np.arange(1, 21)[:, None]
+        return (
+            rng.normal(size=(n, 20)) @ loadings
+            + rng.normal(size=(n, 2000))
+            + rng.normal(8, 2, 2000)
+        )
+
+    model = sd.ConsensusClustering(allow_single_cluster=True, random_state=0)
+    for name, tables in [
+        ("Correlated Gaussian", map(gaussian, range(30))),
+        ("Real", (d.X for d in sets)),
+    ]:
+        answers = [model.fit(X).n_clusters_ == 1 for X in tables]
+        yield [name, f"{sum(answers)} of {len(answers)}"]
+
+
+def cost(options: Namespace) -> Iterator[list[str]]:
+    X, model = load_widest(options.data)[0].astype(float), sd.ConsensusClustering(random_state=0)
+    times, _ = race(partial(model.fit, X), partial(kmeans, top_genes(X), "auto", 0), rounds=3)
+    yield [f"{len(X)} x {X.shape[1]:,}", duration(times[0]), f"KMeans sweep: {duration(times[1])}"]
+    rng = np.random.default_rng(0)
+    rates = rng.gamma(0.3, 0.4, size=(8, 2000))
+    for n in (500, 5000) if options.quick else (5000, 50_000):
+        parts = [sparse.csr_array(rng.poisson(rate, (n // 8, 2000))) for rate in rates]
+        cells = sparse.vstack(parts, "csr").log1p()
+        (seconds,), (megabytes,) = race(
+            partial(extra_megabytes, partial(model.fit, cells)), rounds=1
+        )
+        yield [
+            f"sparse {n:,} x 2,000",
+            duration(seconds),
+            f"{megabytes:.0f} MB, k = {model.n_clusters_} of 8",
+        ]
 
 
 def run(options: Namespace) -> None:
-    for logged in (True, False) if options.data else (True,):
-        sets = load_sets(options.data, logged)
-        scores = {
-            name: np.array(
-                [evaluate(cluster, X, y, 1 if options.quick else 5) for X, y in sets.values()]
-            )
-            for name, cluster in CLUSTERERS.items()
-        }
-        for m, metric in enumerate(METRICS):
-            rows = (
-                [name, *(f"{s:.2f}" for s in each[:, m]), each[:, m].mean()]
-                for name, each in scores.items()
-            )
-            print_table(
-                f"{metric}, {'logged' if logged else 'as distributed'}",
-                ["Clusterer", *sets, "Mean"],
-                rows,
-            )
+    warnings.simplefilter("ignore")
+    sets = load_sets(options.data, "clustering")
+    title = f"Mean ARI (lead over {RIVAL})"
+    print_table(title, ["Clusterer", "True k", "No k"], accuracy(sets, options))
+    if re.search(options.only, "ConsensusClustering"):
+        print_table("Answers of 1 cluster", ["Data", "Sets"], single_clusters(sets))
+        print_table("ConsensusClustering without k", ["Table", "Time", "Notes"], cost(options))

@@ -15,6 +15,7 @@ from .measures import (
     ChiMIC,
     Columns,
     CopulaEntropy,
+    Correlation,
     Measure,
     SchweizerWolff,
     get_measure,
@@ -48,10 +49,17 @@ from .metrics import (
 
 if TYPE_CHECKING:
     from . import cluster, feature_selection, manifold, plotting
-    from .cluster import CCCKMeans, DependenceKMeans, MICKMeans, SpectralEigenvectorClustering
+    from .cluster import (
+        CCCKMeans,
+        ConsensusClustering,
+        DependenceKMeans,
+        MICKMeans,
+        SpectralEigenvectorClustering,
+    )
     from .feature_selection import HJMISelector, MRMRSelector, SelectKDependent
     from .manifold import SpectralEigenvectorSelector, eigenvector_relevance
     from .plotting import (
+        ConsensusDisplay,
         DependenceMatrixDisplay,
         EigenvectorDisplay,
         GridDisplay,
@@ -70,7 +78,10 @@ __all__ = [
     "CCCKMeans",
     "ChiMIC",
     "Columns",
+    "ConsensusClustering",
+    "ConsensusDisplay",
     "CopulaEntropy",
+    "Correlation",
     "DependenceKMeans",
     "DependenceMatrixDisplay",
     "DependenceTestResult",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ._kernels import MISSING, dense_ranks, gaps, look_up_ranks
+from ._kernels import MISSING, dense_ranks, from_least, gaps, look_up_ranks
 from ._typing import Array
 
 
@@ -39,7 +39,7 @@ class Columns:
     codes: Array
     n_levels: Array
     nominal: Array
-    values: Sequence[Array] | None = None
+    values: Sequence[Array] | Array | None = None
 
     @classmethod
     def from_numbers(cls, variables: Array) -> "Columns":
@@ -64,6 +64,20 @@ class Columns:
         """Return ranks from 1, tied values sharing the mean of theirs."""
         return self.look_up(np.arange(2 * self.n_samples + 1) / 2)
 
+    def standardised(self) -> Array:
+        """Return the values as floats of mean 0 and variance 1; labels give their codes.
+
+        A value is subtracted before any rounding, so a large offset costs no digits.
+        """
+        values = self.codes if self.nominal.any() or self.values is None else self.values
+        if isinstance(values, np.ndarray) and values.dtype == float:
+            shifted = values / 2 - values[:, :1] / 2  # halves cannot overflow
+        else:
+            shifted = np.array([from_least(line) for line in values])
+        shifted = np.ldexp(shifted, -np.frexp(np.abs(shifted).max(axis=1, keepdims=True))[1])
+        shifted -= shifted.mean(axis=1, keepdims=True)
+        return shifted / np.sqrt(np.einsum("ij,ij->i", shifted, shifted) / self.n_samples)[:, None]
+
     def look_up(self, table: Array) -> Array:
         """Return ``table[2 * average rank]`` for every sample."""
         return look_up_ranks(self.codes, self.n_levels, table)
@@ -71,7 +85,9 @@ class Columns:
     def take(self, which: Array | Sequence[int]) -> "Columns":
         """Return the variables at the given positions."""
         which = np.asarray(which)
-        values = None if self.values is None else [self.values[j] for j in which]
+        values = self.values
+        if values is not None:
+            values = values[which] if isinstance(values, np.ndarray) else [values[j] for j in which]
         return Columns(self.codes[which], self.n_levels[which], self.nominal[which], values)
 
     def on_rows(self, rows: Array) -> "Columns":
@@ -84,13 +100,15 @@ class Columns:
     def take_on_rows(self, which: Array, rows: Array) -> "Columns":
         """Return variable ``which[p]`` ranked anew on ``rows[p]``, where it has no gap."""
         codes, n_levels = gaps.rank_on_rows(self.codes, self.n_levels, which, rows)
-        values = None
-        if self.values is not None:
+        values = self.values
+        if isinstance(values, np.ndarray):
+            values = values[which[:, None], rows]
+        elif self.values is not None:
             values = [self.values[j][line] for j, line in zip(which, rows, strict=True)]
         return Columns(codes, n_levels, self.nominal[which], values)
 
     def permuted(self, orders: Array) -> "Columns":
         """Return the first variable once for each line of sample positions in `orders`."""
         first = np.zeros(len(orders), dtype=np.intp)
-        values = None if self.values is None else list(self.values[0][orders])
+        values = None if self.values is None else self.values[0][orders]
         return Columns(self.codes[0][orders], self.n_levels[first], self.nominal[first], values)

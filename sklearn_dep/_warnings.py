@@ -3,6 +3,8 @@
 import inspect
 import warnings
 
+_LIBRARIES = (f"{__package__}.", "sklearn.")
+
 
 class DependenceWarning(UserWarning):
     """A result that is exact but may mislead, or a run that will be slow.
@@ -23,6 +25,6 @@ class DependenceWarning(UserWarning):
 def warn(message: str) -> None:
     """Raise a `DependenceWarning` at the line that called into the package."""
     frame, level = inspect.currentframe(), 1
-    while frame is not None and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(_LIBRARIES):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, DependenceWarning, stacklevel=level)

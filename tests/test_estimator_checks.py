@@ -27,6 +27,8 @@ ESTIMATORS = [
     sd.MICKMeans(3, center="mean", init="random", n_init=2),
     sd.SpectralEigenvectorSelector(),
     sd.SpectralEigenvectorClustering(),
+    sd.CCCKMeans(3, init="correlation"),
+    sd.ConsensusClustering(),
 ]
 over_estimators = pytest.mark.parametrize("estimator", ESTIMATORS, ids=lambda e: type(e).__name__)
 

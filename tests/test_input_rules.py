@@ -80,10 +80,6 @@ def same_values_in_other_forms(score, X, y, tmp_path):
     assert_allclose(score(X[order], y[order]), expected, atol=1e-13)
     np.save(tmp_path / "X.npy", X)
     forms = [
-        X * 1e-9,
-        np.log1p(X),
-        2**53 + X.astype(np.int64),
-        2**63 + X.astype(np.uint64),
         X.astype(np.float32),
         X.astype(">i2"),
         np.asfortranarray(X),
@@ -99,8 +95,11 @@ def same_values_in_other_forms(score, X, y, tmp_path):
         pd.DataFrame({"big": 2**53 + X[:, 0].astype(int), "b": X[:, 1], "c": X[:, 2]}),
         pl.DataFrame(X).cast({"column_1": pl.UInt8, "column_2": pl.Boolean}),
     ]
-    for form in forms:
-        assert_array_equal(score(form, y), expected)
+    rescaled = [X * 1e-9, 2**53 + X.astype(np.int64), 2**63 + X.astype(np.uint64)]
+    # Measures of values may round differently in the last digit.
+    tolerance = 0 if score.measure.rank_based else 1e-13
+    for form in forms + rescaled + [np.log1p(X)] * score.measure.rank_based:
+        assert_allclose(score(form, y), expected, rtol=0, atol=tolerance)
     assert_array_equal(score(X, y, n_jobs=2), expected)
 
 
@@ -113,8 +112,8 @@ def ties_are_never_split(score, X, y, tmp_path):
     X, y = np.c_[[1, 1, 2, 2] * 10, range(40)], np.array([1, 2, 1, 2] * 10)
     orders = [np.arange(40), np.argsort(y), np.lexsort([y, X[:, 0]])]
     values = {score(X[order], y[order])[0] for order in orders}
-    assert len(values) == 1
-    assert values.pop() == pytest.approx(0, abs=1e-12)
+    assert len(values) == 1 or not score.measure.rank_based
+    assert_allclose(list(values), 0, atol=1e-12)
 
 
 def labels_are_nominal(score, X, y, tmp_path):
@@ -180,6 +179,10 @@ def gaps_are_named_or_omitted(score, X, y, tmp_path):
 def infinity_is_the_extreme_value(score, X, y, tmp_path):
     with np.errstate(divide="ignore"):
         logged = np.log(X)
+    if not score.measure.takes_infinity:
+        with pytest.raises(ValueError, match=r"(column 0|'x').* contains infinity"):
+            score(logged, y)
+        return
     assert_array_equal(score(logged, y), score(X, y))
     if score.name in ("k_best", "mrmr", "hjmi"):
         with pytest.raises(ValueError, match=r"column 0 contains \+infinity"):
@@ -247,7 +250,10 @@ class ByRow:
             )
         if self.name == "kmeans":
             model = sd.DependenceKMeans(2, measure=self.measure, random_state=0, **options)
-            return model.fit_transform(X)
+            distances = model.fit_transform(X)
+            # A measure of values numbers its clusters anew when rows are rescaled.
+            nearest_first = np.argsort(distances.min(axis=0))
+            return distances if self.measure.rank_based else distances[:, nearest_first]
         if self.name == "embedding":
             return np.abs(
                 sd.SpectralEigenvectorSelector(1, affinity=self.measure, **options).fit_transform(X)
@@ -268,8 +274,6 @@ def same_result_in_other_forms(compare, X, tmp_path):
     assert_allclose(compare(X[order]), expected[order], atol=1e-9)
     forms = [
         X * np.arange(1, len(X) + 1)[:, None] * 1e-9,
-        np.log1p(X),
-        2**53 + X.astype(np.int64),
         np.asfortranarray(X, np.float32),
         X.tolist(),
         X.astype(str),
@@ -277,7 +281,7 @@ def same_result_in_other_forms(compare, X, tmp_path):
         pd.DataFrame(X).astype({0: "Int64", 1: "double[pyarrow]"}),
         pl.DataFrame(X),
     ]
-    for form in forms:
+    for form in forms + [np.log1p(X), 2**53 + X.astype(np.int64)] * compare.measure.rank_based:
         assert_allclose(compare(form), expected, atol=1e-9)
     assert_array_equal(compare(X, n_jobs=2), expected)
 
@@ -312,7 +316,7 @@ def gaps_in_rows_are_named_or_omitted(compare, X, tmp_path):
 def averaging_refuses_infinity(compare, X, tmp_path):
     with np.errstate(divide="ignore"):
         logged = np.log(X)
-    if compare.name == "distances":
+    if compare.name == "distances" and compare.measure.takes_infinity:
         assert_array_equal(compare(logged), compare(X))
     else:
         with pytest.raises(ValueError, match=r"column \d+ contains infinity"):

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.stats import rankdata
+from scipy.spatial.distance import cdist
+from scipy.stats import rankdata, zscore
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import adjusted_rand_score
 
@@ -12,7 +13,9 @@ import sklearn_dep as sd
 from .cases import BOUNDED, make_profiles, over_measures
 
 over_centers = pytest.mark.parametrize("center", ["rank", "mean", "medoid"])
-over_starts = pytest.mark.parametrize("init", ["rank-k-means", "k-means++", "random"])
+over_starts = pytest.mark.parametrize(
+    "init", ["rank-k-means", "k-means++", "random", "correlation"]
+)
 
 
 def test_recovers_the_lineage_of_leukaemia_samples():
@@ -85,7 +88,9 @@ def test_too_few_distinct_rows_warn(center, init):
     a, b = np.random.default_rng(0).normal(size=(2, 40))
     for X, n_found in [([a, a, -a, b, b], 2), (np.ones((5, 40)), 1)]:
         with pytest.warns(ConvergenceWarning, match=f"Only {n_found} of n_clusters=4"):
-            model = sd.CCCKMeans(4, k_max=2, center=center, init=init, random_state=0).fit(X)
+            model = sd.CCCKMeans(
+                4, k_max=2, center=center, init=init, signed=False, random_state=0
+            ).fit(X)
         assert np.isfinite(model.cluster_centers_).all()
         assert_array_equal(model.predict(X), model.labels_)
 
@@ -112,3 +117,49 @@ def test_two_features_warn():
 def test_bad_options(option):
     with pytest.raises(ValueError, match=next(iter(option))):
         sd.MICKMeans(2).set_params(**option).fit(make_profiles()[0])
+
+
+def test_centred_genes_are_clustered_with_the_sign():
+    data = sd.load_leukemia()
+    X = data.data[:, :1000]
+    assert not sd.CCCKMeans(2, random_state=0).fit(X).signed_
+    assert sd.CCCKMeans(2, random_state=0).fit(X - np.median(X, axis=0)).signed_
+    for form in (zscore(X), X - X.mean(axis=0), zscore(X).clip(-3, 3)):
+        model = sd.CCCKMeans(2, random_state=0).fit(form)
+        assert model.signed_
+        assert adjusted_rand_score(data.target, model.labels_) >= 0.9
+        assert_array_equal(model.predict(form), model.labels_)
+
+
+@over_measures(BOUNDED)
+def test_signed_distances_part_mirror_images(measure):
+    X, _ = make_profiles(2, 3)
+    X = np.vstack([X, -X])
+    X[0, :3] = np.nan
+    options = {"measure": measure, "nan_policy": "omit"}
+    plain, signed = (sd.dependence_distances(X, signed=s, **options) for s in (False, True))
+    assert_allclose(np.abs(1 - signed), 1 - plain, atol=1e-12)
+    assert (signed[:3, :3] < 1).all()
+    assert (signed[:3, 6:9] > 1).all()
+    assert_array_equal(sd.dependence_distances(X, signed="auto", **options), signed)
+    labels = sd.DependenceKMeans(4, signed=True, random_state=0, **options).fit_predict(X)
+    assert sd.rand_score(np.arange(12) // 3, labels) == 1
+
+
+def test_signed_pearson_is_the_correlation_distance():
+    X = np.random.default_rng(0).exponential(size=(20, 9))
+    found = sd.dependence_distances(X, measure="pearson", signed=True)
+    assert_allclose(found, cdist(X, X, "correlation"), atol=1e-12)
+    with pytest.raises(ValueError, match="signed"):
+        sd.dependence_distances(X, signed="yes")
+
+
+def test_mostly_zero_rows_point_to_a_better_clusterer():
+    rng, types = np.random.default_rng(0), np.arange(600) % 4
+    X = rng.poisson(np.exp(rng.normal(-2.2, 0.8, 1000) + 0.4 * rng.normal(size=(4, 1000)))[types])
+    with pytest.warns(sd.DependenceWarning, match="one value.*ConsensusClustering.*'spearman'"):
+        assert not sd.CCCKMeans(4, random_state=0).fit(X).signed_
+    advised = sd.DependenceKMeans(4, measure="spearman", random_state=0).fit_predict(X)
+    assert adjusted_rand_score(types, advised) > 0.95
+    advised = sd.ConsensusClustering(random_state=0).fit_predict(np.log1p(X))
+    assert adjusted_rand_score(types, advised) > 0.9

@@ -20,7 +20,10 @@ def test_symmetry_range_row_order_and_monotone_invariance(measure, pair):
     assert 0 <= score <= (1 if measure.bounded else np.log(len(x)))
     assert measure(y, x) == pytest.approx(score, abs=1e-13)
     assert measure(x[order], y[order]) == pytest.approx(score, abs=1e-13)
-    assert measure(np.exp(x), y**3) == score
+    if measure.rank_based:
+        assert measure(np.exp(x), y**3) == score
+    else:
+        assert measure(4 * x, y / 8) == score
 
 
 @over_measures([name for name, measure in ALL_MEASURES.items() if name != "empirical"])
@@ -138,8 +141,8 @@ def test_bad_options_are_named(kind, option, values):
 def test_unknown_options_and_measures_list_the_known_ones():
     with pytest.raises(ValueError, match=r"alpah.*alpha"):
         sd.mic(range(9), range(9), alpah=1)
-    with pytest.raises(ValueError, match=r"'pearson'.*'ccc'"):
-        sd.get_measure("pearson")
+    with pytest.raises(ValueError, match=r"'cosine'.*'ccc'"):
+        sd.get_measure("cosine")
     with pytest.raises(ValueError, match=r"MIC\(\)"):
         sd.get_measure(sd.MIC)
 

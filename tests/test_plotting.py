@@ -56,3 +56,15 @@ def test_missing_matplotlib_is_explained(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(ImportError, match="pip install matplotlib"):
         sd.GridDisplay.from_data(range(9), range(9))
+
+
+@pytest.mark.parametrize("n_axes", [0, 1, 2])
+def test_consensus_is_drawn_cluster_by_cluster(n_axes):
+    X, _ = make_profiles()
+    model = sd.ConsensusClustering(random_state=0).fit(np.random.default_rng(0).permutation(X))
+    display = sd.ConsensusDisplay.from_estimator(
+        model, ax=plt.subplots(1, n_axes)[1] if n_axes else None
+    )
+    assert_array_equal(model.labels_[display.order_], np.arange(24) // 8)
+    assert_array_equal(display.im_.get_array(), model.consensus_[np.ix_(*[display.order_] * 2)])
+    assert_array_equal(display.line_.get_ydata(), model.stability_)

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import linalg, sparse
 from scipy.spatial.distance import cdist
-from sklearn.datasets import load_wine, make_blobs, make_circles, make_moons
+from sklearn.datasets import load_digits, load_wine, make_blobs, make_circles, make_moons
 from sklearn.metrics import adjusted_rand_score
 from sklearn.preprocessing import scale
 
@@ -179,3 +179,37 @@ def test_a_new_sample_counts_every_copy_of_a_row():
     weights = np.exp(-0.05 * cdist(new, X) ** 2)
     expected = weights @ fitted.embedding_ / weights.sum(axis=1, keepdims=True)
     assert_allclose(fitted.transform(new), expected / fitted.eigenvalues_)
+
+
+def test_digits_on_both_sides_of_the_dense_limit():
+    X, labels = load_digits(return_X_y=True)
+    more = np.vstack([X, X[:300] + np.random.default_rng(0).normal(0, 2, (300, 64))])
+    for table in (X, more[:2000], more[:2001]):
+        found = sd.SpectralEigenvectorClustering(10, random_state=0).fit_predict(table)
+        assert adjusted_rand_score(labels, found[: len(X)]) >= 0.72
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_small_clusters_that_are_nearly_separate(seed):
+    options = {"centers": np.eye(7) * 10, "cluster_std": [1] + [0.5] * 6, "random_state": seed}
+    assert n_found(make_blobs([2100] + [15] * 6, **options)[0]) == 7
+
+
+@pytest.mark.filterwarnings("error::sklearn_dep.DependenceWarning")
+def test_more_clusters_than_vectors_warn():
+    X, _ = make_blobs(750, 20, centers=25, cluster_std=3, random_state=0)
+    with pytest.warns(sd.DependenceWarning, match="Raise n_eigenvectors"):
+        n_found(X)
+    assert n_found(X, n_eigenvectors=30) == 25
+    for quiet in (blobs(6)[0], make_moons(3000, noise=0.05, random_state=0)[0], X[:, :2]):
+        n_found(quiet)
+
+
+@pytest.mark.parametrize("affinity", ["local_scaling", "rbf", "nearest_neighbors"])
+@pytest.mark.parametrize("n_neighbors", ["auto", None])
+def test_transform_is_continuous_at_the_training_rows(affinity, n_neighbors):
+    X = scale(load_wine().data)
+    fitted = sd.SpectralEigenvectorSelector(affinity=affinity, n_neighbors=n_neighbors).fit(X)
+    assert_allclose(fitted.transform(X + 1e-4), fitted.embedding_, atol=0.01)
+    model = sd.SpectralEigenvectorClustering(affinity=affinity, n_neighbors=n_neighbors).fit(X)
+    assert_array_equal(model.predict(X + 1e-4), model.labels_)

@@ -2,8 +2,9 @@
 
 from .ceiling import find_ceiling
 from .chance import Chance, Ties, fixed_orders, in_order, untied
-from .distances import check_enough_features, get_bounded_measure, to_distances
+from .distances import check_enough_features, get_bounded_measure, is_signed, to_distances
 from .evidence import RANKINGS, Evidence, discounted
+from .grouping import batches
 from .leaders import check_pairs_fit
 from .listed import directions
 from .memory import check_fits
@@ -28,6 +29,7 @@ __all__ = [
     "Shuffles",
     "TargetStatistics",
     "Ties",
+    "batches",
     "check_enough_features",
     "check_fits",
     "check_pairs_fit",
@@ -37,6 +39,7 @@ __all__ = [
     "fixed_orders",
     "get_bounded_measure",
     "in_order",
+    "is_signed",
     "lowest_tie",
     "rank_columns",
     "score_against_target",

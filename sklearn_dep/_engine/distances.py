@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._typing import Array
-from .._validation import Table
+from .._validation import Table, are_centred
 from ..measures import Measure, MeasureLike, get_measure
 
 _ROUNDING = 1e-9
@@ -20,6 +20,15 @@ def get_bounded_measure(measure: MeasureLike) -> Measure:
     return resolved
 
 
+def is_signed(signed: bool | str, samples: Table, weights: Array | None = None) -> bool:
+    """Resolve the option: centring makes two groups mirror images, which need the sign."""
+    if isinstance(signed, str) and signed == "auto":
+        return are_centred(samples, weights)
+    if not isinstance(signed, bool | np.bool_):
+        raise ValueError(f"signed must be True, False or 'auto'; got {signed!r}.")
+    return bool(signed)
+
+
 def check_enough_features(samples: Table, minimum: int) -> None:
     """Refuse rows that are too short to measure dependence between."""
     if samples.n_samples < minimum:
@@ -29,12 +38,12 @@ def check_enough_features(samples: Table, minimum: int) -> None:
         )
 
 
-def to_distances(scores: Array) -> Array:
+def to_distances(scores: Array, signed: bool = False) -> Array:
     """Turn scores into distances in place, holding a user's measure to its bounds."""
     low, high = scores.min(), scores.max()
-    if not (low >= -_ROUNDING and high <= 1 + _ROUNDING):
+    if not (low >= -int(signed) - _ROUNDING and high <= 1 + _ROUNDING):
         raise ValueError(
             "A distance needs a measure bounded by 0 and 1, but this one returned "
             f"values from {low:g} to {high:g}."
         )
-    return np.subtract(1, scores.clip(0, 1, out=scores), out=scores)
+    return np.subtract(1, scores.clip(-int(signed), 1, out=scores), out=scores)

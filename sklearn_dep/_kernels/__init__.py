@@ -1,11 +1,24 @@
 """Compiled loops. This layer imports only numba and NumPy."""
 
-from . import ccc, chimic, clumps, counting, empirical, gaps, matched, mic, mixture, schweizer_wolff
+from . import (
+    ccc,
+    chimic,
+    clumps,
+    counting,
+    empirical,
+    gaps,
+    hartigan,
+    matched,
+    mic,
+    mixture,
+    schweizer_wolff,
+)
 from .caching import cache_by_size
 from .clumps import Sorted
 from .entropy import entropy_table
 from .lanes import WIDE
 from .levels import look_up_ranks, sample_orders
+from .offsets import from_least
 from .ranks import MISSING, dense_ranks
 
 __all__ = [
@@ -20,7 +33,9 @@ __all__ = [
     "dense_ranks",
     "empirical",
     "entropy_table",
+    "from_least",
     "gaps",
+    "hartigan",
     "look_up_ranks",
     "matched",
     "mic",

@@ -21,7 +21,7 @@ from .reading import (
     read_table,
     refuse_gaps,
 )
-from .samples import read_estimator_samples, read_samples, read_weights
+from .samples import are_centred, read_estimator_samples, read_samples, read_weights
 from .scorable import check_scorable, read_scorable, warn_if_slow
 from .table import Table
 from .targets import TARGETS
@@ -41,6 +41,7 @@ __all__ = [
     "NAN_POLICIES",
     "TARGETS",
     "Table",
+    "are_centred",
     "as_array",
     "as_table",
     "check_choice",

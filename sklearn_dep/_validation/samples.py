@@ -11,6 +11,9 @@ from .frames import is_frame
 from .reading import read_table, refuse_gaps
 from .table import Table, count_missing
 
+_BATCH_VALUES = 2**20
+_CENTRED = 0.3
+
 
 def read_samples(
     X: Data, *, name: str = "X", nan_policy: str | None = "raise", finite: bool = False
@@ -69,9 +72,23 @@ def _numbers_only(table: Table, name: str) -> Any:
 
 
 def _refuse_infinity(table: Table, name: str) -> None:
-    for infinity in (-np.inf, np.inf):
-        if (j := table.first_holding(infinity)) is not None:
-            raise ValueError(
-                f"{name} {table.describe(j)} contains infinity, which cannot be averaged. "
-                "Clip the values, or add a constant before taking logarithms."
-            )
+    if (j := table.first_infinite()) is not None:
+        raise ValueError(
+            f"{name} {table.describe(j)} contains infinity, which cannot be averaged. "
+            "Clip the values, or add a constant before taking logarithms."
+        )
+
+
+def are_centred(samples: Table, weights: Array | None = None) -> bool:
+    """Tell whether the features' means, or their medians, have been subtracted.
+
+    They have if the means are several times nearer 0 than those of zero-mean noise.
+    """
+    weights = np.ones(len(samples)) if weights is None else weights
+    sums, height = np.zeros((2, 2, samples.n_samples)), max(_BATCH_VALUES // samples.n_samples, 1)
+    for start in range(0, len(samples), height):
+        values = samples.take(slice(start, start + height)).dense().astype(float)
+        values = np.nan_to_num(values, posinf=0, neginf=0)
+        for totals, form in zip(sums, (values, np.sign(values)), strict=True):
+            totals += [weights[start : start + height] @ v for v in (form, form * form)]
+    return any((total**2).sum() < _CENTRED * squares.sum() for total, squares in sums)

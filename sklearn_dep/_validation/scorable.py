@@ -12,6 +12,7 @@ class Scorer(Protocol):
     """The members of a measure that say what it takes."""
 
     supports_nominal: bool
+    takes_infinity: bool
 
     @property
     def min_samples(self) -> int: ...
@@ -39,6 +40,11 @@ def check_scorable(measure: Scorer, *tables: Table, n_pairs: int = 1) -> None:
             )
         if not measure.supports_nominal:
             _refuse_labels(measure, table)
+        if not measure.takes_infinity and (j := table.first_infinite()) is not None:
+            raise ValueError(
+                f"{table.describe(j)} contains infinity, which {measure!r} cannot take, as it "
+                "uses the values. Clip them, or use a measure of ranks, such as 'ccc'."
+            )
     warn_if_slow(measure, tables[0].n_samples, n_pairs)
 
 

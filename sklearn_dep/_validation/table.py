@@ -53,6 +53,14 @@ class Table:
             columns = np.flatnonzero(extreme.reduce(self.keys, axis=0) == value)
         return int(columns[0]) if len(columns) else None
 
+    def first_infinite(self) -> int | None:
+        """Return the first column of numbers that holds either infinity."""
+        found = [j for j in map(self.first_holding, (-np.inf, np.inf)) if j is not None]
+        for j, values in self.originals.items():  # whose keys are only ranks
+            if not self.nominal[j] and values.dtype.kind in "fO":
+                found += [j] * any(value in (-np.inf, np.inf) for value in values.tolist())
+        return min(found, default=None)
+
     def describe(self, j: int) -> str:
         """Name a column for an error message."""
         return describe_column(self.names, j)
@@ -89,8 +97,10 @@ class Table:
     def rank(self, with_values: bool = False) -> Columns:
         """Rank all the columns."""
         keys = self.dense()
-        values = None
-        if with_values:
+        values: Any = None
+        if with_values and not self.originals and fits_in_float(keys):
+            values = keys.astype(float, order="C")
+        elif with_values:
             # A user's function gets float64 whatever the container, unless that is inexact.
             numbers = (row.astype(float) if fits_in_float(row) else row for row in keys)
             values = [self.originals.get(j, row) for j, row in enumerate(numbers)]

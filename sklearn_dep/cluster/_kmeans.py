@@ -11,8 +11,8 @@ from ._kmeans_base import BaseDependenceKMeans
 class DependenceKMeans(BaseDependenceKMeans):
     """k-means with 1 - dependence between a sample and a centre as the distance.
 
-    Dependence is measured across the features, so it needs many of them. It
-    ignores sign: a profile and its mirror image are at a distance of about 0.
+    Dependence is measured across the features, so it needs many of them. Unless
+    signed, it puts a profile and its mirror image at a distance of about 0.
 
     Parameters
     ----------
@@ -20,13 +20,18 @@ class DependenceKMeans(BaseDependenceKMeans):
         The number of clusters.
     measure : str, Measure or callable, default="ccc"
         A measure whose values lie in [0, 1].
+    signed : bool or "auto", default="auto"
+        Give the measure the sign of Spearman's rho, so that distances run to 2 and
+        mirror images are far apart. "auto" does so if the columns are centred, or
+        with ``init="correlation"``.
     center : {"rank", "mean", "medoid"}, default="rank"
         A centre is its members' mean ranks within each sample, their mean, or the
         member nearest the rest. Only "mean" changes when samples are rescaled.
-    init : {"rank-k-means", "k-means++", "random"} or array, default="rank-k-means"
-        Start from Euclidean k-means on the ranks within each sample (as normal
-        scores), from samples spread as in k-means++, from random samples, or from
-        the given centres of shape (n_clusters, n_features).
+    init : str or array, default="rank-k-means"
+        Start from Euclidean k-means on the normal scores of each sample's ranks
+        ("rank-k-means") or on standardised samples ("correlation", better for logged
+        data); from samples ("k-means++", "random"); or from the given centres of
+        shape (n_clusters, n_features).
     n_init : int or "auto", default="auto"
         Starts, of which the one with the least inertia is kept. "auto" is 10 for
         "k-means++" and "random", and 1 otherwise.
@@ -50,6 +55,8 @@ class DependenceKMeans(BaseDependenceKMeans):
     inertia_ : float
         The weighted sum of the distances to those centres. An update can raise it,
         so the best state met is kept, which may not be the last.
+    signed_ : bool
+        Whether distances are signed.
     n_iter_ : int
         The updates made from the winning start.
     n_features_in_ : int
@@ -73,6 +80,7 @@ class DependenceKMeans(BaseDependenceKMeans):
         n_clusters: int = 8,
         *,
         measure: MeasureLike = "ccc",
+        signed: bool | str = "auto",
         center: str = "rank",
         init: str | Data = "rank-k-means",
         n_init: int | str = "auto",
@@ -84,6 +92,7 @@ class DependenceKMeans(BaseDependenceKMeans):
     ) -> None:
         super().__init__(
             n_clusters,
+            signed=signed,
             center=center,
             init=init,
             n_init=n_init,
@@ -108,7 +117,7 @@ class CCCKMeans(BaseDependenceKMeans):
         The number of clusters.
     k_max : int, list of int or None, default=None
         As in `CCC`.
-    center, init, n_init, max_iter, nan_policy, random_state, n_jobs, verbose
+    signed, center, init, n_init, max_iter, nan_policy, random_state, n_jobs, verbose
         As in `DependenceKMeans`, which also lists the fitted attributes.
 
     Examples
@@ -125,6 +134,7 @@ class CCCKMeans(BaseDependenceKMeans):
         n_clusters: int = 8,
         *,
         k_max: int | Sequence[int] | None = None,
+        signed: bool | str = "auto",
         center: str = "rank",
         init: str | Data = "rank-k-means",
         n_init: int | str = "auto",
@@ -136,6 +146,7 @@ class CCCKMeans(BaseDependenceKMeans):
     ) -> None:
         super().__init__(
             n_clusters,
+            signed=signed,
             center=center,
             init=init,
             n_init=n_init,
@@ -168,7 +179,7 @@ class MICKMeans(BaseDependenceKMeans):
         Candidate cuts per column; None is the algorithm's default.
     threshold : float, default=0.01
         The p-value that ends cutting. "approx" has no use for it.
-    center, init, n_init, max_iter, nan_policy, random_state, n_jobs, verbose
+    signed, center, init, n_init, max_iter, nan_policy, random_state, n_jobs, verbose
         As in `DependenceKMeans`, which also lists the fitted attributes.
 
     Examples
@@ -189,6 +200,7 @@ class MICKMeans(BaseDependenceKMeans):
         alpha: float = 0.6,
         c: float | None = None,
         threshold: float = 0.01,
+        signed: bool | str = "auto",
         center: str = "rank",
         init: str | Data = "rank-k-means",
         n_init: int | str = "auto",
@@ -200,6 +212,7 @@ class MICKMeans(BaseDependenceKMeans):
     ) -> None:
         super().__init__(
             n_clusters,
+            signed=signed,
             center=center,
             init=init,
             n_init=n_init,

@@ -3,7 +3,7 @@
 import math
 import warnings
 from abc import ABC, abstractmethod
-from typing import Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy.stats import rankdata
@@ -16,7 +16,14 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._engine import Engine, Scheduler, check_enough_features, get_bounded_measure, to_distances
+from .._engine import (
+    Engine,
+    Scheduler,
+    check_enough_features,
+    get_bounded_measure,
+    is_signed,
+    to_distances,
+)
 from .._typing import Array, Data, Seed
 from .._validation import (
     NAN_POLICIES,
@@ -30,10 +37,12 @@ from .._validation import (
     warn_if_slow,
 )
 from .._warnings import warn
-from ..measures import Measure, MeasureHolder, MeasureLike
+from ..measures import CCC, Measure, MeasureHolder, MeasureLike, get_measure, with_sign
 from ._lloyd import State, run_lloyd
 from ._samples import Samples
 from ._starts import STARTS
+
+_MOSTLY = 0.7
 
 
 class BaseDependenceKMeans(
@@ -41,10 +50,13 @@ class BaseDependenceKMeans(
 ):
     """All of k-means but the choice of measure."""
 
+    _former_behaviour: ClassVar[dict[str, Any]] = {"signed": False}
+
     def __init__(
         self,
         n_clusters: int,
         *,
+        signed: bool | str,
         center: str,
         init: str | Data,
         n_init: int | str,
@@ -55,6 +67,7 @@ class BaseDependenceKMeans(
         verbose: int,
     ) -> None:
         self.n_clusters = n_clusters
+        self.signed = signed
         self.center = center
         self.init = init
         self.n_init = n_init
@@ -87,7 +100,10 @@ class BaseDependenceKMeans(
         measure = self._checked_measure(table, int(np.count_nonzero(weights)))
         scheduler = Scheduler(self.n_jobs, self.verbose)
         given = None if isinstance(self.init, str) else self._given_centers(table)
-        samples = Samples(table, weights, measure, scheduler, self.n_clusters)
+        by_correlation = given is None and (self.init, self.signed) == ("correlation", "auto")
+        self.signed_ = by_correlation or is_signed(self.signed, table, weights)
+        samples = Samples(table, weights, measure, self.signed_, scheduler, self.n_clusters)
+        _warn_if_mostly_zeros(samples, measure)
         generator, best = make_generator(self.random_state), None
         with scheduler.progress(self._n_starts(), "starts") as progress:
             for _ in range(self._n_starts()):
@@ -191,7 +207,7 @@ class BaseDependenceKMeans(
         if not isinstance(self.init, str):
             return 1
         if self.n_init == "auto":
-            return 1 if self.init == "rank-k-means" else 10
+            return 1 if self.init in ("rank-k-means", "correlation") else 10
         return int(self.n_init)
 
     def _given_centers(self, table: Table) -> Array:
@@ -217,8 +233,11 @@ class BaseDependenceKMeans(
         table = read_estimator_samples(self, X, self.nan_policy, reset=False)
         centers = read_samples(self.cluster_centers_, nan_policy="omit")
         gaps = table.has_gaps or centers.has_gaps
-        engine = Engine(self._measure(), Scheduler(self.n_jobs), gaps)
-        return to_distances(engine.matrix(table, centers))
+        signed = getattr(self, "signed_", False)  # which 0.1.0's pickles lack
+        engine = Engine(
+            with_sign(get_measure(self._measure()), signed), Scheduler(self.n_jobs), gaps
+        )
+        return to_distances(engine.matrix(table, centers), signed)
 
     @property
     def _n_features_out(self) -> int:
@@ -229,3 +248,16 @@ class BaseDependenceKMeans(
         tags.input_tags.sparse = True
         tags.input_tags.allow_nan = self.nan_policy == "omit"
         return tags
+
+
+def _warn_if_mostly_zeros(samples: Samples, measure: Measure) -> None:
+    """Such a sample has one partition, zero or not, which matches no centre's quantiles."""
+    values = samples.values
+    if isinstance(measure, CCC) and values.shape[1] >= 50 and samples.varies.any():
+        share = np.median(np.mean(values == np.fmin.reduce(values, axis=1)[:, None], axis=1))
+        if share > _MOSTLY:
+            warn(
+                f"{share:.0%} of a typical row is one value, such as zero, which leaves CCC "
+                "little to compare. Use ConsensusClustering on logged counts, or "
+                "DependenceKMeans(measure='spearman')."
+            )

@@ -9,6 +9,7 @@ from .._typing import Array
 from ._samples import Samples
 
 _PATIENCE = 15
+_LEAST_GAIN = 0.02
 
 
 class State(NamedTuple):
@@ -39,13 +40,21 @@ def run_lloyd(
     seen, found_at = {state.labels[samples.order].tobytes()}, 0
     for n_iter in range(1, max_iter + 1):
         state = _assign(samples, samples.centers(center, state.labels, len(centers)), center)
-        if not best.beats(state) or (n_iter == 1 and not keep_start):
+        if not _with_head_start(best, samples).beats(state) or (n_iter == 1 and not keep_start):
             best, found_at = state, n_iter
         assignment = state.labels[samples.order].tobytes()
         if assignment in seen or n_iter - found_at >= _PATIENCE:
             break
         seen.add(assignment)
     return best, n_iter
+
+
+def _with_head_start(best: State, samples: Samples) -> State:
+    """Signed centres are near opposites, whose border drifts for next to no gain in inertia."""
+    if not samples.signed:
+        return best
+    dependence = math.fsum(samples.weights) - best.inertia
+    return best._replace(inertia=best.inertia - _LEAST_GAIN * min(abs(dependence), best.inertia))
 
 
 def _assign(samples: Samples, centers: Array, center: str) -> State:

@@ -9,23 +9,30 @@ from scipy.stats import rankdata
 from .._engine import Engine, Scheduler, check_fits, to_distances
 from .._typing import Array
 from .._validation import Table, read_samples
-from ..measures import Measure
+from ..measures import Measure, with_sign
 
 
 class Samples:
     """Weighted rows under the distance 1 - measure."""
 
     def __init__(
-        self, table: Table, weights: Array, measure: Measure, scheduler: Scheduler, n_centers: int
+        self,
+        table: Table,
+        weights: Array,
+        measure: Measure,
+        signed: bool,
+        scheduler: Scheduler,
+        n_centers: int,
     ) -> None:
         self.table, self.weights = table, weights
-        self._engine = Engine(measure, scheduler, table.has_gaps)
+        self.signed = signed
+        self._engine = Engine(with_sign(measure, signed), scheduler, table.has_gaps)
         self._blocks = self._engine.split(table, n_centers)
 
     def distances(self, centers: Array) -> Array:
         """Return the distance of every sample to every centre."""
         table = read_samples(centers, nan_policy="omit")
-        return to_distances(self._engine.matrix(self._blocks, table))
+        return to_distances(self._engine.matrix(self._blocks, table), self.signed)
 
     def profiles(self, center: str) -> Array:
         """Return the rows of which centres of the given kind are made."""
@@ -97,7 +104,7 @@ class Samples:
     def _between(self) -> Array:
         n = len(self.table)
         check_fits(8 * n * n, f"center='medoid' on {n:,} samples", "Use 'rank' or 'mean'.")
-        return to_distances(self._engine.matrix(self.table))
+        return to_distances(self._engine.matrix(self.table), self.signed)
 
 
 def _weighted_mean(rows: Array, weights: Array) -> Array:

@@ -11,7 +11,8 @@ from sklearn.mixture import GaussianMixture
 
 from .._typing import Array, Data, Seed
 from .._validation import check_choice, check_flag, check_integer, make_generator
-from ..manifold import BaseSpectral
+from .._warnings import warn
+from ..manifold import BaseSpectral, marks_a_cluster
 from ..measures import MeasureLike
 from ._euclidean import fit_kmeans, one_openmp_thread
 
@@ -32,9 +33,11 @@ class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
     assign_labels : {"kmeans", "gmm"}, default="kmeans"
         The last step. The published method is ``assign_labels="gmm"`` with
         ``selection="relevance"`` and ``weight_by_relevance=True``.
-    n_eigenvectors, affinity, selection, weight_by_relevance, em_init, gamma, n_neighbors
+    n_eigenvectors, affinity, selection, weight_by_relevance, em_init, gamma
         As in `SpectralEigenvectorSelector`. "auto" finds at most
         ``n_eigenvectors + 1`` clusters.
+    n_neighbors : int, "auto" or None, default="auto"
+        As in `SpectralEigenvectorSelector`.
     random_state : int, RandomState, Generator or None, default=None
         Seeds the last step.
     n_jobs : int, default=None
@@ -78,7 +81,7 @@ class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
         weight_by_relevance: bool = False,
         em_init: str = "deterministic",
         gamma: float | None = None,
-        n_neighbors: int | None = None,
+        n_neighbors: int | str | None = "auto",
         random_state: Seed = None,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -122,6 +125,8 @@ class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
             raise ValueError(
                 f"n_clusters={given} is more than the {len(self.node_vectors_)} distinct rows of X."
             )
+        if given is None:
+            self._warn_if_vectors_run_out()
         # Sorted, so that the order of the rows cannot steer the starts.
         points = self.embedding_[np.lexsort(self.embedding_.round(6).T)]
         counts = self._counts_to_try(points) if given is None else [given]
@@ -153,6 +158,15 @@ class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
             Cluster labels.
         """
         return self._assign(self._embed(X))
+
+    def _warn_if_vectors_run_out(self) -> None:
+        """Warn if even the last vector marks a part that the walk hardly leaves."""
+        is_last = len(self.eigenvalues_) == self.n_eigenvectors < len(self.node_vectors_) - 1
+        if is_last and marks_a_cluster(self.eigenvalues_[-1], self.eigenvectors_[:, -1]):
+            warn(
+                f"All n_eigenvectors={self.n_eigenvectors} vectors mark separate groups, so "
+                "there may be more clusters than they can show. Raise n_eigenvectors."
+            )
 
     def _counts_to_try(self, points: Array) -> list[int]:
         if self.allow_single_cluster and self.selection_rule_ == "eigengap":

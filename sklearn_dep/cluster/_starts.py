@@ -8,16 +8,41 @@ from sklearn import config_context
 from sklearn.decomposition import PCA
 
 from .._typing import Array
+from ._ensemble import partition
 from ._euclidean import fit_kmeans
 from ._samples import Samples
+from ._views import standardised_rows
 
 _MAX_DIMENSIONS = 128
 
 
 def rank_kmeans(samples: Samples, center: str, k: int, generator: np.random.Generator) -> Array:
     """Take the clusters of Euclidean k-means on normal scores of the ranks."""
+    quantiles = samples.ranks[samples.distinct[0]] / (samples.table.n_samples + 1)
+    # Hartigan's moves do better, but unsigned fits keep the labels that they have always had.
+    return _from_kmeans(
+        samples, np.nan_to_num(ndtri(quantiles)), center, k, generator, samples.signed
+    )
+
+
+def correlation(samples: Samples, center: str, k: int, generator: np.random.Generator) -> Array:
+    """Take the clusters of Euclidean k-means on standardised samples."""
+    values = samples.values[samples.distinct[0]].astype(float)
+    present = ~np.isnan(values)
+    means = np.nansum(values, axis=1) / present.sum(axis=1).clip(1)
+    scores = standardised_rows(np.where(present, values, means[:, None]))
+    return _from_kmeans(samples, scores, center, k, generator, by_hartigan=True)
+
+
+def _from_kmeans(
+    samples: Samples,
+    scores: Array,
+    center: str,
+    k: int,
+    generator: np.random.Generator,
+    by_hartigan: bool,
+) -> Array:
     rows, weights = samples.distinct
-    scores = np.nan_to_num(ndtri(samples.ranks[rows] / (samples.table.n_samples + 1)))
     seed = int(generator.integers(2**31))
     if scores.shape[1] > _MAX_DIMENSIONS and len(rows) > 1:
         n_components = min(len(rows), _MAX_DIMENSIONS)
@@ -25,7 +50,10 @@ def rank_kmeans(samples: Samples, center: str, k: int, generator: np.random.Gene
             scores = PCA(n_components, random_state=seed).fit_transform(scores)
     # Few samples of many features give many local optima, and make runs cheap.
     n_runs = max(min(8 * k * k, 200, 2 * scores.shape[1], 10**5 // len(rows)), 10)
-    found = fit_kmeans(scores, min(k, len(rows)), n_runs, seed, weights).labels_
+    if by_hartigan:
+        found = partition(scores, min(k, len(rows)), n_runs, generator, weights)[0]
+    else:
+        found = fit_kmeans(scores, min(k, len(rows)), n_runs, seed, weights).labels_
     labels = np.full(len(samples.table), -1)
     labels[samples.order] = found[samples.groups]
     return samples.centers(center, labels, k)
@@ -57,4 +85,9 @@ def plus_plus(samples: Samples, center: str, k: int, generator: np.random.Genera
     return profiles[chosen]
 
 
-STARTS = {"rank-k-means": rank_kmeans, "k-means++": plus_plus, "random": random_samples}
+STARTS = {
+    "rank-k-means": rank_kmeans,
+    "correlation": correlation,
+    "k-means++": plus_plus,
+    "random": random_samples,
+}

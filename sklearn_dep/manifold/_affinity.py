@@ -103,13 +103,17 @@ def spread(rows: Array) -> float:
     return float(np.sqrt(rows.var(axis=0).sum()))
 
 
-def match_rows(samples: Array, rows: Array) -> Array:
-    """Return the position of the row that each sample equals up to rounding, or -1."""
+def nearest_rows(samples: Array, rows: Array) -> tuple[Array, Array]:
+    """Return each sample's nearest row, and its closeness.
+
+    That is 1 up to rounding on the row, and 0 from where the next is only twice as far.
+    """
     centre = rows.mean(axis=0)
-    search = NearestNeighbors(n_neighbors=1).fit(rows - centre)
-    nearest = search.kneighbors(samples - centre, return_distance=False)[:, 0]
-    gaps = np.linalg.norm(samples - rows[nearest], axis=1)
-    return np.where(gaps <= 1e-6 * spread(rows), nearest, -1)
+    search = NearestNeighbors(n_neighbors=2).fit(rows - centre)
+    two = search.kneighbors(samples - centre, return_distance=False)
+    first, second = (np.linalg.norm(samples - rows[which], axis=1) for which in two.T)
+    closeness = (1 - 2 * first / second.clip(1e-300)).clip(0)
+    return two[:, 0], np.where(first <= 1e-6 * spread(rows), 1, closeness)
 
 
 def read_precomputed(X: Data, square: bool) -> Any:

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from sklearn.utils import Tags, gen_batches
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._engine import Scheduler, check_enough_features, get_bounded_measure
+from .._engine import Scheduler, batches, check_enough_features, get_bounded_measure
 from .._typing import Array, Data, Seed
 from .._validation import (
     check_choice,
@@ -19,7 +19,7 @@ from .._validation import (
     read_estimator_samples,
 )
 from ..measures import MEASURES, Measure, MeasureHolder, MeasureLike
-from ._affinity import GEOMETRIC, MAX_DENSE_ROWS, Affinity, match_rows, read_precomputed
+from ._affinity import GEOMETRIC, MAX_DENSE_ROWS, Affinity, nearest_rows, read_precomputed
 from ._relevance import EM_STARTS, EmOptions, fit_mixtures
 from ._rules import select_vectors
 from ._spectrum import extend, random_walk_spectrum
@@ -36,7 +36,7 @@ class BaseSpectral(MeasureHolder):
     weight_by_relevance: bool
     em_init: str
     gamma: float | None
-    n_neighbors: int | None
+    n_neighbors: int | str | None
     random_state: Seed
     n_jobs: int | None
     verbose: int
@@ -77,15 +77,24 @@ class BaseSpectral(MeasureHolder):
         if self.affinity == "precomputed":
             affinities = self._read_affinities(X, reset=False)
             return self._keep(extend(affinities, self.eigenvalues_, self.node_vectors_))
-        samples, affinity = self._read_rows(X, reset=False), self._affinity()
-        # The graph has no loops, so a training row must not be its own neighbour here.
-        matches = match_rows(samples, self.nodes_)
-        vectors, new = self.node_vectors_[matches], np.flatnonzero(matches < 0)
-        for batch in gen_batches(len(new), _BATCH_ROWS) if len(new) else ():
-            weights = affinity.of_new(samples[new[batch]], self.node_scales_)
-            weights = weights @ sparse.diags_array(self.node_counts_.astype(float))
-            vectors[new[batch]] = extend(weights, self.eigenvalues_, self.node_vectors_)
+        samples = self._read_rows(X, reset=False)
+        nearest, closeness = nearest_rows(samples, self.nodes_)
+        vectors, new = self.node_vectors_[nearest], np.flatnonzero(closeness < 1)
+        vectors[new] = self._extend(samples[new])
+        # A row is not its own neighbour in the graph, but is that of a sample beside it. So
+        # the extension misses the row's place, by an error that is made good near it.
+        near = new[closeness[new] > 0]
+        errors = self.node_vectors_[nearest[near]] - self._extend(self.nodes_[nearest[near]])
+        vectors[near] += closeness[near, None] * errors
         return self._keep(vectors)
+
+    def _extend(self, samples: Array) -> Array:
+        vectors, affinity = np.empty((len(samples), len(self.eigenvalues_))), self._affinity()
+        for batch in batches(len(samples), _BATCH_ROWS):
+            weights = affinity.of_new(samples[batch], self.node_scales_)
+            weights = weights @ sparse.diags_array(self.node_counts_.astype(float))
+            vectors[batch] = extend(weights, self.eigenvalues_, self.node_vectors_)
+        return vectors
 
     def _keep(self, vectors: Array) -> Array:
         weighted = vectors * self.relevance_ if self.weight_by_relevance else vectors
@@ -96,7 +105,7 @@ class BaseSpectral(MeasureHolder):
         check_choice("selection", self.selection, ("guarded", "relevance"))
         check_choice("em_init", self.em_init, EM_STARTS)
         check_flag("weight_by_relevance", self.weight_by_relevance)
-        check_integer("n_neighbors", self.n_neighbors, 1, also=[None])
+        check_integer("n_neighbors", self.n_neighbors, 1, also=[None, "auto"])
         if self.gamma is not None:
             check_real("gamma", self.gamma, 0, strict=True)
         if not callable(self.affinity):
@@ -127,7 +136,9 @@ class BaseSpectral(MeasureHolder):
 
     def _affinity(self) -> Affinity:
         n_neighbors = self.n_neighbors
-        if n_neighbors is None and self.affinity == "nearest_neighbors":
+        if isinstance(n_neighbors, str):
+            n_neighbors = min(max(len(self.nodes_) // 8, 5), 20, len(self.nodes_) - 1)
+        elif n_neighbors is None and self.affinity == "nearest_neighbors":
             n_neighbors = 10
         elif n_neighbors is None and len(self.nodes_) > MAX_DENSE_ROWS:
             n_neighbors = 20

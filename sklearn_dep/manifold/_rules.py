@@ -7,6 +7,7 @@ from .._typing import Array
 from ._relevance import standardise
 
 _CLEAR_DROP = 0.2
+_HARDLY_LEAVES, _JUMP = 0.95, 0.1
 _VALLEY_DEPTH = 0.1
 _BANDWIDTH = 0.15
 _IGNORED_TAIL = 0.03
@@ -43,3 +44,9 @@ def has_valley(vector: Array) -> bool:
     density = gaussian_filter1d(counts.astype(float), _BANDWIDTH / _GRID_STEP, mode="constant")
     left, right = np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1]
     return bool((density < _VALLEY_DEPTH * np.minimum(left, right)).any())
+
+
+def marks_a_cluster(value: float, vector: Array) -> bool:
+    """Tell whether the walk hardly leaves a vector's groups, between which its values jump."""
+    steps = np.diff(np.sort(vector))
+    return bool(value > _HARDLY_LEAVES and steps.max() > _JUMP * steps.sum())

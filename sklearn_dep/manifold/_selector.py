@@ -29,9 +29,10 @@ class SpectralEigenvectorSelector(ClassNamePrefixFeaturesOutMixin, TransformerMi
         The ``init`` of `eigenvector_relevance`.
     gamma : float or None, default=None
         "rbf" is ``exp(-gamma * distance ** 2)``. None is 1 over the total variance.
-    n_neighbors : int or None, default=None
-        Keep only this many affinities a row. None means 10 for
-        "nearest_neighbors"; otherwise all up to 2,000 distinct rows, and 20 beyond.
+    n_neighbors : int, "auto" or None, default=None
+        Keep only this many affinities a row. "auto" is an eighth of the distinct rows,
+        from 5 to 20, and suits clustering. None means 10 for "nearest_neighbors";
+        otherwise all up to 2,000 distinct rows, and 20 beyond.
     random_state : int, RandomState, Generator or None, default=None
         Seeds an `em_init` that is drawn. Nothing else is random.
     n_jobs : int, default=None
@@ -83,7 +84,7 @@ class SpectralEigenvectorSelector(ClassNamePrefixFeaturesOutMixin, TransformerMi
         weight_by_relevance: bool = False,
         em_init: str = "deterministic",
         gamma: float | None = None,
-        n_neighbors: int | None = None,
+        n_neighbors: int | str | None = None,
         random_state: Seed = None,
         n_jobs: int | None = None,
         verbose: int = 0,

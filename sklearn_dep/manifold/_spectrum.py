@@ -11,6 +11,7 @@ from .._typing import Array
 from ._affinity import MAX_DENSE_ROWS
 
 _NEGLIGIBLE = 1e-12
+_NEARLY_SEPARATE = 1e-5
 _LANCZOS_RESTARTS = 60
 
 
@@ -89,12 +90,28 @@ def _leading(matrix: Any, known: Any, count: int) -> tuple[Array, Array]:
         if len(values) < count:  # LAPACK's subsets can fail on repeated eigenvalues
             values, vectors = linalg.eigh(deflated)
         return values[-count:], vectors[:, -count:]
+    values, vectors = _by_lanczos(matrix, known, count)
+    # Lanczos finds only some of nearly equal eigenvalues, as nearly separate parts have.
+    # So search again, away from those found, until nothing better turns up.
+    while values.max() > 1 - _NEARLY_SEPARATE:
+        found = sparse.hstack([known, sparse.csr_array(vectors)], format="csr")
+        more_values, more = _by_lanczos(matrix, found, min(count, 2))
+        if more_values.max() <= values.min() + 1e-9:
+            break
+        values, vectors = np.append(values, more_values), np.hstack([vectors, more])
+        best = np.argsort(-values)[:count]
+        values, vectors = values[best], vectors[:, best]
+    return values, vectors
+
+
+def _by_lanczos(matrix: Any, known: Any, count: int) -> tuple[Array, Array]:
+    n = matrix.shape[0]
 
     def along_known(x: Array) -> Array:
         return known @ (known.T @ x)
 
     options = {"k": count, "which": "LA", "tol": 1e-9, "ncv": min(2 * count + 20, n)}
-    options["v0"] = np.random.default_rng(0).normal(size=n)  # fixed, so fits repeat
+    options["v0"] = np.random.default_rng(known.nnz).normal(size=n)  # fixed, so fits repeat
     operator = LinearOperator((n, n), lambda x: matrix @ x - 3 * along_known(x), dtype=float)
     try:
         return eigsh(operator, maxiter=_LANCZOS_RESTARTS, **options)

@@ -9,7 +9,7 @@ from ._chimic import BackMIC, ChiMIC
 from ._conditional import ConditionalGain as ConditionalGain
 from ._copula import CopulaEntropy
 from ._copula_estimators import Histogram as Histogram
-from ._either_way import either_way as either_way
+from ._correlation import Correlation
 from ._mic import MIC, TIC
 from ._mic import OneWaySummary as OneWaySummary
 from ._names import MEASURES as MEASURES
@@ -20,6 +20,8 @@ from ._schweizer_wolff import centred_ranks as centred_ranks
 from ._schweizer_wolff import matched_spearman as matched_spearman
 from ._schweizer_wolff import spearman as spearman
 from ._tuning import MeasureHolder as MeasureHolder
+from ._wrappers import either_way as either_way
+from ._wrappers import with_sign as with_sign
 
 # Only these are public. Names imported "as" themselves serve the other subpackages.
 __all__ = [
@@ -30,6 +32,7 @@ __all__ = [
     "ChiMIC",
     "Columns",
     "CopulaEntropy",
+    "Correlation",
     "Measure",
     "SchweizerWolff",
     "get_measure",

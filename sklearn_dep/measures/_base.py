@@ -30,6 +30,8 @@ class Measure(BaseEstimator, ABC):
         filled, and tests of significance share no null distribution. Default True.
     supports_nominal : bool
         Nominal variables of more than two levels can be scored. Default False.
+    takes_infinity : bool
+        If False, infinite values are refused by name. Default True.
 
     Notes
     -----
@@ -53,6 +55,7 @@ class Measure(BaseEstimator, ABC):
     symmetric = True
     rank_based = True
     supports_nominal = False
+    takes_infinity = True
 
     @property
     def bounded(self) -> bool:

@@ -10,6 +10,7 @@ from ._callable import CallableMeasure
 from ._ccc import CCC
 from ._chimic import BackMIC, ChiMIC
 from ._copula import CopulaEntropy
+from ._correlation import Correlation
 from ._mic import MIC, TIC
 from ._schweizer_wolff import SchweizerWolff
 
@@ -28,6 +29,7 @@ MEASURES: dict[str, Callable[[], Measure]] = {
     "sigma": SchweizerWolff,
     "gamma": partial(SchweizerWolff, kind="gamma"),
     "spearman": partial(SchweizerWolff, kind="spearman"),
+    "pearson": Correlation,
 }
 
 

@@ -10,6 +10,7 @@ from .._engine import (
     check_enough_features,
     check_fits,
     get_bounded_measure,
+    is_signed,
     to_distances,
 )
 from .._typing import Array, Data
@@ -22,7 +23,7 @@ from .._validation import (
     read_samples,
     read_table,
 )
-from ..measures import Measure, MeasureLike, get_measure
+from ..measures import Measure, MeasureLike, get_measure, with_sign
 
 
 def pairwise_dependence(
@@ -96,6 +97,7 @@ def dependence_distances(
     Y: Data = None,
     *,
     measure: MeasureLike = "ccc",
+    signed: bool | str = False,
     nan_policy: str = "raise",
     n_jobs: int | None = None,
     verbose: int = 0,
@@ -110,6 +112,9 @@ def dependence_distances(
         The rows to compare with. None means X, and gives a zero diagonal.
     measure : str, Measure or callable, default="ccc"
         A measure whose values lie in [0, 1].
+    signed : bool or "auto", default=False
+        Give the measure the sign of Spearman's rho (a correlation keeps its own), so
+        that mirror images are far apart. "auto" does so if X's columns are centred.
     nan_policy : {"raise", "omit"}, default="raise"
         Whether to refuse missing values or use the features that both rows have.
     n_jobs : int, default=None
@@ -120,7 +125,8 @@ def dependence_distances(
     Returns
     -------
     ndarray of shape (n_samples_X, n_samples_Y)
-        Distances in [0, 1]. A profile and its mirror image are at about 0.
+        Distances in [0, 1], with a profile and its mirror image at about 0; if
+        signed, in [0, 2], with those at about 2.
 
     Examples
     --------
@@ -135,14 +141,21 @@ def dependence_distances(
     right = None if Y is None else read_samples(Y, name="Y", nan_policy=nan_policy)
     check_same_length(left, right, "features")
     check_enough_features(left, bounded.min_samples)
-    distances = to_distances(_score_all(bounded, left, right, None, Scheduler(n_jobs, verbose)))
+    signed = is_signed(signed, left)
+    scores = _score_all(bounded, left, right, None, Scheduler(n_jobs, verbose), signed)
+    distances = to_distances(scores, signed)
     if right is None:
         np.fill_diagonal(distances, 0)
     return distances
 
 
 def _score_all(
-    measure: Measure, left: Table, right: Table | None, out: Any, scheduler: Scheduler
+    measure: Measure,
+    left: Table,
+    right: Table | None,
+    out: Any,
+    scheduler: Scheduler,
+    signed: bool = False,
 ) -> Array:
     other = left if right is None else right
     n_pairs = len(left) * len(other)
@@ -153,7 +166,7 @@ def _score_all(
             "Write it to disk with pairwise_dependence(out=numpy.memmap(...)), or keep "
             "only the strongest pairs with top_pairs.",
         )
-    engine = Engine(measure, scheduler, gaps=left.has_gaps or other.has_gaps)
+    engine = Engine(with_sign(measure, signed), scheduler, gaps=left.has_gaps or other.has_gaps)
     check_scorable(measure, left, other, n_pairs=n_pairs // 2 + 1 if right is None else n_pairs)
     return engine.matrix(left, right, out, bar=True)
 

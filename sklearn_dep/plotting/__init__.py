@@ -1,8 +1,15 @@
 """Pictures, in the style of scikit-learn's displays. Drawing needs matplotlib."""
 
+from ._consensus import ConsensusDisplay
 from ._eigenvectors import EigenvectorDisplay
 from ._grid import GridDisplay
 from ._heatmap import DependenceMatrixDisplay
 from ._path import SelectionPathDisplay
 
-__all__ = ["DependenceMatrixDisplay", "EigenvectorDisplay", "GridDisplay", "SelectionPathDisplay"]
+__all__ = [
+    "ConsensusDisplay",
+    "DependenceMatrixDisplay",
+    "EigenvectorDisplay",
+    "GridDisplay",
+    "SelectionPathDisplay",
+]

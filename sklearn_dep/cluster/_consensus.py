@@ -1,0 +1,280 @@
+"""Consensus clustering of a whole expression table."""
+
+from typing import Any, Self
+
+import numpy as np
+from scipy.spatial.distance import cdist
+from sklearn.base import ClusterMixin
+from sklearn.metrics import silhouette_score
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from .._engine import Scheduler, batches
+from .._typing import Array, Data, Seed
+from .._validation import (
+    check_enough_samples,
+    check_flag,
+    check_integer,
+    make_generator,
+    read_estimator_samples,
+)
+from ..measures import Measure, MeasureHolder, MeasureLike, get_measure
+from . import _ensemble, _views
+from ._one_cluster import one_cluster_pvalue
+
+_LEVEL = 0.05
+_GENES_TO_PREDICT, _COMPONENTS_TO_PREDICT, _VOTERS = 1000, 25, 10
+_BATCH_ROWS = 1024
+
+
+class ConsensusClustering(ClusterMixin, MeasureHolder):
+    """Cluster samples by the agreement of many k-means runs on several views.
+
+    Pass the whole logged table. The 5,000, 1,000, 300 and 100 most variable genes each
+    give four embeddings of the standardised samples; k-means runs on each, and the
+    average-linkage tree of their co-clustering is cut. With fewer than 50 features,
+    samples are not standardised and distances are Euclidean.
+
+    Parameters
+    ----------
+    n_clusters : int or "auto", default="auto"
+        "auto" blends the co-clustering of each k by its stability, and takes the cut
+        that agrees best with the blend; with few features, the k of the best silhouette.
+    measure : str, Measure or callable, default="spearman"
+        Ranks each sample's neighbours, with the sign of their correlation, in one of
+        the four embeddings. Nonlinear measures have not done better here.
+    allow_single_cluster : bool, default=False
+        Let "auto" answer 1 if ``pvalue_`` is above 0.05.
+    max_clusters : int, default=14
+        The largest k that "auto" tries. It also tries no more than a quarter of the rows.
+    max_samples : int, default=2000
+        With more rows, so many are drawn and clustered, and the rest predicted.
+    random_state : int, RandomState, Generator or None, default=None
+        Seeds k-means, the subsample and the test.
+    n_jobs : int, default=None
+        Workers. The result does not depend on it.
+    verbose : int, default=0
+        Show a progress bar if positive.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each sample's cluster; 0 is the largest.
+    n_clusters_ : int
+        The number of clusters.
+    confidence_ : ndarray of shape (n_samples,)
+        From 0 to 1: a sample's mean consensus with its own cluster, as a share of that
+        with each cluster. For a predicted sample, its neighbours' confident votes.
+    consensus_ : ndarray of shape (n_clustered, n_clustered)
+        How often each two of the clustered samples fell together.
+    sample_indices_ : ndarray of shape (n_clustered,)
+        The rows that were clustered: all, up to `max_samples`.
+    cluster_counts_, stability_ : ndarray of shape (n_tried,)
+        Each k that was tried, and the expected adjusted Rand index between its runs
+        and their consensus.
+    pvalue_ : float
+        The chance of so clear a structure in one Gaussian cloud with the same
+        spectrum; at least 0.01. Gradients and heavy tails also make it small.
+    genes_ : ndarray
+        The positions of the columns used, most variable first.
+    scale_, mean_, components_, embedding_ : ndarray
+        The projection in which `predict` finds neighbours, and the clustered rows in it.
+    n_features_in_ : int
+        The number of features seen in `fit`.
+    feature_names_in_ : ndarray of shape (n_features,)
+        Their names, if they are all strings.
+
+    Examples
+    --------
+    >>> from sklearn_dep import ConsensusClustering, load_leukemia, purity_score
+    >>> X, lineage = load_leukemia(return_X_y=True)
+    >>> model = ConsensusClustering(random_state=0).fit(X)
+    >>> purity_score(lineage, model.labels_) > 0.98, model.pvalue_
+    (True, 0.01)
+    """
+
+    def __init__(
+        self,
+        n_clusters: int | str = "auto",
+        *,
+        measure: MeasureLike = "spearman",
+        allow_single_cluster: bool = False,
+        max_clusters: int = 14,
+        max_samples: int = 2000,
+        random_state: Seed = None,
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.measure = measure
+        self.allow_single_cluster = allow_single_cluster
+        self.max_clusters = max_clusters
+        self.max_samples = max_samples
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def fit(self, X: Data, y: Data = None) -> Self:
+        """Cluster the rows.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_features)
+            Finite numbers, dense or sparse; logged, if they are expression.
+        y : ignored
+            Present for scikit-learn's API.
+
+        Returns
+        -------
+        self
+            The fitted clusterer.
+        """
+        check_integer("n_clusters", self.n_clusters, 1, also=["auto"])
+        check_flag("allow_single_cluster", self.allow_single_cluster)
+        check_integer("max_clusters", self.max_clusters, 2)
+        check_integer("max_samples", self.max_samples, 4)
+        measure, scheduler = get_measure(self.measure), Scheduler(self.n_jobs, self.verbose)
+        generator = make_generator(self.random_state)
+        rows = read_estimator_samples(self, X, None, reset=True).keys.T
+        check_enough_samples(rows.shape[0], 4)
+        values = self._choose(rows, generator)
+        self._fit_projection(values)
+        # Sorted, so that the order of the rows cannot steer the runs.
+        order = np.lexsort(values.T[::-1][-100:])
+        values, seed = values[order] / self.scale_, int(generator.integers(2**31))
+        self.cluster_counts_ = self._counts_to_try()
+        self.pvalue_ = one_cluster_pvalue(values[:, :_GENES_TO_PREDICT], self._is_expression, seed)
+        consensus, labels = self._agree(values, measure, scheduler, seed)
+        if self.n_clusters == "auto" and self.allow_single_cluster and self.pvalue_ > _LEVEL:
+            labels = np.zeros_like(labels)
+        back = np.argsort(order)
+        self.consensus_, self.n_clusters_ = consensus[np.ix_(back, back)], int(labels.max()) + 1
+        self._label_all(rows, labels[back])
+        return self
+
+    def predict(self, X: Data) -> Array:
+        """Return the cluster that each row's nearest clustered samples vote for.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_features)
+            Finite numbers, on the scale seen in `fit`.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            Cluster labels; for the training rows, ``labels_``.
+        """
+        check_is_fitted(self, "labels_")
+        return self._vote(read_estimator_samples(self, X, None, reset=False).keys.T)[0]
+
+    @property
+    def _is_expression(self) -> bool:
+        return len(self.genes_) >= _views.MIN_GENES
+
+    def _choose(self, rows: Any, generator: np.random.Generator) -> Array:
+        """Choose the samples and the genes, and return their values."""
+        n = rows.shape[0]
+        self.sample_indices_ = np.arange(n)
+        if n > self.max_samples:
+            self.sample_indices_ = np.sort(generator.choice(n, self.max_samples, replace=False))
+            rows = rows[self.sample_indices_]
+        self.genes_ = _views.most_variable(rows)
+        values = _views.as_dense(rows[:, self.genes_])
+        if self._is_expression:
+            _views.warn_if_unlogged(values)
+        return values
+
+    def _fit_projection(self, values: Array) -> None:
+        ones = np.ones(values.shape[1])
+        self.scale_ = ones if self._is_expression else _views.feature_scales(values)
+        profiles = self._profiles(values)
+        self.mean_ = profiles.mean(axis=0)
+        centred = profiles - self.mean_
+        if np.abs(centred).max() <= 1e-12 * np.abs(profiles).max():
+            raise ValueError(
+                "All rows of X are identical, or are so once each is standardised; at least 2 "
+                "distinct rows are needed."
+            )
+        singular, axes = _views.principal_axes(centred, _COMPONENTS_TO_PREDICT)
+        self.components_ = (axes / singular).T @ centred
+        self.embedding_ = centred @ self.components_.T
+
+    def _profiles(self, values: Array) -> Array:
+        scaled = values[:, :_GENES_TO_PREDICT] / self.scale_[:_GENES_TO_PREDICT]
+        return _views.standardised_rows(scaled) if self._is_expression else scaled
+
+    def _counts_to_try(self) -> Array:
+        rounded = np.round(self.embedding_ / np.abs(self.embedding_).max(), 9) + 0.0
+        n, n_distinct = len(rounded), len(np.unique(rounded, axis=0))
+        if isinstance(self.n_clusters, str):
+            return np.arange(2, min(self.max_clusters, max(n // 4, 2), n_distinct) + 1)
+        if self.n_clusters > n_distinct:
+            raise ValueError(
+                f"Too few rows: n_clusters={self.n_clusters} is more than the {n_distinct} "
+                f"distinct rows among n_samples={n}."
+            )
+        return np.array([self.n_clusters])
+
+    def _agree(
+        self, values: Array, measure: Measure, scheduler: Scheduler, seed: int
+    ) -> tuple[Array, Array]:
+        """Return the consensus and its labels, and set the stability of each k."""
+        ks, n = self.cluster_counts_.tolist(), len(values)
+        widths = sorted({min(count, values.shape[1]) for count in _views.GENES_OF_VIEWS})
+        neighbours = measure if self._is_expression else None
+        views, matrices, seconds = [], [], 1e-6 * n * n
+        with scheduler.progress(len(widths) + len(ks), "steps") as progress:
+            tasks = ((values[:, :width], neighbours, ks[-1]) for width in widths)
+            for view in scheduler.map(_views.make_view, tasks, seconds):
+                views.append(view)
+                progress.update()
+            for matrix in scheduler.map(
+                _ensemble.co_clustering, ((views, k, seed) for k in ks), seconds
+            ):
+                matrices.append(matrix)
+                progress.update()
+        cuts = [_ensemble.cut(_ensemble.tree_of(m), k) for m, k in zip(matrices, ks, strict=True)]
+        self.stability_ = np.array(list(map(_ensemble.expected_ari, matrices, cuts)))
+        if len(ks) == 1:
+            return matrices[0].astype(float), cuts[0]
+        if not self._is_expression:
+            # One view of few features splits even a round cluster stably, so separation decides.
+            distances = cdist(values, values)
+            scores = [silhouette_score(distances, labels, metric="precomputed") for labels in cuts]
+            best = int(np.argmax(scores))
+            return matrices[best].astype(float), cuts[best]
+        consensus = _ensemble.blend(matrices, self.stability_)
+        tree = _ensemble.tree_of(consensus)
+        cuts = [_ensemble.cut(tree, k) for k in ks]
+        return consensus, max(cuts, key=lambda labels: _ensemble.expected_ari(consensus, labels))
+
+    def _label_all(self, rows: Any, labels: Array) -> None:
+        self.labels_, self.confidence_ = np.empty(rows.shape[0], np.intp), np.empty(rows.shape[0])
+        self.labels_[self.sample_indices_] = labels
+        self.confidence_[self.sample_indices_] = _ensemble.confidence(self.consensus_, labels)
+        rest = np.setdiff1d(np.arange(rows.shape[0]), self.sample_indices_)
+        for batch in batches(len(rest), _BATCH_ROWS):
+            self.labels_[rest[batch]], self.confidence_[rest[batch]] = self._vote(rows[rest[batch]])
+
+    def _vote(self, rows: Any) -> tuple[Array, Array]:
+        """Return the rows' clusters and confidence. A training row outvotes all others."""
+        members = np.eye(self.n_clusters_)[self.labels_[self.sample_indices_]]
+        sure = members * self.confidence_[self.sample_indices_, None]
+        labels, confidence = np.empty(rows.shape[0], np.intp), np.empty(rows.shape[0])
+        count, tiny = min(_VOTERS, len(members)), 1e-18 * self.embedding_.var(axis=0).sum()
+        for batch in batches(rows.shape[0], _BATCH_ROWS):
+            values = _views.as_dense(rows[batch][:, self.genes_[:_GENES_TO_PREDICT]])
+            placed = (self._profiles(values) - self.mean_) @ self.components_.T
+            squares = cdist(placed, self.embedding_, "sqeuclidean")
+            voters = np.argpartition(squares, count - 1, axis=1)[:, :count]
+            weights = 1 / (np.take_along_axis(squares, voters, axis=1) + tiny)
+            weights /= weights.sum(axis=1, keepdims=True)
+            labels[batch] = np.einsum("iv,ivc->ic", weights, members[voters]).argmax(axis=1)
+            confidence[batch] = (weights * sure[voters, labels[batch, None]]).sum(axis=1)
+        return labels, confidence.clip(max=1)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
