@@ -17,6 +17,7 @@ SECTIONS = (
     "spectral_scale",
     "bias",
     "selection",
+    "conditional",
     "clustering",
     "backmic_paper",
 )

@@ -86,7 +86,6 @@ def clusterers() -> dict[str, tuple[Clusterer, bool]]:
         "CCCKMeans": (ours(sd.CCCKMeans), False),
         'CCCKMeans(init="correlation")': (ours(sd.CCCKMeans, init="correlation"), False),
         "CCCKMeans, centred genes": (ours(sd.CCCKMeans, centred), False),
-        "MICKMeans": (ours(sd.MICKMeans), False),
     }
     if peer := import_peer("leidenalg", "leidenalg"):
         found["Leiden"] = partial(leiden, peer), True

@@ -82,4 +82,5 @@ def pickers() -> dict[str, Picker]:
     for kind in (sd.SelectKDependent, sd.MRMRSelector, sd.HJMISelector):
         found[kind.__name__] = partial(ours, kind)
         found[f"{kind.__name__}, by score"] = partial(ours, kind, ranking="score")
+    found["ConditionalSelector"] = partial(ours, sd.ConditionalSelector)
     return found

@@ -56,7 +56,13 @@ if TYPE_CHECKING:
         MICKMeans,
         SpectralEigenvectorClustering,
     )
-    from .feature_selection import HJMISelector, MRMRSelector, SelectKDependent
+    from .feature_selection import (
+        ConditionalSelector,
+        HJMISelector,
+        MRMRSelector,
+        RedundancyFilter,
+        SelectKDependent,
+    )
     from .manifold import SpectralEigenvectorSelector, eigenvector_relevance
     from .plotting import (
         ConsensusDisplay,
@@ -78,6 +84,7 @@ __all__ = [
     "CCCKMeans",
     "ChiMIC",
     "Columns",
+    "ConditionalSelector",
     "ConsensusClustering",
     "ConsensusDisplay",
     "CopulaEntropy",
@@ -94,6 +101,7 @@ __all__ = [
     "MRMRSelector",
     "Measure",
     "MineStatistics",
+    "RedundancyFilter",
     "SchweizerWolff",
     "SelectKDependent",
     "SelectionPathDisplay",

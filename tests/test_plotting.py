@@ -34,14 +34,16 @@ def test_heat_map_keeps_labels_with_their_columns():
 
 
 @pytest.mark.parametrize(
-    "selector", [sd.SelectKDependent(k=3), sd.MRMRSelector(k=3), sd.HJMISelector()]
+    "selector",
+    [sd.SelectKDependent(k=3), sd.MRMRSelector(k=3), sd.HJMISelector(), sd.ConditionalSelector(55)],
 )
 def test_path_marks_the_stop(selector):
     with pytest.raises(NotFittedError):
         sd.SelectionPathDisplay.from_estimator(selector)
     display = sd.SelectionPathDisplay.from_estimator(selector.fit(*make_profiles()))
     assert display.stop_.get_xdata()[0] == len(selector.selected_)
-    assert display.ax_.get_xticklabels()[0].get_text() == f"x{selector.selected_[0]}"
+    named = [*selector.selected_, *filter(None, [getattr(selector, "rejected_", None)])]
+    assert [label.get_text() for label in display.ax_.get_xticklabels()] == [f"x{j}" for j in named]
 
 
 @pytest.mark.parametrize("n_axes", [0, 1, 4])

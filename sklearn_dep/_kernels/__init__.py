@@ -11,6 +11,7 @@ from . import (
     matched,
     mic,
     mixture,
+    scaling,
     schweizer_wolff,
 )
 from .caching import cache_by_size
@@ -41,5 +42,6 @@ __all__ = [
     "mic",
     "mixture",
     "sample_orders",
+    "scaling",
     "schweizer_wolff",
 ]

@@ -1,7 +1,15 @@
 """Feature selectors on any dependence measure."""
 
+from ._conditional import ConditionalSelector
+from ._filter import RedundancyFilter
 from ._hjmi import HJMISelector
 from ._k_best import SelectKDependent
 from ._mrmr import MRMRSelector
 
-__all__ = ["HJMISelector", "MRMRSelector", "SelectKDependent"]
+__all__ = [
+    "ConditionalSelector",
+    "HJMISelector",
+    "MRMRSelector",
+    "RedundancyFilter",
+    "SelectKDependent",
+]

@@ -27,14 +27,9 @@ from .._warnings import warn
 from ..measures import MeasureHolder
 
 
-class DependenceSelector(SelectorMixin, MeasureHolder):
+class ColumnSelector(SelectorMixin, MeasureHolder):
     """A selector that takes mixed tables, gaps and sparse matrices."""
 
-    _former_behaviour: ClassVar[dict[str, Any]] = {"ranking": "score"}
-
-    k: int | str
-    ranking: str
-    target: str
     categorical_features: Any
     nan_policy: str
     support_: Array
@@ -97,18 +92,15 @@ class DependenceSelector(SelectorMixin, MeasureHolder):
         restored[:, support] = values
         return restored
 
-    def _read(self, X: Data, y: Data) -> tuple[Table, Table]:
-        """Validate the data, and set the attributes that describe it."""
-        check_choice("ranking", self.ranking, RANKINGS)
+    def _read_columns(self, X: Data) -> Table:
         table = read_table(
             X, categorical_features=self.categorical_features, nan_policy=self.nan_policy
         )
         self._check_values(table)
-        table, target = read_target(table, y, self.target, self.nan_policy)
+        return table
+
+    def _note_features(self, X: Data, table: Table) -> None:
         validate_data(self, X if frames.is_frame(X) else table.keys, skip_check_array=True)
-        self.target_type_ = "classes" if target.nominal[0] else "continuous"
-        self.coverage_ = 1 - table.n_missing / table.n_samples
-        return table, target
 
     def _check_values(self, table: Table) -> None:
         if self.nan_policy == "omit":
@@ -120,6 +112,39 @@ class DependenceSelector(SelectorMixin, MeasureHolder):
                 f"X {table.describe(j)} contains +infinity. Clip it, or pass "
                 "nan_policy='omit', which ranks it as the greatest value."
             )
+
+    def _keep(self, positions: Array) -> None:
+        self.support_ = np.zeros(self.n_features_in_, dtype=bool)
+        self.support_[positions] = True
+
+    def _get_support_mask(self) -> Array:
+        check_is_fitted(self)
+        return self.support_.copy()
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "support_")
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        tags.input_tags.allow_nan = self.nan_policy == "omit"
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags
+
+
+class DependenceSelector(ColumnSelector):
+    """A selector of k columns for a target."""
+
+    k: int | str
+    target: str
+
+    def _read(self, X: Data, y: Data) -> tuple[Table, Table]:
+        """Validate the data, and set the attributes that describe it."""
+        table, target = read_target(self._read_columns(X), y, self.target, self.nan_policy)
+        self._note_features(X, table)
+        self.target_type_ = "classes" if target.nominal[0] else "continuous"
+        self.coverage_ = 1 - table.n_missing / table.n_samples
+        return table, target
 
     def _how_many(self, n_features: int, words: tuple[str, ...] = ("all",)) -> int:
         """Return k as a number; any of `words` means no limit."""
@@ -140,21 +165,18 @@ class DependenceSelector(SelectorMixin, MeasureHolder):
                 "others were left. Lower k, or drop such columns."
             )
 
-    def _keep(self, positions: Array) -> None:
-        self.support_ = np.zeros(self.n_features_in_, dtype=bool)
-        self.support_[positions] = True
-
-    def _get_support_mask(self) -> Array:
-        check_is_fitted(self)
-        return self.support_.copy()
-
-    def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "support_")
-
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.target_tags.required = True
-        tags.input_tags.sparse = True
-        tags.input_tags.allow_nan = self.nan_policy == "omit"
-        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
+
+
+class RankingSelector(DependenceSelector):
+    """A selector that ranks by a measure's scores, or by their evidence."""
+
+    _former_behaviour: ClassVar[dict[str, Any]] = {"ranking": "score"}
+    ranking: str
+
+    def _read(self, X: Data, y: Data) -> tuple[Table, Table]:
+        check_choice("ranking", self.ranking, RANKINGS)
+        return super()._read(X, y)

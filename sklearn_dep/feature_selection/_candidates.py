@@ -62,6 +62,10 @@ class Candidates:
                     self.largest_tie = max(self.largest_tie, n_equal * (grade == _FRESH))
                     return np.array([j])
 
+    def is_new(self, j: int) -> bool:
+        """Tell whether a column is neither picked, a copy of a pick nor constant."""
+        return self._grades[j] == _FRESH and self._grade(j) == _FRESH
+
     def set_aside(self, j: int) -> None:
         """Treat a column as a copy of a pick."""
         self._grades[j] = _DUPLICATE

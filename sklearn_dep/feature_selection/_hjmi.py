@@ -8,14 +8,14 @@ from .._engine import Scheduler, warn_of_tie
 from .._typing import Array, Data, Seed
 from .._validation import check_choice, check_integer, check_real, make_generator
 from ..measures import CopulaEntropy
-from ._base import DependenceSelector
+from ._base import RankingSelector
 from ._candidates import Candidates
 from ._gains import Gains
 from ._relevance import Relevance
 from ._stop import PermutationStop
 
 
-class HJMISelector(DependenceSelector):
+class HJMISelector(RankingSelector):
     """Pick columns by what they add about the target (HJMI, Gocht et al. 2018).
 
     The most relevant column comes first. Each later pick has the most information
@@ -73,8 +73,8 @@ class HJMISelector(DependenceSelector):
         Each column's information about the target.
     criterion_ : ndarray of shape (n_selected,)
         The running HJMI after each pick.
-    rejected_gain_ : float or None
-        What the next column would have added, if `stop` ended the search.
+    rejected_, rejected_gain_ : int and float, or None
+        The next column and what it would have added, if `stop` ended the search.
     merit_ : ndarray of shape (n_selected,)
         What each of `selected_` won with, after the discounts for gaps and chance.
     support_ : ndarray of shape (n_features,)
@@ -165,6 +165,7 @@ class HJMISelector(DependenceSelector):
         gains = Gains(copula, table, target, scheduler, candidates.is_constant, self.ranking)
         self.relevance_ = gains.relevance.scores
 
+        self.rejected_: int | None = None
         self.rejected_gain_: float | None = None
         total, gain, path, merits = np.zeros(len(table)), self.relevance_, [0.0], []
         with scheduler.progress(None if self.k == "auto" else k, "picks") as progress:
@@ -178,7 +179,7 @@ class HJMISelector(DependenceSelector):
                     merit = gains.relevance.merits
                     j, stops = _most_relevant(candidates, gains.relevance), False
                 if stops:
-                    self.rejected_gain_ = float(gain[j] * self.coverage_[j])
+                    self.rejected_, self.rejected_gain_ = j, float(gain[j] * self.coverage_[j])
                     break
                 candidates.pick(j)
                 path.append(path[-1] + gain[j] * self.coverage_[j])

@@ -12,10 +12,10 @@ from .._engine import (
 )
 from .._typing import Data, Seed
 from ..measures import MeasureLike
-from ._base import DependenceSelector
+from ._base import RankingSelector
 
 
-class SelectKDependent(DependenceSelector):
+class SelectKDependent(RankingSelector):
     """Keep the k columns that depend most on the target.
 
     Unlike ``SelectKBest``, it takes labels and gaps. Each column is judged alone,

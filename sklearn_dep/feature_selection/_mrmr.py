@@ -8,7 +8,7 @@ from .._engine import Engine, Scheduler, warn_of_tie
 from .._typing import Array, Data
 from .._validation import check_choice, check_scorable
 from ..measures import MeasureLike
-from ._base import DependenceSelector
+from ._base import RankingSelector
 from ._candidates import Candidates
 from ._redundancy import ChanceRedundancy
 from ._relevance import Relevance
@@ -16,7 +16,7 @@ from ._relevance import Relevance
 _LEAST_REDUNDANCY = 1e-12  # so that columns with none are ordered by their relevance
 
 
-class MRMRSelector(DependenceSelector):
+class MRMRSelector(RankingSelector):
     """Pick columns that depend on the target but not on each other (mRMR).
 
     The most relevant column comes first. Each later pick has the best relevance

@@ -21,3 +21,8 @@ def pyplot() -> Any:
 def axes_or_new(ax: Any, size: tuple[float, float] | None = None) -> Any:
     """Return the given axes, or those of a new figure."""
     return pyplot().subplots(figsize=size, layout="constrained")[1] if ax is None else ax
+
+
+def legend_beside(ax: Any) -> None:
+    """Put the legend to the right of the axes, where it hides no data."""
+    ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, borderaxespad=0)

@@ -1,0 +1,136 @@
+"""Dropping columns that repeat others, with no target."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from .._engine import Engine, Scheduler, batches, lowest_tie
+from .._typing import Array, Data
+from .._validation import Table, check_real, check_scorable
+from ..measures import MeasureLike, either_way, get_measure
+from ._base import ColumnSelector
+
+_ROUND, _BATCH_VALUES = 512, 2**22
+_MIN_SHARED_ROWS = 10
+
+
+class RedundancyFilter(ColumnSelector):
+    """Keep one column of each group whose dependence reaches a threshold.
+
+    Columns are taken in order, those with fewer gaps first. One is dropped if it
+    depends that much on a column already kept, so no two kept columns do. Pairs are
+    scored in tiles, and the matrix is never held.
+
+    Parameters
+    ----------
+    measure : str, Measure or callable, default="ccc"
+        The dependence measure. "ccc" finds monotone copies, such as a logarithm;
+        "mic" also finds folded ones, such as a square.
+    threshold : float, default=0.9
+        The score from which a column is a copy.
+    categorical_features : list of int or str, or mask, default=None
+        Columns to treat as nominal although they hold numbers.
+    nan_policy : {"raise", "omit"}, default="raise"
+        With "omit", a pair uses its complete rows. To be a copy, a column must share
+        half of its rows, and at least 10.
+    n_jobs : int, default=None
+        Workers. The result does not depend on it.
+    verbose : int, default=0
+        Show a progress bar if positive.
+
+    Attributes
+    ----------
+    support_ : ndarray of shape (n_features,)
+        Which columns are kept. Constants depend on nothing, and are.
+    kept_for_ : ndarray of shape (n_features,)
+        The first kept column that each one repeats; for a kept one, itself.
+    n_features_in_ : int
+        The number of columns seen in `fit`.
+    feature_names_in_ : ndarray of shape (n_features,)
+        Their names, if they are all strings.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_dep import RedundancyFilter
+    >>> a, b = np.random.default_rng(0).normal(size=(2, 200))
+    >>> RedundancyFilter("mic").fit(np.c_[a, b, np.exp(a), b**2]).kept_for_
+    array([0, 1, 0, 1])
+    """
+
+    def __init__(
+        self,
+        measure: MeasureLike = "ccc",
+        *,
+        threshold: float = 0.9,
+        categorical_features: Any = None,
+        nan_policy: str = "raise",
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        self.measure = measure
+        self.threshold = threshold
+        self.categorical_features = categorical_features
+        self.nan_policy = nan_policy
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def fit(self, X: Data, y: Data = None) -> Self:
+        """Find the copies.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_features)
+            An array, list, data frame or sparse matrix of numbers or labels.
+        y : ignored
+            Present for scikit-learn's API.
+
+        Returns
+        -------
+        self
+            The fitted filter.
+        """
+        check_real("threshold", self.threshold, 0, strict=True)
+        table, measure = self._read_columns(X), get_measure(self.measure)
+        check_scorable(measure, table, n_pairs=len(table) * (len(table) - 1) // 2)
+        self._note_features(X, table)
+        engine = Engine(either_way(measure), Scheduler(self.n_jobs, self.verbose), table.has_gaps)
+        self.kept_for_ = np.arange(len(table))
+        waiting = np.argsort(table.n_missing, kind="stable")
+        with engine.scheduler.progress(len(table), "columns") as progress:
+            while len(waiting):
+                n_before, kept = len(waiting), self._thin(engine, table, waiting[:_ROUND])
+                waiting = self._drop_copies(engine, table, kept, waiting[_ROUND:])
+                progress.update(n_before - len(waiting))
+        self._keep(np.unique(self.kept_for_))
+        return self
+
+    def _thin(self, engine: Engine, table: Table, columns: Array) -> Array:
+        """Return those of some columns that repeat no earlier kept one among them."""
+        repeats = np.triu(self._repeats(engine, table.take(columns), None), 1)
+        is_kept = np.ones(len(columns), dtype=bool)
+        for i in np.flatnonzero(repeats.any(axis=1)):
+            if is_kept[i]:
+                self.kept_for_[columns[repeats[i] & is_kept]] = columns[i]
+                is_kept &= ~repeats[i]
+        return columns[is_kept]
+
+    def _drop_copies(self, engine: Engine, table: Table, kept: Array, columns: Array) -> Array:
+        """Return the columns that repeat none of `kept`."""
+        for batch in batches(len(columns), _BATCH_VALUES // max(table.n_samples, _ROUND)):
+            repeats = self._repeats(engine, table.take(kept), table.take(columns[batch]))
+            is_copy = repeats.any(axis=0)
+            self.kept_for_[columns[batch][is_copy]] = kept[repeats.argmax(axis=0)[is_copy]]
+        return columns[self.kept_for_[columns] == columns]
+
+    def _repeats(self, engine: Engine, left: Table, right: Table | None) -> Array:
+        """Tell, for each pair, whether the right column repeats the left one."""
+        least = lowest_tie(np.array(float(self.threshold))).item()
+        repeats = engine.matrix(left, right, to_beat=lambda rows, columns: least) >= least
+        if engine.gaps:
+            one, other = (
+                1.0 - np.isnan(t.dense()) for t in (left, left if right is None else right)
+            )
+            needed = np.maximum(other.sum(axis=1) / 2, min(_MIN_SHARED_ROWS, left.n_samples))
+            repeats &= one @ other.T >= needed
+        return repeats
