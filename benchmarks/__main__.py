@@ -11,6 +11,8 @@ from pathlib import Path
 
 SECTIONS = (
     "speed",
+    "standard",
+    "power",
     "scale",
     "gaps",
     "evidence",

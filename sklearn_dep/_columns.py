@@ -5,7 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ._kernels import MISSING, dense_ranks, from_least, gaps, look_up_ranks
+from ._kernels import (
+    MISSING,
+    Sorted,
+    dense_ranks,
+    from_least,
+    gaps,
+    look_up_ranks,
+    sample_orders,
+    scaling,
+)
 from ._typing import Array
 
 
@@ -64,19 +73,22 @@ class Columns:
         """Return ranks from 1, tied values sharing the mean of theirs."""
         return self.look_up(np.arange(2 * self.n_samples + 1) / 2)
 
+    def sorted(self, matched: bool = False) -> Sorted:
+        """Return the codes with ``orders``, each variable's samples in increasing order."""
+        orders = sample_orders(self.codes, self.n_levels)
+        return Sorted(self.codes, self.n_levels, orders, not self.has_order, matched)
+
     def standardised(self) -> Array:
         """Return the values as floats of mean 0 and variance 1; labels give their codes.
 
         A value is subtracted before any rounding, so a large offset costs no digits.
         """
-        values = self.codes if self.nominal.any() or self.values is None else self.values
-        if isinstance(values, np.ndarray) and values.dtype == float:
-            shifted = values / 2 - values[:, :1] / 2  # halves cannot overflow
-        else:
-            shifted = np.array([from_least(line) for line in values])
-        shifted = np.ldexp(shifted, -np.frexp(np.abs(shifted).max(axis=1, keepdims=True))[1])
-        shifted -= shifted.mean(axis=1, keepdims=True)
-        return shifted / np.sqrt(np.einsum("ij,ij->i", shifted, shifted) / self.n_samples)[:, None]
+        values = (
+            self.codes.astype(float) if self.nominal.any() or self.values is None else self.values
+        )
+        if not (isinstance(values, np.ndarray) and values.dtype == float):
+            values = np.array([from_least(line) for line in values])
+        return scaling.standardised_lines(np.ascontiguousarray(values))
 
     def look_up(self, table: Array) -> Array:
         """Return ``table[2 * average rank]`` for every sample."""

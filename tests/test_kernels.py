@@ -32,14 +32,22 @@ def test_ranks(pair):
 
 
 @given(
-    st.lists(st.floats() | st.sampled_from([0.0, -0.0, 1, 1 + 1e-12]), min_size=1), st.booleans()
+    st.lists(st.floats() | st.sampled_from([0.0, -0.0, 1, 1 + 1e-12]), min_size=1),
+    st.sampled_from([0, 513, 2049]),
 )
-def test_ranks_of_any_floats(values, long):
-    x = np.resize(values, 513) if long else np.array(values)
+def test_ranks_of_any_floats(values, length):
+    x = np.resize(values, length or len(values))
     expected = np.nan_to_num(rankdata(x, "dense", nan_policy="omit") - 1, nan=-1)
     columns = sd.Columns.from_numbers(x[None])
     assert_array_equal(columns.codes[0], expected)
     assert columns.n_levels[0] == expected.max() + 1
+
+
+@pytest.mark.parametrize("n", [100, 2048, 50_000])
+@pytest.mark.parametrize("offset", [0, 10**6, 10**12, 2**62])
+def test_ranks_of_values_that_differ_only_in_their_last_digits(n, offset):
+    x = offset + np.random.default_rng(0).integers(n, size=(2, n))
+    assert_array_equal(sd.Columns.from_numbers(x).codes + 1, rankdata(x, "dense", axis=1))
 
 
 @pytest.mark.parametrize("n", [3, 100, 100_000])

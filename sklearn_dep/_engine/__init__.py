@@ -2,6 +2,7 @@
 
 from .ceiling import find_ceiling
 from .chance import Chance, Ties, fixed_orders, in_order, untied
+from .combined import combined_pvalues
 from .distances import check_enough_features, get_bounded_measure, is_signed, to_distances
 from .evidence import RANKINGS, Evidence, discounted
 from .grouping import batches
@@ -33,6 +34,7 @@ __all__ = [
     "check_enough_features",
     "check_fits",
     "check_pairs_fit",
+    "combined_pvalues",
     "directions",
     "discounted",
     "find_ceiling",

@@ -116,13 +116,7 @@ class PermutationTest:
 
     def count_within(self, strata: Array, X: Table, y: Table, observed: Array) -> Array:
         """Count the shuffles of y within strata that score as high as each column."""
-        # Sorting keeps the order of the rows out of the shuffles, as far as one column can.
-        rows = np.lexsort([X.take([0]).dense()[0], y.dense()[0], strata])
-        if not (np.diff(y.dense()[0][rows]) != 0)[np.diff(strata[rows]) == 0].any():
-            warn(
-                "y is constant within every stratum, so no shuffle changes it and every "
-                "p-value is 1. Use coarser strata, or compare one summary for each stratum."
-            )
+        rows = rows_by_stratum(strata, X, y)
         engine = Engine(self.engine.measure, self.engine.scheduler, X.has_gaps)
         counts, floors = np.zeros(len(X), dtype=np.int64), lowest_tie(observed)[:, None]
         generator = self.generator()
@@ -156,6 +150,17 @@ class PermutationTest:
                 np.put_along_axis(orders, orders.copy(), np.arange(n), axis=1)
             for rows, _, scores in self.engine.tiles(xs, Shuffles(y, orders), bar=True):
                 yield from enumerate(scores, rows.start)
+
+
+def rows_by_stratum(strata: Array, X: Table, y: Table) -> Array:
+    """Sort the rows, which keeps their order out of the shuffles as far as one column can."""
+    rows = np.lexsort([X.take([0]).dense()[0], y.dense()[0], strata])
+    if not (np.diff(y.dense()[0][rows]) != 0)[np.diff(strata[rows]) == 0].any():
+        warn(
+            "y is constant within every stratum, so no shuffle changes it and every "
+            "p-value is 1. Use coarser strata, or compare one summary for each stratum."
+        )
+    return rows
 
 
 def shuffles_within(

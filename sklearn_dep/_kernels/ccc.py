@@ -6,7 +6,6 @@ Counting and table arithmetic run in lanes, one partner variable a lane, in floa
 pair counts overflow 32-bit integers, and their products 64-bit ones.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ import numpy as np
 from .._typing import Array
 from .counting import joint_sums, label_dtype
 from .jit import kernel, signed, step, unsigned
-from .lanes import WIDE, add_square, load_wide, maximum, store
+from .lanes import WIDE, add_square, aligned_zeros, load_wide, maximum, store
 from .levels import level_edges, sort_by_level
 
 _MAX_CELLS_IN_LANES = 255  # cells are held in bytes
@@ -115,19 +114,11 @@ def _new_tables(left: Partitioned, right: Partitioned) -> Tables:
     dtype = np.float32 if n <= _MAX_SAMPLES_IN_FLOAT32 else np.float64
     n_left, n_right = int(left.bounds[-1]) + 1, int(right.bounds[-1]) + 4
     return Tables(
-        _aligned_zeros((n, WIDE), np.uint8),
-        _aligned_zeros((n_left, n_right, WIDE), dtype),
-        _aligned_zeros((n_right, WIDE), dtype),
-        _aligned_zeros((len(right.pairs), WIDE), dtype),
+        aligned_zeros((n, WIDE), np.uint8),
+        aligned_zeros((n_left, n_right, WIDE), dtype),
+        aligned_zeros((n_right, WIDE), dtype),
+        aligned_zeros((len(right.pairs), WIDE), dtype),
     )
-
-
-def _aligned_zeros(shape: tuple[int, ...], dtype: type) -> Array:
-    """Start on a cache line, so that no vector straddles two."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    space = np.zeros(size + 64, np.uint8)
-    start = -space.ctypes.data % 64
-    return space[start : start + size].view(dtype).reshape(shape)
 
 
 @kernel

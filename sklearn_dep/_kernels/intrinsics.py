@@ -1,9 +1,10 @@
-"""Three portable operations that numba has no spelling for."""
+"""Portable operations that numba has no spelling for."""
 
 from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from .lanes import WIDTH, Lanes
@@ -35,6 +36,20 @@ def _keep_scalar(typing: Any, integer: Any) -> Any:
 
 
 @intrinsic
+def _prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Ask for an entry of a 1-D array to be brought into the cache."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(function, [address, *map(cgutils.int32_t, (1, 3, 1))])  # write, keep, data
+
+    return types.void(array, index), emit
+
+
+@intrinsic
 def _rough_m_log2_m(typing: Any, counts: Any) -> Any:
     """Return m (log2 m + 127) for int32 lanes, off by under `ROUGH_LOG_ERROR` times m.
 
@@ -63,4 +78,5 @@ def _rough_m_log2_m(typing: Any, counts: Any) -> Any:
 # Kernels call these without the typing context that `intrinsic` supplies.
 count_bits: Any = _count_bits
 keep_scalar: Any = _keep_scalar
+prefetch: Any = _prefetch
 rough_m_log2_m: Any = _rough_m_log2_m

@@ -8,17 +8,29 @@ Lanes support ``+``, ``-``, ``*`` and ``/`` with lanes or a scalar on the right.
 Loads and stores check no bounds: arrays need room for every lane.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
+from .._typing import Array
+
 WIDTH = 8
 WIDE = 64
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: type) -> Array:
+    """Start on a cache line, so that no vector straddles two."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    space = np.zeros(size + 64, np.uint8)
+    start = -space.ctypes.data % 64
+    return space[start : start + size].view(dtype).reshape(shape)
 
 
 class Lanes(types.Type):
@@ -122,6 +134,30 @@ def _add_square(builder: Any, dtype: Any, total: Any, value: Any) -> Any:
     return builder.fadd(total, builder.fmul(value, value, flags=fused), flags=fused)
 
 
+def _one_if_less(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
+    return builder.uitofp(builder.fcmp_ordered("<", left, right), left.type)
+
+
+@intrinsic
+def _greatest(typing: Any, lanes: Any) -> Any:
+    """Return the greatest of float lanes, by folding them in half."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector, indices, half = (
+            arguments[0],
+            ir.VectorType(ir.IntType(32), lanes.width),
+            lanes.width,
+        )
+        while half := half // 2:
+            other = builder.shuffle_vector(
+                vector, vector, indices([i ^ half for i in range(lanes.width)])
+            )
+            vector = builder.select(builder.fcmp_ordered(">", vector, other), vector, other)
+        return builder.extract_element(vector, ir.IntType(32)(0))
+
+    return lanes.dtype(lanes), emit
+
+
 def _define(operation: Any, *symbols: Any) -> None:
     def implement(left, right):  # type: ignore[no-untyped-def]  # numba compares annotations
         if isinstance(left, Lanes):
@@ -143,4 +179,6 @@ load_wide = _loader(WIDE)
 store: Any = _store
 minimum = _choose("<")
 maximum = _choose(">")
+is_less = _lanewise(_one_if_less)
+greatest: Any = _greatest
 add_square = _lanewise(_add_square)

@@ -36,7 +36,11 @@ def sample_orders(codes: Array, n_levels: Array) -> Array:
     orders = np.empty(codes.shape, np.uint32)
     edges = np.empty(codes.shape[1] + 1, np.uint32)
     for j in range(len(codes)):
-        sort_by_level(codes[j], n_levels[j], edges, orders[j])
+        if n_levels[j] < codes.shape[1]:
+            sort_by_level(codes[j], n_levels[j], edges, orders[j])
+            continue
+        for i in range(codes.shape[1]):
+            orders[j, unsigned(codes[j, i])] = i
     return orders
 
 

@@ -8,10 +8,11 @@ from .._typing import Array
 from .jit import kernel, step, unsigned
 
 MISSING = -1
+_GAVE_UP = -1  # in the place of a number of levels
 
-_MAX_PACKED = 512  # longer variables leave too few bits for their values
+_MAX_NARROW = 2048  # longer variables leave too few of 32 bits for their values
 _CHUNK_VALUES = 2**15  # so that the working copies stay in the cache
-_ALL_BITS, _SIGN_BIT = np.uint32(2**32 - 1), np.uint32(2**31)
+_MOVES_PER_SAMPLE = 8
 
 
 def dense_ranks(values: Array) -> tuple[Array, Array]:
@@ -22,22 +23,25 @@ def dense_ranks(values: Array) -> tuple[Array, Array]:
     values = np.asarray(values)
     n_variables, n = values.shape
     codes, n_levels = np.empty(values.shape, np.int32), np.empty(n_variables, np.int64)
-    size = max(_CHUNK_VALUES // n, 1)
+    size, index_bits = max(_CHUNK_VALUES // n, 1), 2 ** (n - 1).bit_length() - 1
     for start in range(0, n_variables, size):
         part = slice(start, start + size)
         chunk = np.array(values[part], order="C")
-        # NumPy's sorts are vectorised, and several times faster than numba's.
-        if n > _MAX_PACKED:
-            # On mostly equal values, as sparse data have, the default sort is 10 times slower.
-            is_flat = 3 * np.count_nonzero(chunk[:, 1:] == chunk[:, :-1]) > chunk.size
-            order = np.argsort(chunk, axis=1, kind="stable" if is_flat else None)
-            _number_sorted(chunk, order, codes[part], n_levels[part])
-        else:
-            mask: Any = np.uint32(2 ** (n - 1).bit_length() - 1)
-            keys = _packed_keys(chunk, mask)
-            keys.sort(axis=1)
-            _number_packed(chunk, keys, mask, codes[part], n_levels[part])
+        # NumPy's sorts are vectorised, and several times faster than its argsort or numba's.
+        if n <= _MAX_NARROW:
+            _rank_packed(chunk, _narrow_keys, np.uint32(index_bits), codes[part], n_levels[part])
+        if n > _MAX_NARROW or n_levels[part].min() == _GAVE_UP:
+            _rank_packed(chunk, _wide_keys, np.uint64(index_bits), codes[part], n_levels[part])
+        if n_levels[part].min() == _GAVE_UP:
+            _number_sorted(chunk, np.argsort(chunk, axis=1), codes[part], n_levels[part])
     return codes, n_levels
+
+
+def _rank_packed(values: Array, pack: Any, mask: Any, codes: Array, n_levels: Array) -> None:
+    """Sort keys that hold each value, roughly, above its position."""
+    keys = pack(values, mask)
+    keys.sort(axis=1)
+    _number_packed(values, keys, mask, codes, n_levels)
 
 
 @kernel
@@ -53,38 +57,53 @@ def _number_sorted(values: Array, order: Array, codes: Array, n_levels: Array) -
 
 
 @kernel
-def _packed_keys(values: Array, mask: int) -> Array:
-    """Put each value, roughly, above its position in 32 bits: sorting those beats argsort."""
-    keys = np.empty(values.shape, np.uint32)
+def _narrow_keys(values: Array, mask: int) -> Array:
+    keys, every, sign = np.empty(values.shape, np.uint32), np.uint32(2**32 - 1), np.uint32(2**31)
     for j in range(len(values)):
         for i in range(values.shape[1]):
             rough = np.float32(np.float32(values[j, i]) + np.float32(0))  # -0 becomes 0
-            bits = rough.view(np.uint32)
-            ordered = bits ^ (_ALL_BITS if rough < 0 else _SIGN_BIT)
-            keys[j, i] = (ordered if rough == rough else _ALL_BITS) & ~mask | np.uint32(i)
+            ordered = rough.view(np.uint32) ^ (every if rough < 0 else sign)
+            keys[j, i] = (ordered if rough == rough else every) & ~mask | np.uint32(i)
+    return keys
+
+
+@kernel
+def _wide_keys(values: Array, mask: int) -> Array:
+    keys, every, sign = np.empty(values.shape, np.uint64), ~np.uint64(0), np.uint64(2**63)
+    for j in range(len(values)):
+        for i in range(values.shape[1]):
+            rough = np.float64(np.float64(values[j, i]) + 0.0)
+            ordered = rough.view(np.uint64) ^ (every if rough < 0 else sign)
+            keys[j, i] = (ordered if rough == rough else every) & ~mask | np.uint64(i)
     return keys
 
 
 @kernel
 def _number_packed(values: Array, keys: Array, mask: int, codes: Array, n_levels: Array) -> None:
     for j in range(len(keys)):
-        n_present = keys.shape[1]
-        while n_present and keys[j, n_present - 1] | mask == _ALL_BITS:
+        n_present, line = keys.shape[1], values[j]
+        while (
+            n_present and line[keys[j, n_present - 1] & mask] != line[keys[j, n_present - 1] & mask]
+        ):
             n_present -= 1
             codes[j, keys[j, n_present] & mask] = MISSING
-        n_levels[j] = _number_present(values[j], keys[j, :n_present], mask, codes[j])
+        n_levels[j] = _number_present(line, keys[j, :n_present], mask, codes[j])
 
 
 @step
 def _number_present(values: Array, keys: Array, mask: int, codes: Array) -> int:
     """Number samples by their sorted keys, consulting the values where keys are alike."""
-    previous, has_ties = _ALL_BITS, False
-    for i in range(len(keys)):
-        key = keys[i]
-        codes[key & mask] = i
-        if key ^ previous <= mask:
-            has_ties |= _sink(values, keys, i, mask, codes)
-        previous = key
+    if not len(keys):
+        return 0
+    codes[keys[0] & mask], has_ties, moves_left = 0, False, _MOVES_PER_SAMPLE * len(keys)
+    for i in range(1, len(keys)):
+        codes[keys[i] & mask] = i
+        if keys[i] ^ keys[i - 1] <= mask:
+            place = _sink(values, keys, i, mask, codes)
+            has_ties |= place > 0 and values[keys[place - 1] & mask] == values[keys[place] & mask]
+            moves_left -= i - place
+            if moves_left < 0:  # the keys are too rough, as under a large offset
+                return _GAVE_UP
     if not has_ties:
         return len(keys)
     level = 0
@@ -95,10 +114,10 @@ def _number_present(values: Array, keys: Array, mask: int, codes: Array) -> int:
 
 
 @step
-def _sink(values: Array, keys: Array, i: int, mask: int, codes: Array) -> bool:
-    """Move key i below those of greater values; tell whether it then meets its equal."""
+def _sink(values: Array, keys: Array, i: int, mask: int, codes: Array) -> int:
+    """Move key i below those of greater values; return its new place."""
     while i > 0 and values[keys[i - 1] & mask] > values[keys[i] & mask]:
         keys[i - 1], keys[i] = keys[i], keys[i - 1]
         codes[keys[i - 1] & mask], codes[keys[i] & mask] = i - 1, i
         i -= 1
-    return i > 0 and values[keys[i - 1] & mask] == values[keys[i] & mask]
+    return i

@@ -1,4 +1,6 @@
-"""Standardising columns. Arrays hold one variable a column, as users' tables do."""
+"""Standardising variables."""
+
+import math
 
 import numpy as np
 
@@ -9,8 +11,29 @@ _WIDTH = 128  # columns at a time, so that all passes but the first run in the c
 
 
 @kernel
+def standardised_lines(values: Array) -> Array:
+    """Give each line, finite and not constant, mean 0 and variance 1, whatever its size."""
+    result, n = np.empty(values.shape), values.shape[1]
+    for j in range(len(values)):
+        source, line, largest = values[j], result[j], 0.0
+        for i in range(n):
+            line[i] = source[i] / 2 - source[0] / 2  # halves cannot overflow
+            largest = max(largest, abs(line[i]))
+        unit, total, squares = 2.0 ** -max(math.frexp(largest)[1], -1000), 0.0, 0.0
+        for i in range(n):
+            total += line[i] * unit
+        for i in range(n):
+            line[i] = line[i] * unit - total / n
+            squares += line[i] ** 2
+        factor = np.sqrt(n / squares)
+        for i in range(n):
+            line[i] *= factor
+    return result
+
+
+@kernel
 def standardise(values: Array, limit: float, out: Array) -> None:
-    """Give finite columns mean 0 and variance 1; clip at `limit`, and do so again.
+    """Give the finite columns of a table mean 0 and variance 1; clip at `limit`, and do so again.
 
     NaN counts as the mean, and a constant becomes 0.
     """

@@ -11,8 +11,11 @@ from .variables import read_variables
 class Scorer(Protocol):
     """The members of a measure that say what it takes."""
 
-    supports_nominal: bool
-    takes_infinity: bool
+    @property
+    def supports_nominal(self) -> bool: ...
+
+    @property
+    def takes_infinity(self) -> bool: ...
 
     @property
     def min_samples(self) -> int: ...

@@ -10,11 +10,14 @@ from ._conditional import ConditionalGain as ConditionalGain
 from ._copula import CopulaEntropy
 from ._copula_estimators import Histogram as Histogram
 from ._correlation import Correlation
+from ._distance import DistanceCorrelation
+from ._kraskov import KraskovMI
 from ._mic import MIC, TIC
 from ._mic import OneWaySummary as OneWaySummary
 from ._names import MEASURES as MEASURES
 from ._names import MeasureLike as MeasureLike
 from ._names import get_measure
+from ._names import get_measures as get_measures
 from ._schweizer_wolff import SchweizerWolff
 from ._schweizer_wolff import centred_ranks as centred_ranks
 from ._schweizer_wolff import matched_spearman as matched_spearman
@@ -22,6 +25,8 @@ from ._schweizer_wolff import spearman as spearman
 from ._tuning import MeasureHolder as MeasureHolder
 from ._wrappers import either_way as either_way
 from ._wrappers import with_sign as with_sign
+from ._xi import ChatterjeeXi
+from ._xi import one_way_xi as one_way_xi
 
 # Only these are public. Names imported "as" themselves serve the other subpackages.
 __all__ = [
@@ -29,10 +34,13 @@ __all__ = [
     "MIC",
     "TIC",
     "BackMIC",
+    "ChatterjeeXi",
     "ChiMIC",
     "Columns",
     "CopulaEntropy",
     "Correlation",
+    "DistanceCorrelation",
+    "KraskovMI",
     "Measure",
     "SchweizerWolff",
     "get_measure",

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._columns import Columns
+from .._kernels import kendall
 from .._typing import Array
 from .._validation import check_choice
 from ._base import Measure
@@ -15,8 +16,8 @@ class Correlation(Measure):
 
     Parameters
     ----------
-    kind : {"pearson"}, default="pearson"
-        Pearson's r, of the values.
+    kind : {"pearson", "kendall"}, default="pearson"
+        Pearson's r, of the values, or Kendall's tau-b, of their order.
 
     Examples
     --------
@@ -25,18 +26,24 @@ class Correlation(Measure):
     0.826
     """
 
-    rank_based = False
-    takes_infinity = False
-
     def __init__(self, *, kind: str = "pearson") -> None:
         self.kind = kind
 
     def check_parameters(self) -> None:
         """Raise a ValueError for a bad parameter."""
-        check_choice("kind", self.kind, ("pearson",))
+        check_choice("kind", self.kind, ("pearson", "kendall"))
+
+    @property
+    def rank_based(self) -> bool:  # type: ignore[override]
+        """Whether scores depend on the order of the values alone."""
+        return self.kind == "kendall"
+
+    takes_infinity = rank_based  # type: ignore[assignment]
 
     def prepare(self, columns: Columns) -> Any:
-        """Standardise the variables."""
+        """Standardise the variables, or compare their samples."""
+        if self.kind == "kendall":
+            return kendall.compared(columns.sorted(), with_bits=len(columns) > 2)
         return columns.standardised() / np.sqrt(columns.n_samples)
 
     def score_block(self, left: Any, right: Any) -> Array:
@@ -45,16 +52,30 @@ class Correlation(Measure):
 
     def signed_block(self, left: Any, right: Any) -> Array:
         """Return the coefficients of all pairs, with their signs."""
+        if self.kind == "kendall":
+            times = np.multiply if left.ranked.matched else np.outer
+            scale = np.sqrt(times(left.untied_pairs, right.untied_pairs))
+            return np.clip(kendall.concordance(left, right) / scale, -1, 1)
         return np.clip(left @ right.T, -1, 1)
 
     def score_matched(self, left: Columns, right: Columns) -> Array:
         """Score each variable against the one in the same position."""
+        if self.kind == "kendall":
+            sides = (
+                kendall.compared(c.sorted(matched=True), with_bits=False) for c in (left, right)
+            )
+            return self.score_block(*sides)
         return np.abs(np.einsum("ij,ij->i", self.prepare(left), self.prepare(right))).clip(max=1)
 
     def prepared_bytes(self, n_samples: int) -> int:
         """Return the size of one prepared variable."""
-        return 8 * n_samples
+        return 8 * n_samples + self._in_bits(n_samples) * n_samples * (n_samples + 64) // 8
 
     def seconds_per_pair(self, n_samples: int) -> float:
         """Guess the cost of one pair."""
-        return 1e-8 + 5e-11 * n_samples
+        if self.kind == "pearson":
+            return 1e-8 + 5e-11 * n_samples
+        return 2e-8 + 3e-12 * n_samples**2 if self._in_bits(n_samples) else 8e-9 * n_samples
+
+    def _in_bits(self, n_samples: int) -> bool:
+        return self.kind == "kendall" and n_samples <= kendall.MAX_IN_BITS

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._columns import Columns
-from .._kernels import Sorted, counting, entropy_table, matched, sample_orders
+from .._kernels import Sorted, counting, entropy_table, matched
 from .._typing import Array
 from .._validation import check_real, is_real
 from ._base import Measure
@@ -37,8 +37,7 @@ class GridSearch(Measure):
 
     def prepare(self, columns: Columns) -> Sorted:
         """Sort each variable."""
-        orders = sample_orders(columns.codes, columns.n_levels)
-        return Sorted(columns.codes, columns.n_levels, orders, not columns.has_order)
+        return columns.sorted()
 
     def score_block(self, left: Sorted, right: Sorted) -> Array:
         """Score all pairs of two prepared blocks."""
@@ -58,7 +57,7 @@ class GridSearch(Measure):
     def score_matched(self, left: Columns, right: Columns) -> Array:
         """Score each variable against the one in the same position."""
         # The scores then form one line, which transposing leaves as it is.
-        return self.score_block(*(self.prepare(c)._replace(matched=True) for c in (left, right)))
+        return self.score_block(*(c.sorted(matched=True) for c in (left, right)))
 
     def prepared_bytes(self, n_samples: int) -> int:
         """Return the size of one prepared variable."""

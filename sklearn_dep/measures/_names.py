@@ -1,8 +1,8 @@
 """The table of measure names."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from .._typing import Array
 from ._base import Measure
@@ -11,8 +11,11 @@ from ._ccc import CCC
 from ._chimic import BackMIC, ChiMIC
 from ._copula import CopulaEntropy
 from ._correlation import Correlation
+from ._distance import DistanceCorrelation
+from ._kraskov import KraskovMI
 from ._mic import MIC, TIC
 from ._schweizer_wolff import SchweizerWolff
+from ._xi import ChatterjeeXi
 
 MeasureLike: TypeAlias = str | Measure | Callable[[Array, Array], float]
 
@@ -30,6 +33,10 @@ MEASURES: dict[str, Callable[[], Measure]] = {
     "gamma": partial(SchweizerWolff, kind="gamma"),
     "spearman": partial(SchweizerWolff, kind="spearman"),
     "pearson": Correlation,
+    "kendall": partial(Correlation, kind="kendall"),
+    "dcor": DistanceCorrelation,
+    "xi": ChatterjeeXi,
+    "kraskov": KraskovMI,
 }
 
 
@@ -61,7 +68,17 @@ def get_measure(measure: MeasureLike) -> Measure:
         raise ValueError(f"measure must be an object, not a class: {measure.__name__}().")
     if callable(measure):
         return CallableMeasure(measure)
+    if isinstance(measure, list | tuple):
+        raise ValueError("A list of measures is only for dependence_test and rank_features.")
     raise ValueError(
         f"Unknown measure {measure!r}. Use one of {', '.join(map(repr, MEASURES))}, a "
         "measure object, or a function f(x, y) -> float."
     )
+
+
+def get_measures(measures: MeasureLike | Sequence[MeasureLike]) -> list[Measure]:
+    """Return the checked objects for one measure or a list of them."""
+    listed: Any = measures if isinstance(measures, list | tuple) else [measures]
+    if not listed:
+        raise ValueError("measure is an empty list; name at least one, such as 'tic_e'.")
+    return list(map(get_measure, listed))

@@ -5,7 +5,17 @@ from sklearn.metrics import rand_score
 from ._best_grid import BestGrid, best_grid
 from ._mine import CharacteristicMatrix as CharacteristicMatrix
 from ._mine import MineStatistics, mine_statistics
-from ._pairs import backmic, ccc, chimic, copula_entropy, mic, schweizer_wolff
+from ._pairs import (
+    backmic,
+    ccc,
+    chatterjee_xi,
+    chimic,
+    copula_entropy,
+    distance_correlation,
+    kraskov_mi,
+    mic,
+    schweizer_wolff,
+)
 from ._pairwise import dependence_distances, pairwise_dependence
 from ._rank_features import FeatureRanking, rank_features
 from ._relevance import make_score_func
@@ -22,10 +32,13 @@ __all__ = [
     "backmic",
     "best_grid",
     "ccc",
+    "chatterjee_xi",
     "chimic",
     "copula_entropy",
     "dependence_distances",
     "dependence_test",
+    "distance_correlation",
+    "kraskov_mi",
     "make_dependence_scorer",
     "make_score_func",
     "mic",

@@ -8,11 +8,15 @@ from ..measures import (
     CCC,
     MIC,
     BackMIC,
+    ChatterjeeXi,
     ChiMIC,
     CopulaEntropy,
+    DistanceCorrelation,
+    KraskovMI,
     Measure,
     SchweizerWolff,
     centred_ranks,
+    one_way_xi,
     spearman,
 )
 
@@ -192,3 +196,81 @@ def schweizer_wolff(x: Data, y: Data, *, nan_policy: str = "raise", **options: A
         ranks = centred_ranks(pair)
         return spearman(ranks[:1], ranks[1:]).item() if ranks.any(axis=1).all() else 0.0
     return measure.score_pair(pair)
+
+
+def distance_correlation(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> float:
+    """Return the distance correlation, not its square.
+
+    Parameters
+    ----------
+    x, y : array-like of shape (n_samples,)
+        Finite numbers or labels, matched by position.
+    nan_policy : {"raise", "omit"}, default="raise"
+        Whether to refuse missing values or use the complete rows.
+    **options
+        The parameters of `DistanceCorrelation`.
+
+    Returns
+    -------
+    float
+        The dependence, in [0, 1]; 0 if either variable is constant.
+
+    Examples
+    --------
+    >>> from sklearn_dep import distance_correlation
+    >>> round(distance_correlation([-2, -1, 0, 1, 2], [4, 1, 0, 1, 4]), 3)
+    0.516
+    """
+    return with_options(DistanceCorrelation, options)(x, y, nan_policy=nan_policy)
+
+
+def kraskov_mi(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> float:
+    """Return the mutual information, estimated from nearest neighbours.
+
+    Parameters
+    ----------
+    x, y : array-like of shape (n_samples,)
+        Finite numbers or labels, matched by position.
+    nan_policy : {"raise", "omit"}, default="raise"
+        Whether to refuse missing values or use the complete rows.
+    **options
+        The parameters of `KraskovMI`.
+
+    Returns
+    -------
+    float
+        Nats, at least 0.
+
+    Examples
+    --------
+    >>> from sklearn_dep import kraskov_mi
+    >>> round(kraskov_mi(range(200), ["a"] * 100 + ["b"] * 100), 1)  # log(2)
+    0.7
+    """
+    return with_options(KraskovMI, options)(x, y, nan_policy=nan_policy)
+
+
+def chatterjee_xi(x: Data, y: Data, *, nan_policy: str = "raise") -> float:
+    """Return Chatterjee's xi: how nearly y is a function of x.
+
+    Unlike the measure `ChatterjeeXi`, it takes one direction and can be negative.
+
+    Parameters
+    ----------
+    x, y : array-like of shape (n_samples,)
+        Numbers or two-level labels, matched by position.
+    nan_policy : {"raise", "omit"}, default="raise"
+        Whether to refuse missing values or use the complete rows.
+
+    Returns
+    -------
+    float
+        At most 1; 0 if either variable is constant.
+
+    Examples
+    --------
+    >>> from sklearn_dep import chatterjee_xi
+    >>> chatterjee_xi(range(5), [1, 2, 3, 4, 5]), chatterjee_xi(range(5), [3, 1, 5, 2, 4])
+    (0.5, -0.375)
+    """
+    return one_way_xi(read_scorable(ChatterjeeXi(), nan_policy, x=x, y=y).rank())

@@ -1,5 +1,6 @@
 """A named table of features, by their dependence on a target."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,9 @@ from scipy.stats import false_discovery_control
 from .._engine import (
     RANKINGS,
     Engine,
+    PermutationTest,
     Scheduler,
+    combined_pvalues,
     directions,
     rank_columns,
     score_against_target,
@@ -26,7 +29,7 @@ from .._validation import (
     read_table,
     read_target,
 )
-from ..measures import MeasureLike
+from ..measures import MeasureLike, get_measures
 from ._results import as_frame, names_at
 
 
@@ -90,7 +93,7 @@ def rank_features(
     X: Data,
     y: Data,
     *,
-    measure: MeasureLike = "copula_entropy",
+    measure: MeasureLike | Sequence[MeasureLike] = "copula_entropy",
     per_class: bool = False,
     n_permutations: int = 0,
     strata: Data = None,
@@ -110,8 +113,10 @@ def rank_features(
         An array, list, data frame or sparse matrix of numbers or labels.
     y : array-like of shape (n_samples,)
         Classes or a continuous target, matched by position.
-    measure : str, Measure or callable, default="copula_entropy"
-        The dependence measure.
+    measure : str, Measure, callable or list of them, default="copula_entropy"
+        The dependence measure. A list, which needs permutations, gives one combined
+        p-value as in `dependence_test`. That then orders the columns, and the first
+        measure gives their scores and breaks ties.
     per_class : bool, default=False
         Rank the columns for each class against the rest, to find its markers.
     n_permutations : int, default=0
@@ -159,10 +164,12 @@ def rank_features(
     if per_class and not known.nominal[0]:
         raise ValueError("per_class=True needs classes, but target='continuous'.")
     classes = class_names(y) if known.nominal[0] else None
-    engine = Engine(measure, Scheduler(n_jobs, verbose), table.has_gaps)
+    engines = [Engine(m, Scheduler(n_jobs, verbose), table.has_gaps) for m in get_measures(measure)]
+    if len(engines) > 1 and not n_permutations:
+        raise ValueError("A list of measures is combined by p-values; pass n_permutations too.")
     seed = make_generator(random_state) if per_class else random_state
     parts = [
-        _rank_against(engine, table, each, ranking, n_permutations, seed, blocks)
+        _rank_against(engines, table, each, ranking, n_permutations, seed, blocks)
         for each in (_one_against_the_rest(known) if per_class else [known])
     ]
     position, score, direction, merit, *tested = map(np.concatenate, zip(*parts, strict=True))
@@ -184,7 +191,7 @@ def _one_against_the_rest(y: Table) -> list[Table]:
 
 
 def _rank_against(
-    engine: Engine,
+    engines: list[Engine],
     X: Table,
     y: Table,
     ranking: str,
@@ -193,8 +200,18 @@ def _rank_against(
     strata: Array | None,
 ) -> list[Array]:
     """Return the positions, scores, directions, merits and any p-values, strongest first."""
-    scores, pvalues = score_against_target(engine, X, y, n_permutations, random_state, strata)
-    order, merits, *_ = rank_columns(engine, X, y, scores, len(X), ranking)
+    if len(engines) == 1:
+        scores, pvalues = score_against_target(
+            engines[0], X, y, n_permutations, random_state, strata
+        )
+    else:
+        each = np.array([score_against_target(engine, X, y, 0, None)[0] for engine in engines])
+        test = PermutationTest(engines[0], n_permutations, random_state)
+        scores, pvalues = each[0], combined_pvalues(test, engines, X, y, each, strata)[1]
+    order, merits, *_ = rank_columns(engines[0], X, y, scores, len(X), ranking)
+    if len(engines) > 1 and pvalues is not None:
+        by_pvalue = np.argsort(pvalues[order], kind="stable")
+        order, merits = order[by_pvalue], merits[by_pvalue]
     graded = Table(y.keys, np.array([not y.rank().has_order]), y.n_missing)
     columns = [order, scores[order], directions(X, order, graded, 0 * order), merits]
     return columns if pvalues is None else [*columns, pvalues[order]]

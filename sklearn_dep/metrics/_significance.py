@@ -1,13 +1,20 @@
 """A permutation test of independence for one pair."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from .._engine import Engine, PermutationTest, Scheduler, warn_if_too_few_permutations
+from .._engine import (
+    Engine,
+    PermutationTest,
+    Scheduler,
+    combined_pvalues,
+    warn_if_too_few_permutations,
+)
 from .._typing import Data, Seed
-from .._validation import read_scorable, read_strata
-from ..measures import MeasureLike
+from .._validation import check_scorable, read_strata, read_variables
+from ..measures import MeasureLike, get_measures
 
 
 class DependenceTestResult(NamedTuple):
@@ -16,7 +23,7 @@ class DependenceTestResult(NamedTuple):
     Attributes
     ----------
     statistic : float
-        The measure of the data as given.
+        The measure of the data as given; for several measures, their least p-value.
     pvalue : float
         The chance of a score at least as high under independence.
 
@@ -36,7 +43,7 @@ def dependence_test(
     x: Data,
     y: Data,
     *,
-    measure: MeasureLike = "ccc",
+    measure: MeasureLike | Sequence[MeasureLike] = "ccc",
     n_permutations: int = 9999,
     strata: Data = None,
     random_state: Seed = None,
@@ -49,8 +56,10 @@ def dependence_test(
     ----------
     x, y : array-like of shape (n_samples,)
         Numbers or labels, matched by position.
-    measure : str, Measure or callable, default="ccc"
-        The statistic. Larger values must mean more dependence.
+    measure : str, Measure, callable or list of them, default="ccc"
+        The statistic. Larger values must mean more dependence. For a list, it is the
+        least of their p-values, calibrated on the same shuffles.
+        ``["tic_e", "xi", "spearman"]`` has no blind spot among common shapes.
     n_permutations : int, default=9999
         With m permutations, of which b score at least as high, the p-value is
         ``(b + 1) / (m + 1)``.
@@ -77,14 +86,25 @@ def dependence_test(
     >>> dependence_test(x, x**2, n_permutations=999, random_state=0).pvalue
     0.001
     """
-    engine = Engine(measure, Scheduler(n_jobs))
-    test = PermutationTest(engine, n_permutations, random_state)
-    table = read_scorable(engine.measure, nan_policy, n_pairs=n_permutations + 1, x=x, y=y)
-    statistic = engine.measure.score_pair(table.rank(with_values=not engine.measure.rank_based))
-    observed, blocks = np.array([statistic]), read_strata(strata, x=x, y=y)
-    if blocks is None:
-        counts = test.count(table, np.array([0]), table, np.array([1]), observed)
+    engines = [Engine(each, Scheduler(n_jobs)) for each in get_measures(measure)]
+    test = PermutationTest(engines[0], n_permutations, random_state)
+    table, blocks = read_variables({"x": x, "y": y}, nan_policy), read_strata(strata, x=x, y=y)
+    scores = np.empty((len(engines), 1))
+    for m, engine in enumerate(engines):
+        check_scorable(engine.measure, table, n_pairs=n_permutations + 1)
+        scores[m] = engine.measure.score_pair(table.rank(with_values=not engine.measure.rank_based))
+    left, right, first = table.take([0]), table.take([1]), np.array([0])
+    if len(engines) > 1:
+        statistic, pvalue = combined_pvalues(test, engines, left, right, scores, blocks)
+    elif blocks is None:
+        statistic, pvalue = (
+            scores[0],
+            test.to_pvalues(test.count(left, first, right, first, scores[0])),
+        )
     else:
-        counts = test.count_within(blocks, table.take([0]), table.take([1]), observed)
-    warn_if_too_few_permutations(n_permutations, test.to_pvalues(counts))
-    return DependenceTestResult(statistic, test.to_pvalues(counts).item())
+        statistic, pvalue = (
+            scores[0],
+            test.to_pvalues(test.count_within(blocks, left, right, scores[0])),
+        )
+    warn_if_too_few_permutations(n_permutations, pvalue)
+    return DependenceTestResult(statistic.item(), pvalue.item())
