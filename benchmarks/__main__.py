@@ -13,6 +13,7 @@ SECTIONS = (
     "speed",
     "standard",
     "power",
+    "reading",
     "scale",
     "gaps",
     "evidence",

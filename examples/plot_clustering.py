@@ -2,8 +2,9 @@
 Cluster samples and choose their number
 =======================================
 
-Spectral clustering proposes a number of clusters for the leukaemia samples, and
-k-means on 1 - MIC takes it up, by default and by the protocol of its paper.
+The consensus clusters the leukaemia samples from the whole table. Spectral clustering
+proposes a number of clusters too, and k-means on 1 - MIC takes that up, by default
+and by the protocol of its paper.
 """
 
 import matplotlib.pyplot as plt
@@ -12,7 +13,14 @@ from sklearn.feature_selection import SelectKBest
 from sklearn.metrics import adjusted_rand_score
 from sklearn.pipeline import make_pipeline
 
-from sklearn_dep import EigenvectorDisplay, MICKMeans, SpectralEigenvectorClustering, load_leukemia
+from sklearn_dep import (
+    ConsensusClustering,
+    ConsensusDisplay,
+    EigenvectorDisplay,
+    MICKMeans,
+    SpectralEigenvectorClustering,
+    load_leukemia,
+)
 
 
 def variance(X, y=None):
@@ -21,6 +29,10 @@ def variance(X, y=None):
 
 X, lineage = load_leukemia(return_X_y=True)
 most_variable = SelectKBest(variance, k=1000)
+
+consensus = ConsensusClustering(random_state=0).fit(X)
+print(f"consensus: {consensus.n_clusters_} clusters, p = {consensus.pvalue_}")
+ConsensusDisplay.from_estimator(consensus)
 
 # %%
 # ``selection_rule_`` is "eigengap" where no cut in the spectrum was clear.

@@ -50,17 +50,18 @@ print(f"Lineage by CCC k-means: purity {purity:.3f}, Rand index {rand:.3f}")
 
 # %%
 
-figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.6), layout="constrained")
-styles = [{"color": "#0072B2", "marker": "o"}, {"color": "#D55E00", "marker": "^"}]
+figure, (left, right) = plt.subplots(1, 2, figsize=(10, 3.6), layout="constrained")
+colours = {"NEG": "#0072B2", "BCR/ABL": "#D55E00", "B": "#009E73", "T": "#CC79A7"}
 distances = clusters.transform(top)
-for subtype, lineage, style in zip(["NEG", "BCR/ABL"], "BT", styles, strict=True):
-    left.scatter(*X[y == subtype][:, picked[:2]].T, s=18, label=subtype, **style)
-    right.scatter(*distances[data.target == lineage].T, s=18, label=f"{lineage}-cell", **style)
+for subtype, lineage, marker in zip(["NEG", "BCR/ABL"], "BT", "o^", strict=True):
+    probes, nearness = X[y == subtype][:, picked[:2]], distances[data.target == lineage]
+    left.scatter(*probes.T, 18, colours[subtype], marker=marker, label=subtype)
+    right.scatter(*nearness.T, 18, colours[lineage], marker=marker, label=f"{lineage}-cell")
 first, second = data.feature_names[picked[:2]]
-left.set(title="The first two probes picked", xlabel=first, ylabel=second)
+left.set(title="The first two probes picked", xlabel=f"{first} (log2)", ylabel=f"{second} (log2)")
 right.set(title="k-means on 1 - CCC", xlabel="distance to centre 0", ylabel="distance to centre 1")
 right.axline((0.5, 0.5), slope=1, color="grey", linewidth=0.8)
-left.legend()
-right.legend()
+for ax in (left, right):
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, handletextpad=0)
 figure.savefig("leukemia.png", dpi=100)
 print("Saved leukemia.png")

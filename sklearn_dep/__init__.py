@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from . import compat, datasets, measures, metrics
 from ._warnings import DependenceWarning
 from .compat import MINE, cstats, pstats
-from .datasets import load_leukemia
+from .datasets import load_leukemia, read_expression
 from .measures import (
     CCC,
     MIC,
@@ -150,6 +150,7 @@ __all__ = [
     "rand_score",
     "rand_scorer",
     "rank_features",
+    "read_expression",
     "schweizer_wolff",
     "top_pairs",
 ]

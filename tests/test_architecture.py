@@ -26,6 +26,8 @@ ORDER = [
     "datasets",
     "plotting",
     "compat",
+    "_command",
+    "__main__",
     "__init__",
 ]
 TREES = {
@@ -121,7 +123,8 @@ def test_every_library_is_declared_and_used_by_its_stable_names():
     for module, tree in TREES.items():
         at_top = [n for n in tree.body if isinstance(n, ast.Import | ast.ImportFrom)]
         top_level = {ast.unparse(node).split()[1].split(".")[0] for node in at_top} - {""}
-        assert top_level <= required, module
+        is_loaded_on_demand = module[0] == "_command" or "_files" in module
+        assert top_level <= required | ({"pandas"} if is_loaded_on_demand else set()), module
         for target, name in imports_of(module):
             assert target[0] in required | optional, module
             assert target[0] != "narwhals" or target[1] == "stable", module

@@ -81,10 +81,10 @@ def test_own_table_gives_one_result_for_ordinary_forms(table, run):
 def test_own_table_names_what_is_wrong(table, run):
     text = table.to_csv(lineterminator="\n")
     faults = {
-        "line 2 is not utf-8": (text.encode("cp1252"),),
-        "--decimal": (table.to_csv(sep=";", decimal=","),),
+        "line 2 is not utf-8": (text.encode("cp1252"), "--encoding", "utf-8"),
+        "--decimal": (table.to_csv(sep=";", decimal=","), "--decimal", "."),
         "line 14 has 2 field": (text + "late,1\n",),
-        "'G0' is used twice": (text.replace("G1,", "G0,"),),
+        "'Zoë 0' is used twice": (text.replace("Zoë 1,", "Zoë 0,"),),
         "looks like a summary": (text.replace("Zoë 11", "Total"),),
         "look like data": (table.to_csv(header=False),),
         "both 'a' and 'A'": (table.assign(t=list("aAb") * 4).to_csv(), "--target", "t"),

@@ -52,6 +52,7 @@ def test_eigenvector_panels_say_what_was_kept(n_axes):
     ax = plt.subplots(1, n_axes)[1] if n_axes else None
     display = sd.EigenvectorDisplay.from_estimator(model, ax=ax)
     assert ["kept" in panel.get_title() for panel in display.axes_] == [True, True, False, False]
+    assert "after the last clear cut" in display.axes_[2].get_title()
 
 
 def test_missing_matplotlib_is_explained(monkeypatch):
@@ -70,3 +71,14 @@ def test_consensus_is_drawn_cluster_by_cluster(n_axes):
     assert_array_equal(model.labels_[display.order_], np.arange(24) // 8)
     assert_array_equal(display.im_.get_array(), model.consensus_[np.ix_(*[display.order_] * 2)])
     assert_array_equal(display.line_.get_ydata(), model.stability_)
+
+
+def test_the_diagonal_does_not_set_the_colours_and_legends_hide_nothing():
+    X, y = make_profiles()
+    matrix = sd.pairwise_dependence(X[:, :9])
+    assert (
+        sd.DependenceMatrixDisplay(matrix).plot().im_.get_clim()[1] == np.triu(matrix, 1).max() < 1
+    )
+    display = sd.SelectionPathDisplay.from_estimator(sd.ConditionalSelector(3).fit(X, y))
+    display.figure_.canvas.draw()
+    assert not display.ax_.get_legend().get_window_extent().overlaps(display.ax_.bbox)

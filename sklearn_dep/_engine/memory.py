@@ -48,6 +48,9 @@ def _memory_limit() -> float:
     if not hasattr(os, "sysconf"):  # Windows refuses the allocation itself
         return float("inf")
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    import resource  # which Windows lacks
+
+    limits += [n for n in resource.getrlimit(resource.RLIMIT_AS)[:1] if n != resource.RLIM_INFINITY]
     for path in map(Path, _CONTAINER_LIMITS):
         if os.access(path, os.R_OK) and (text := path.read_text().strip()).isdigit():
             limits.append(int(text))

@@ -1,7 +1,7 @@
 """The one path from users' tables and parameters to kernel arrays."""
 
 from . import frames
-from .frames import is_frame, is_pandas
+from .containers import has_names, labels_of, matrix_of, names_of, note_features
 from .options import (
     check_choice,
     check_flag,
@@ -21,7 +21,7 @@ from .reading import (
     read_table,
     refuse_gaps,
 )
-from .samples import are_centred, read_estimator_samples, read_samples, read_weights
+from .samples import are_centred, looks_unlogged, read_estimator_samples, read_samples, read_weights
 from .scorable import check_scorable, read_scorable, warn_if_slow
 from .table import Table
 from .targets import TARGETS
@@ -54,11 +54,15 @@ __all__ = [
     "class_names",
     "column_positions",
     "frames",
-    "is_frame",
+    "has_names",
     "is_integer",
-    "is_pandas",
     "is_real",
+    "labels_of",
+    "looks_unlogged",
     "make_generator",
+    "matrix_of",
+    "names_of",
+    "note_features",
     "read_estimator_samples",
     "read_gaps",
     "read_labelings",

@@ -10,10 +10,12 @@ from .._typing import Array, Data
 from .._warnings import warn
 from . import frames
 from .cells import ParsedColumn, RawColumn, parse_column, parse_labels, refuse_identifier
+from .containers import matrix_of, names_of
 from .options import check_choice, is_integer
 from .table import Table, count_missing, describe_column
 
 NAN_POLICIES = ("raise", "omit")
+_ARRAY_PROTOCOLS = ("__array__", "__array_interface__")
 NAN_ADVICE = "Fill or drop the gaps, or pass nan_policy='omit' to use complete rows."
 
 
@@ -99,9 +101,9 @@ def _named(item: Any, names: Sequence[Any] | None) -> list[int]:
 def _read_table(
     X: Data, name: str, categorical_features: Any, text_as_labels: bool = False
 ) -> Table:
-    names, columns = None, None
+    names, columns, X = names_of(X), None, matrix_of(X)
     if frames.is_frame(X):
-        names, shape = frames.column_names(X), X.shape
+        shape = X.shape
         matrix = frames.as_exact_array(X)
         columns = frames.frame_columns(X) if matrix is None else None
     else:
@@ -160,6 +162,12 @@ def as_array(data: Data, name: str) -> Array:
         return data
     if hasattr(data, "collect"):
         raise ValueError(f"{name} is a lazy frame; call its collect() first.")
+    # NumPy would take anything with items apart, one slow item at a time.
+    if not isinstance(data, Sequence) and not any(hasattr(data, name) for name in _ARRAY_PROTOCOLS):
+        raise ValueError(
+            f"{name} is a {type(data).__name__}, which cannot be read. Pass an array, a list, a "
+            "data frame, a sparse matrix or, as a table, an AnnData object."
+        )
     try:
         array = np.asarray(data)
     except ValueError as error:

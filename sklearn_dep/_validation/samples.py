@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from sklearn.utils.validation import check_array, validate_data
+from sklearn.utils.validation import check_array
 
 from .._typing import Array, Data
-from .frames import is_frame
+from .containers import has_names, note_features
 from .reading import read_table, refuse_gaps
 from .table import Table, count_missing
 
@@ -34,11 +34,11 @@ def read_samples(
 
 def read_estimator_samples(estimator: Any, X: Data, nan_policy: str | None, reset: bool) -> Table:
     """Validate finite samples, and set or check an estimator's features."""
-    if is_frame(X):
-        validate_data(estimator, X, skip_check_array=True, reset=reset)
+    if has_names(X):
+        note_features(estimator, X, reset)
     table = read_samples(X, nan_policy=nan_policy, finite=True)
-    if not is_frame(X):
-        validate_data(estimator, table.keys.T, skip_check_array=True, reset=reset)
+    if not has_names(X):
+        note_features(estimator, table.keys.T, reset)
     return table
 
 
@@ -77,6 +77,15 @@ def _refuse_infinity(table: Table, name: str) -> None:
             f"{name} {table.describe(j)} contains infinity, which cannot be averaged. "
             "Clip the values, or add a constant before taking logarithms."
         )
+
+
+def looks_unlogged(values: Array) -> bool:
+    """Tell whether finite values have the long right tail of expression that is not logged."""
+    centred = values - values.mean()
+    squares = centred * centred
+    return bool(
+        values.max() > 30 and np.vdot(squares, centred) / squares.size > 2 * squares.mean() ** 1.5
+    )
 
 
 def are_centred(samples: Table, weights: Array | None = None) -> bool:

@@ -6,6 +6,7 @@ from scipy import sparse
 from .._typing import Array, Data
 from . import frames
 from .cells import ParsedColumn, RawColumn, parse_column, parse_labels
+from .containers import has_names
 from .options import check_choice
 from .reading import NAN_ADVICE, NAN_POLICIES, as_array, assemble, raw_array
 from .table import Table
@@ -55,7 +56,7 @@ def class_names(y: Data) -> Array:
 
 def as_table(Y: Data) -> Data:
     """Make one variable a table of one column; leave anything else as it is."""
-    if frames.is_frame(Y):
+    if has_names(Y):
         return Y
     if frames.series_column(Y) is not None:
         return frames.series_as_frame(Y)

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 from .._engine import Engine, Scheduler, batches
 from .._typing import Array
-from .._validation import read_samples
+from .._validation import looks_unlogged, read_samples
 from .._warnings import warn
 from ..measures import Measure, with_sign
 
@@ -54,9 +54,7 @@ def unit_rows(points: Array) -> Array:
 
 def warn_if_unlogged(values: Array) -> None:
     """Warn of a long right tail, in which a few genes would decide everything."""
-    centred = values - values.mean()
-    squares = centred * centred
-    if values.max() > 30 and np.vdot(squares, centred) / squares.size > 2 * squares.mean() ** 1.5:
+    if looks_unlogged(values):
         warn(
             f"X looks unlogged: it is strongly skewed, with values up to {values.max():,.0f}, so "
             "a few genes will decide the clusters. Pass log2(1 + X), for counts after scaling "

@@ -1,5 +1,6 @@
-"""A small real data set, bundled for examples."""
+"""Reading users' files, and a small real data set for examples."""
 
 from ._leukemia import load_leukemia
+from ._read import read_expression
 
-__all__ = ["load_leukemia"]
+__all__ = ["load_leukemia", "read_expression"]

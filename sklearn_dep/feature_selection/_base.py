@@ -7,7 +7,7 @@ from scipy import sparse
 from sklearn import get_config
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
 from .._engine import RANKINGS
 from .._typing import Array, Data
@@ -18,6 +18,9 @@ from .._validation import (
     check_choice,
     check_integer,
     frames,
+    has_names,
+    matrix_of,
+    note_features,
     read_gaps,
     read_table,
     read_target,
@@ -49,14 +52,15 @@ class ColumnSelector(SelectorMixin, MeasureHolder):
             that holds more than plain numbers stays a frame, with its dtypes.
         """
         check_is_fitted(self)
-        is_frame = frames.is_frame(X)
-        if is_frame:
-            validate_data(self, X, skip_check_array=True, reset=False)
+        if is_named := has_names(X):
+            note_features(self, X, reset=False)
         self._check_values(read_gaps(X))
         kept = np.flatnonzero(self.support_)
-        if not is_frame:
+        if not frames.is_frame(X):
+            X = matrix_of(X)
             X = X if sparse.issparse(X) else as_array(X, "X")
-            validate_data(self, X, skip_check_array=True, reset=False)
+            if not is_named:
+                note_features(self, X, reset=False)
             is_indexable = not sparse.issparse(X) or X.format in ("csr", "csc")
             return (X if is_indexable else X.tocsr())[:, kept]
         configured = getattr(self, "_sklearn_output_config", {})
@@ -100,7 +104,7 @@ class ColumnSelector(SelectorMixin, MeasureHolder):
         return table
 
     def _note_features(self, X: Data, table: Table) -> None:
-        validate_data(self, X if frames.is_frame(X) else table.keys, skip_check_array=True)
+        note_features(self, X if has_names(X) else table.keys, reset=True)
 
     def _check_values(self, table: Table) -> None:
         if self.nan_policy == "omit":

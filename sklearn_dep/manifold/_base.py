@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
 from .._engine import Scheduler, batches, check_enough_features, get_bounded_measure
 from .._typing import Array, Data, Seed
@@ -15,7 +15,8 @@ from .._validation import (
     check_flag,
     check_integer,
     check_real,
-    is_frame,
+    has_names,
+    note_features,
     read_estimator_samples,
 )
 from ..measures import MEASURES, Measure, MeasureHolder, MeasureLike
@@ -156,7 +157,7 @@ class BaseSpectral(MeasureHolder):
 
     def _read_affinities(self, X: Data, reset: bool) -> Any:
         weights = read_precomputed(X, square=reset)
-        validate_data(self, X if is_frame(X) else weights, skip_check_array=True, reset=reset)
+        note_features(self, X if has_names(X) else weights, reset)
         return weights
 
     def __sklearn_tags__(self) -> Tags:

@@ -19,7 +19,7 @@ from .._validation import (
     as_table,
     check_same_length,
     check_scorable,
-    is_pandas,
+    labels_of,
     read_samples,
     read_table,
 )
@@ -61,7 +61,7 @@ def pairwise_dependence(
     Returns
     -------
     ndarray or DataFrame of shape (n_columns_X, n_columns_Y)
-        `out` if given; else labelled if X is a pandas frame. The diagonal is the
+        `out` if given; else labelled if X is a pandas frame or AnnData. The diagonal is the
         measure of a column with itself, which need not be 1.
 
     Examples
@@ -83,13 +83,11 @@ def pairwise_dependence(
     scores = _score_all(get_measure(measure), left, right, out, Scheduler(n_jobs, verbose))
     if isinstance(out, np.memmap):
         out.flush()
-    if out is not None or not is_pandas(X):
+    if out is not None or labels_of(X) is None:
         return scores
     import pandas as pd
 
-    partner = X if Y is None else Y
-    columns = partner.columns if is_pandas(partner) else None
-    return pd.DataFrame(scores, index=X.columns, columns=columns, copy=False)
+    return pd.DataFrame(scores, labels_of(X), labels_of(X if Y is None else Y), copy=False)
 
 
 def dependence_distances(

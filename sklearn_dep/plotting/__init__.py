@@ -5,6 +5,7 @@ from ._eigenvectors import EigenvectorDisplay
 from ._grid import GridDisplay
 from ._heatmap import DependenceMatrixDisplay
 from ._path import SelectionPathDisplay
+from ._style import BLUE as BLUE
 
 __all__ = [
     "ConsensusDisplay",

@@ -12,6 +12,12 @@ from ._style import BLUE, GREY, VERMILION, pyplot
 
 _PANELS_PER_ROW = 5
 _N_BINS = 30
+_WHY_DROPPED = {
+    "guarded": "after the last clear cut",
+    "eigengap": "after the largest gap",
+    "relevance": "R is at most 0.5",
+    "given": "n_clusters needs no more",
+}
 
 
 class EigenvectorDisplay:
@@ -27,6 +33,8 @@ class EigenvectorDisplay:
         As ``SpectralEigenvectorSelector.mixtures_``.
     support : ndarray of shape (n_vectors,)
         Which vectors were kept.
+    rule : str, default=None
+        As ``SpectralEigenvectorSelector.selection_rule_``, to say why others were not.
 
     Attributes
     ----------
@@ -48,12 +56,19 @@ class EigenvectorDisplay:
     """
 
     def __init__(
-        self, eigenvalues: Array, eigenvectors: Array, mixtures: Array, support: Array
+        self,
+        eigenvalues: Array,
+        eigenvectors: Array,
+        mixtures: Array,
+        support: Array,
+        *,
+        rule: str | None = None,
     ) -> None:
         self.eigenvalues = eigenvalues
         self.eigenvectors = eigenvectors
         self.mixtures = mixtures
         self.support = support
+        self.rule = rule
 
     @classmethod
     def from_estimator(cls, estimator: Any, *, ax: Any = None) -> Self:
@@ -79,7 +94,7 @@ class EigenvectorDisplay:
             )
         check_is_fitted(estimator)
         fitted = estimator.eigenvalues_, estimator.eigenvectors_, estimator.mixtures_
-        return cls(*fitted, estimator.support_).plot(ax)
+        return cls(*fitted, estimator.support_, rule=estimator.selection_rule_).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure, and return the display."""
@@ -95,7 +110,7 @@ class EigenvectorDisplay:
         n = len(self.support)
         shape = -(-n // _PANELS_PER_ROW), min(n, _PANELS_PER_ROW)
         if ax is None:
-            figure = pyplot().figure(figsize=(2.2 * shape[1], 2 * shape[0]), layout="constrained")
+            figure = pyplot().figure(figsize=(2.2 * shape[1], 2.3 * shape[0]), layout="constrained")
             cells = figure.add_gridspec(*shape)
         else:
             ax.set_axis_off()
@@ -110,9 +125,11 @@ class EigenvectorDisplay:
         x = np.linspace(edges[0], edges[-1], 500)
         modes = weight * norm.pdf(x, m2, v2**0.5) + (1 - weight) * norm.pdf(x, m3, v3**0.5)
         panel.plot(x, (1 - relevance) * norm.pdf(x) + relevance * modes, color=VERMILION, lw=1.2)
-        panel.set(ylim=(0, 1.3 * heights.max()), yticks=[])
+        panel.set(ylim=(0, 1.3 * heights.max()), xlabel="standardised entry", ylabel="density")
+        panel.tick_params(labelsize=8)
+        why = "" if kept else _WHY_DROPPED.get(self.rule or "", "")
         panel.set_title(
-            f"{j + 1}: {'kept' if kept else 'dropped'}\n"
+            f"{j + 1}: {'kept' if kept else 'dropped'}\n{why}\n"
             f"$\\lambda$ = {self.eigenvalues[j]:.3f}, R = {relevance:.2f}",
             fontsize=9,
             fontweight="bold" if kept else "normal",

@@ -8,17 +8,18 @@ from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.spatial.distance import squareform
 
 from .._typing import Array, Data
-from .._validation import frames
+from .._validation import names_of
 from ..measures import MeasureLike, get_measure
 from ..metrics import pairwise_dependence
-from ._style import axes_or_new
+from ._style import LIGHT_GREY, axes_or_new, pyplot
 
+_CORNERS = np.array([[-1, 1, 1, -1], [-1, -1, 1, 1]]) / 2
 _MAX_LABELS = 60
 _MAX_OPTIMALLY_ORDERED = 500
 
 
 class DependenceMatrixDisplay:
-    """All pairs of columns, with dependent ones side by side.
+    """All pairs of columns, with dependent ones side by side and the diagonal grey.
 
     Parameters
     ----------
@@ -92,8 +93,7 @@ class DependenceMatrixDisplay:
             The drawn display.
         """
         matrix = pairwise_dependence(X, measure=measure, **options)
-        if labels is None and frames.is_frame(X):
-            labels = frames.column_names(X)
+        labels = names_of(X) if labels is None else labels
         name = measure if isinstance(measure, str) else type(get_measure(measure)).__name__
         return cls(matrix, labels=labels, name=name).plot(ax=ax, cluster=cluster, cmap=cmap)
 
@@ -110,7 +110,16 @@ class DependenceMatrixDisplay:
         self.ax_ = axes_or_new(ax, (7, 6))
         self.figure_ = self.ax_.figure
         ordered = matrix[np.ix_(self.order_, self.order_)]
-        self.im_ = self.ax_.imshow(ordered, cmap=cmap, vmin=min(matrix.min(), 0))
+        # A column's score with itself would use up the colours, so it is drawn grey.
+        between = matrix[~np.eye(len(matrix), dtype=bool)] if len(matrix) > 1 else matrix
+        least, colours = (
+            min(between.min(), 0),
+            pyplot().get_cmap(cmap).with_extremes(over=LIGHT_GREY),
+        )
+        most = between.max() if between.max() > least else least + 1
+        self.im_ = self.ax_.imshow(ordered, cmap=colours, vmin=least, vmax=most)
+        for i in np.flatnonzero(ordered.diagonal() <= most):
+            self.ax_.fill(i + _CORNERS[0], i + _CORNERS[1], color=LIGHT_GREY, linewidth=0)
         self.figure_.colorbar(self.im_, ax=self.ax_, label=self.name, shrink=0.8)
         ticks = range(0, len(matrix), -(-len(matrix) // _MAX_LABELS))
         names = [str(labels[self.order_[tick]]) for tick in ticks]

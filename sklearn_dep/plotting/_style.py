@@ -4,6 +4,7 @@ from typing import Any
 
 # From the palette of Okabe and Ito.
 BLUE, VERMILION, GREY = "#0072B2", "#D55E00", "#999999"
+LIGHT_GREY = "#DDDDDD"
 
 
 def pyplot() -> Any:

@@ -1,0 +1,62 @@
+"""Containers that hold one matrix and its names: AnnData, and pandas' sparse frames."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn.utils.validation import validate_data
+
+from .._typing import Data
+from . import frames
+
+
+def is_annotated(data: Data) -> bool:
+    """Tell whether this is an AnnData object, without importing anndata."""
+    return any(kind.__name__ == "AnnData" for kind in type(data).__mro__)
+
+
+def matrix_of(data: Data) -> Any:
+    """Return the matrix inside AnnData or a sparse frame; anything else is returned as it is."""
+    if is_annotated(data):
+        if (matrix := data.X) is None:
+            raise ValueError(
+                "The AnnData object has no matrix X; set it, or pass one of its layers."
+            )
+        return matrix.to_memory() if hasattr(matrix, "to_memory") else matrix
+    # NaN as the value left out means gaps, which only the path by columns keeps.
+    if frames.is_pandas(data) and data.shape[1] and all(map(_is_sparse_number, set(data.dtypes))):
+        return sparse.csc_array(data.sparse.to_coo())
+    return data
+
+
+def labels_of(data: Data) -> Any:
+    """Return the column labels of a pandas frame or AnnData, or None."""
+    if is_annotated(data):
+        return data.var_names
+    return data.columns if frames.is_pandas(data) else None
+
+
+def names_of(data: Data) -> list[Any] | None:
+    """List the column names of any table that has them."""
+    if is_annotated(data):
+        return list(data.var_names)
+    return frames.column_names(data) if frames.is_frame(data) else None
+
+
+def has_names(data: Data) -> bool:
+    """Tell whether a table names its columns."""
+    return frames.is_frame(data) or is_annotated(data)
+
+
+def note_features(estimator: Any, data: Data, reset: bool) -> None:
+    """Set or check an estimator's number of features, and their names."""
+    # scikit-learn reads names from frames only, and an empty one will do.
+    named = data.var[[]].T if is_annotated(data) else data
+    validate_data(estimator, named, skip_check_array=True, reset=reset)
+
+
+def _is_sparse_number(dtype: Any) -> bool:
+    kind = getattr(dtype, "subtype", None)
+    return (
+        isinstance(kind, np.dtype) and kind.kind in "iuf" and getattr(dtype, "fill_value", 1) == 0
+    )

@@ -1,0 +1,63 @@
+"""Checking the names of samples and genes."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+_SUMMARY = re.compile(r"(?i)(grand |sub)?(total|sum|mean|average)s?:?")
+_DATE = re.compile(r"\d{1,2}-(Mar|Sep|Dec|Oct|Nov|Feb)(-\d+)?|\d{4}-\d\d-\d\d")
+
+
+def some(names: Sequence[str]) -> str:
+    """Quote the first few of some names."""
+    more = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
+    return ", ".join(map(repr, names[:5])) + more
+
+
+def check_names(names: list[str], what: str) -> None:
+    """Refuse names that betray a summary line, or a table that has no names."""
+    if not any(names):
+        raise ValueError(f"the {what}s have no names; they belong in the header and first column.")
+    for name in filter(_SUMMARY.fullmatch, names):
+        raise ValueError(f"{name!r} looks like a summary, not a {what}; remove it.")
+    if (
+        sum(bool(re.fullmatch(r"-?\d+[.,]\d+", name)) for name in names[:100])
+        > len(names[:100]) / 2
+    ):
+        raise ValueError(
+            f"the {what} names look like data, such as {names[0]!r}; the table needs a header "
+            "line, and names in its first column."
+        )
+
+
+def check_samples(names: list[str]) -> None:
+    """Refuse samples that cannot be told apart."""
+    if "" in names:
+        raise ValueError(
+            f"sample {names.index('') + 1} has no name; the table needs one complete header "
+            "line, and names in its first column."
+        )
+    for name in (name for name, count in Counter(names).items() if count > 1):
+        raise ValueError(f"the sample name {name!r} is used twice; give each sample its own.")
+
+
+def distinct_genes(names: list[str], notes: list[str]) -> list[str]:
+    """Keep repeated symbols apart, as TP53, TP53_2, TP53_3."""
+    if dates := list(filter(_DATE.fullmatch, names)):
+        notes.append(f"A spreadsheet seems to have turned gene names into dates: {some(dates)}.")
+    taken = set(names)
+    if len(taken) == len(names) and "" not in taken:
+        return names
+    uses: Counter[str] = Counter()
+    distinct = []
+    for name in names:
+        uses[name] += 1
+        new = name
+        while not new or (uses[name] > 1 and new in taken):
+            uses[name] += new != name
+            new = f"{name or 'unnamed'}_{uses[name]}"
+        taken.add(new)
+        distinct.append(new)
+    renamed = [new for new, name in zip(distinct, names, strict=True) if new != name]
+    notes.append(f"Kept {len(renamed):,} repeated or empty gene name(s) apart, as {some(renamed)}.")
+    return distinct
