@@ -14,6 +14,7 @@ from sklearn.pipeline import make_pipeline
 
 import sklearn_dep as sd
 from sklearn_dep._engine import memory
+from sklearn_dep.datasets._files import body
 
 GENES, SAMPLES = ["TP53", "007", "NA", "1e5", "Zoë"], ["S1", "S2", "S10", "S11"]
 TABLE = pd.DataFrame(np.arange(20).reshape(5, 4) * 100.25 - 30, GENES, SAMPLES).rename_axis("id")
@@ -64,6 +65,27 @@ PLAIN = {
 @pytest.mark.parametrize("form", PLAIN)
 def test_plain_tables(read, form):
     assert_is_table(read(PLAIN[form], genes="rows"))
+
+
+@pytest.mark.parametrize("shape", [(40, 3), (3, 40)])
+@pytest.mark.parametrize("decimal", ".,")
+def test_tall_and_wide_tables_with_gaps_and_annotation(read, shape, decimal, monkeypatch):
+    monkeypatch.setattr(body, "_CHUNK_CELLS", 30)
+    table = (
+        pd.DataFrame(np.random.default_rng(0).normal(size=shape))
+        .add_prefix("s")
+        .add_prefix("g", axis=0)
+    )
+    table.iloc[1, -1] = table.iloc[2, 0] = np.nan
+    text = table.assign(chr=[*range(shape[0] - 1), "X"]).to_csv(
+        sep=";", decimal=decimal, na_rep="NA"
+    )
+    found = read(text, genes="rows")
+    assert_is_table(found, table)
+    assert found.genes["chr"].iloc[-1] == "X"
+    for extra in (";1", ";1;2"):
+        with pytest.raises(ValueError, match=r"line 2 has \d+ field"):
+            read(text.replace(";0\n", f";0{extra}\n"), genes="rows")
 
 
 def test_orientation_is_asked_for_or_taken_from_the_sheet(read):

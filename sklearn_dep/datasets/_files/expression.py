@@ -10,7 +10,7 @@ from scipy import sparse
 from sklearn.utils import Bunch
 
 from . import formats, single_cell
-from .grid import Grid, clean, read_grid
+from .grid import Grid, read_grid
 from .layout import Expression, arrange
 from .names import check_samples, distinct_genes, some
 from .sheets import Sheet, count_matches, describe_samples, read_sheet, typed
@@ -72,7 +72,7 @@ def _are_genes_in_rows(grid: Grid, sheet: Sheet | None, notes: list[str]) -> boo
     if program := formats.program_of(grid):
         notes.append(f"Took the genes to be in rows, as {program} writes them.")
         return True
-    across, down = grid.header[1:], list(map(clean, grid.body[0].tolist()))
+    across, down = grid.header[1:], grid.names
     if sheet is not None:
         n_across, n_down = count_matches(sheet, across), count_matches(sheet, down)
         if n_across != n_down:
@@ -104,5 +104,7 @@ def _as_frame(values: Any, samples: pd.Index, genes: pd.Index, notes: list[str])
         gaps = np.isnan(values)
         for sample in samples[gaps.all(axis=1)]:
             raise ValueError(f"the sample {sample!r} has no values; remove it.")
-        notes.append(f"{gaps.sum():,} value(s) are missing, in {gaps.any(axis=0).sum():,} gene(s).")
+        notes.append(
+            f"{np.count_nonzero(gaps):,} value(s) are missing, in {gaps.any(axis=0).sum():,} gene(s)."
+        )
     return pd.DataFrame(values, samples, genes, copy=False)

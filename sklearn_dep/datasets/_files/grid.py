@@ -1,30 +1,27 @@
 """From delimited text to a header and a body, whatever stands above them."""
 
-import csv
 import io
-import re
 import unicodedata
-import warnings
 from collections import Counter
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from .numbers import GAPS, decimal_mark
+from .body import Body, Dialect, read_as_text, read_body, split_line
+from .numbers import decimal_mark
 
 _SEPARATORS = "\t;,| "
 _HEAD_LINES, _HEAD_BYTES = 200, 2**17
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
-_KEPT_AS_TEXT = re.compile(r'="(.*)"')
 
 
 class Grid(NamedTuple):
-    """A table as it stands in its file. The body's first column is text."""
+    """A table as it stands in its file: the header, each line's name, and the other cells."""
 
     header: list[str]
-    body: pd.DataFrame
+    names: list[str]
+    body: Body
     decimal: str
 
 
@@ -33,14 +30,42 @@ def clean(name: str) -> str:
     if not name.isascii():
         name = unicodedata.normalize("NFC", name.translate(_INVISIBLE).replace("\xa0", " "))
     name = name.strip()
-    return match[1] if name[:1] == "=" and (match := _KEPT_AS_TEXT.fullmatch(name)) else name
+    return name[2:-1] if name.startswith('="') and name.endswith('"') else name
 
 
-def read_grid(text: bytes, decimal: str, notes: list[str], as_text: bool = False) -> Grid:
-    """Split text into cells; unless `as_text`, columns of plain numbers come parsed."""
+def read_grid(text: bytes, decimal: str, notes: list[str]) -> Grid:
+    """Read a table of names and numbers."""
+    header, rows, dialect = _read_head(text, notes)
+    first = next(
+        j for j in range(dialect.width) if header[j] or any(r[j : j + 1] > [""] for r in rows)
+    )
+    if decimal == "auto":
+        decimal = decimal_mark(
+            [c for row in rows for c in row[first + 1 :]], dialect.separator, notes
+        )
+    body = read_body(text, dialect, decimal, first)
+    used = [j for j in range(first + 1, dialect.width) if header[j] or not body.is_empty(j)]
+    if not used:
+        raise ValueError("found no numbers; the table needs names first, and numbers elsewhere.")
+    is_run = used[-1] - used[0] == len(used) - 1
+    values = body.values[:, used[0] : used[-1] + 1] if is_run else body.values[:, used]
+    texts = {new: body.texts[j] for new, j in enumerate(used) if j in body.texts}
+    names = [clean(name) if isinstance(name, str) else "" for name in body.texts[first].tolist()]
+    return Grid([header[j] for j in (first, *used)], names, Body(values, texts), decimal)
+
+
+def read_text_frame(text: bytes, notes: list[str]) -> pd.DataFrame:
+    """Read a table whose cells all stay text."""
+    header, _, dialect = _read_head(text, notes)
+    frame = pd.DataFrame(read_as_text(text, dialect), columns=header, dtype=object).map(clean)
+    return frame.loc[:, (frame.columns != "") | (frame != "").any().to_numpy()]
+
+
+def _read_head(text: bytes, notes: list[str]) -> tuple[list[str], list[list[str]], Dialect]:
+    """Return the header, some lines of data, and the dialect."""
     lines = _head(text)
     separator = _find_separator(lines)
-    rows = [_fields(line, separator) for line in lines]
+    rows = [split_line(line, separator) for line in lines]
     width = _usual_width(rows)[1]
     start = next((i for i, row in enumerate(rows) if _is_header(row, width)), None)
     if start is None or not any(_is_data(row) for row in rows[start + 1 :]):
@@ -51,16 +76,12 @@ def read_grid(text: bytes, decimal: str, notes: list[str], as_text: bool = False
     if titles := [line for line in lines[:start] if line.strip(_SEPARATORS + '"\n')]:
         notes.append(f"Skipped {len(titles)} line(s) above the header: {titles[0].strip()[:60]!r}.")
     header = _fit_header(list(map(clean, rows[start])), rows[start + 1 :], width, notes)
-    if decimal == "auto" and not as_text:
-        decimal = decimal_mark([c for row in rows[start + 1 :] for c in row[1:]], separator, notes)
     offset = sum(len(line.encode()) for line in lines[: start + 1])
-    body = _read_body(text, offset, start + 1, separator, width, None if as_text else decimal)
-    used = [j for j in range(width) if header[j] or (body[j].notna() & (body[j] != "")).any()]
-    if len(used) < width:
-        if used[0] and not as_text:  # the names stand further right, and must be read as text
-            body = _read_body(text, offset, start + 1, separator, width, decimal, names=used[0])
-        header, body = [header[j] for j in used], body[used].set_axis(range(len(used)), axis=1)
-    return Grid(header, body, decimal)
+    return (
+        header,
+        list(filter(_is_data, rows[start + 1 :])),
+        Dialect(offset, start + 1, separator, width),
+    )
 
 
 def _head(text: bytes) -> list[str]:
@@ -70,13 +91,6 @@ def _head(text: bytes) -> list[str]:
         if stream.tell() > _HEAD_BYTES and len(lines) >= 8:
             break
     return lines
-
-
-def _fields(line: str, separator: str) -> list[str]:
-    line = line.strip() if separator == " " else line.rstrip("\n")
-    if '"' not in line:
-        return line.split() if separator == " " else line.split(separator)
-    return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
 
 
 def _is_data(row: list[str]) -> bool:
@@ -99,7 +113,7 @@ def _usual_width(rows: list[list[str]]) -> tuple[int, int]:
 
 def _find_separator(lines: list[str]) -> str:
     """Take the first that divides nearly as many lines evenly as any does."""
-    counts = {s: _usual_width([_fields(line, s) for line in lines])[0] for s in _SEPARATORS}
+    counts = {s: _usual_width([split_line(line, s) for line in lines])[0] for s in _SEPARATORS}
     return next(s for s, count in counts.items() if count >= 0.7 * max(counts.values()))
 
 
@@ -117,60 +131,3 @@ def _fit_header(
             "the same columns."
         )
     return header[:width]
-
-
-def _read_body(
-    text: bytes,
-    offset: int,
-    n_above: int,
-    separator: str,
-    width: int,
-    decimal: str | None,
-    names: int = 0,
-) -> pd.DataFrame:
-    """Parse the lines from `offset`; with no `decimal`, all cells stay text."""
-    options: dict[str, Any] = {"dtype": object, "na_filter": False}
-    if decimal is not None:
-        gaps = {j: GAPS for j in range(width + 1) if j != names}  # NA is a fair name
-        options = {"dtype": {names: object}, "na_values": gaps, "decimal": decimal}
-    is_padded = f"{separator} ".encode() in text[offset : offset + _HEAD_BYTES]
-    stream = io.BytesIO(text)
-    stream.seek(offset)
-    try:
-        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-            body = pd.read_csv(
-                stream,
-                sep=r"\s+" if separator == " " else separator,
-                names=range(width + 1),  # a spare column, or pandas would shift longer lines
-                keep_default_na=False,
-                skipinitialspace=is_padded,
-                **options,
-            )
-    except pd.errors.ParserError as error:
-        _check_widths(text[offset:], n_above, separator, width)
-        raise ValueError("a quotation mark is never closed; the file may be truncated.") from error
-    spare, last = (body[j].isna() | (body[j] == "") for j in (width, width - 1))
-    if last.any() or not spare.all() or not isinstance(body.index, pd.RangeIndex):
-        _check_widths(text[offset:], n_above, separator, width)  # pandas pads short lines silently
-    del body[width]
-    dropped = [
-        i
-        for i in np.flatnonzero(last)
-        if re.fullmatch(r"\s*|nan|#.*", str(body.iat[i, 0]))
-        and not any(str(cell).strip() for cell in body.iloc[i, 1:].dropna())
-    ]
-    return body.drop(dropped).reset_index(drop=True) if dropped else body
-
-
-def _check_widths(text: bytes, n_above: int, separator: str, width: int) -> None:
-    mark = separator.encode()
-    for number, line in enumerate(io.BytesIO(text), n_above + 1):
-        if line.count(mark) == width - 1 and b'"' not in line and separator != " ":
-            continue
-        row = _fields(line.decode(), separator)
-        is_note = not any(map(str.strip, row)) or (row[0].startswith("#") and not _is_data(row))
-        if len(row) != width and not is_note:
-            raise ValueError(
-                f"line {number} has {len(row)} field(s) but most have {width}; if the file is "
-                "not truncated, remove notes and give every line the same columns."
-            )

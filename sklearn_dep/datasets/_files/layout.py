@@ -2,15 +2,16 @@
 
 import re
 from itertools import compress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..._typing import Array
+from .body import Body
 from .grid import Grid, clean
 from .names import check_names, some
-from .numbers import to_numbers
+from .numbers import to_numbers, whole_if_possible
 
 # Columns that describe genes and may hold numbers.
 _ANNOTATION = re.compile(
@@ -34,18 +35,18 @@ def arrange(
     grid: Grid, genes_in_rows: bool, notes: list[str], known: tuple[int, int] = (0, 0)
 ) -> Expression:
     """Part values from annotation; a format may state how many rows and columns are that."""
-    row_names, column_names = list(map(clean, grid.body[0].tolist())), grid.header[1:]
-    cells = grid.body.iloc[:, 1:]
-    side_rows, side_columns = (np.arange(n) < k for n, k in zip(cells.shape, known, strict=True))
+    row_names, column_names = grid.names, grid.header[1:]
+    body, values = grid.body, grid.body.values
+    side_rows, side_columns = (np.arange(n) < k for n, k in zip(values.shape, known, strict=True))
     if genes_in_rows:
         side_columns |= [bool(_ANNOTATION.fullmatch(name)) for name in column_names]
         side_rows |= [bool(_TALLIES.fullmatch(name)) for name in row_names]
-    values, unread = _read_cells(cells, grid.decimal, side_rows, side_columns)
+    unread = _read_texts(body, grid.decimal, side_rows, side_columns)
     if side_rows.all() or side_columns.all():
         raise ValueError("found no numbers; the table needs names first, and numbers elsewhere.")
     check_names(list(compress(row_names, ~side_rows)), "gene" if genes_in_rows else "sample")
     check_names(list(compress(column_names, ~side_columns)), "sample" if genes_in_rows else "gene")
-    has_text = any(dtype.kind == "O" for dtype in cells.dtypes[side_columns])
+    has_text = side_columns[list(body.texts)].any()
     if (
         has_text
         and not any(known)
@@ -58,20 +59,15 @@ def arrange(
         )
     for i, j in np.argwhere(unread)[:1] if unread.any() else ():
         raise ValueError(
-            f"{str(cells.iat[i, j])!r} ({row_names[i]}, {column_names[j]}) is not a finite number; "
-            "correct it, or write NA for a gap. For decimal commas, pass --decimal ,."
+            f"{str(body.column(j)[i])!r} ({row_names[i]}, {column_names[j]}) is not a finite "
+            "number; correct it, or write NA for a gap. For decimal commas, pass --decimal ,."
         )
     rows, columns = (pd.Index(names, dtype=str) for names in (row_names, column_names))
-    of_rows, of_columns = (
-        pd.DataFrame(index=rows[~side_rows]),
-        pd.DataFrame(index=columns[~side_columns]),
-    )
-    if side_columns.any():
-        of_rows = _tidy(
-            cells.iloc[:, side_columns][~side_rows], of_rows.index, columns[side_columns]
-        )
-    if side_rows.any():
-        of_columns = _tidy(cells[side_rows].T[~side_columns], of_columns.index, rows[side_rows])
+    about = [body.column(j)[~side_rows] for j in np.flatnonzero(side_columns).tolist()]
+    of_rows = _annotation(about, rows[~side_rows], columns[side_columns])
+    kept = np.flatnonzero(~side_columns).tolist()
+    about = [np.array([body.column(j)[i] for j in kept], object) for i in np.flatnonzero(side_rows)]
+    of_columns = _annotation(about, columns[~side_columns], rows[side_rows])
     for what, side in [("column", of_rows), ("line", of_columns)]:
         if side.shape[1]:
             notes.append(f"Set aside {side.shape[1]} {what}(s) of annotation: {some(list(side))}.")
@@ -84,31 +80,30 @@ def arrange(
     )
 
 
-def _read_cells(
-    cells: pd.DataFrame, decimal: str, side_rows: Array, side_columns: Array
-) -> tuple[Array, Array]:
-    """Return the values and the unreadable cells; mark lines and columns of words as annotation."""
-    is_parsed = np.array([dtype.kind in "iuf" for dtype in cells.dtypes], dtype=bool)
-    if is_parsed.all() and cells.shape[1] > cells.shape[0]:
-        values = cells.to_numpy(float)
-    else:  # column by column spares a tall table a second copy
-        values = np.empty(cells.shape, order="F")
-        for j, (_, column) in enumerate(cells.items()):
-            values[:, j] = column.to_numpy() if is_parsed[j] else np.nan
-    has_floats = any(dtype.kind == "f" for dtype in cells.dtypes)
-    unread = np.isinf(values) if has_floats else np.zeros(cells.shape, dtype=bool)
-    if len(texts := np.flatnonzero(~is_parsed & ~side_columns)):
-        found, strays, words = to_numbers(cells.iloc[:, texts].to_numpy(object), decimal)
-        values[:, texts], unread[:, texts] = found, strays
+def _read_texts(body: Body, decimal: str, side_rows: Array, side_columns: Array) -> Array:
+    """Parse the other columns into the values, and mark lines and columns of words as annotation.
+
+    Returns which cells are unreadable.
+    """
+    values, texts = body.values, [j for j in body.texts if not side_columns[j]]
+    unread = np.isinf(values)
+    if texts:
+        cells = np.column_stack([body.texts[j] for j in texts])
+        values[:, texts], strays, words = to_numbers(cells, decimal)
+        unread[:, texts] = strays | np.isinf(values[:, texts])
         # Many words and next to no numbers: a stray "n.d." must stay an error.
         are_numbers = ~np.isnan(values)
         side_columns[texts] = words.sum(axis=0) > 9 * are_numbers[:, texts].sum(axis=0)
         n_words = words[:, ~side_columns[texts]].sum(axis=1)
         side_rows |= n_words > 9 * are_numbers[:, ~side_columns].sum(axis=1)
     unread[side_rows], unread[:, side_columns] = False, False
-    return values, unread
+    return unread
 
 
-def _tidy(cells: pd.DataFrame, index: pd.Index, columns: pd.Index) -> pd.DataFrame:
-    tidy = cells.map(lambda cell: clean(cell) or np.nan if isinstance(cell, str) else cell)
-    return tidy.set_axis(index).set_axis(columns, axis=1).infer_objects()
+def _annotation(columns: list[Array], index: pd.Index, names: pd.Index) -> pd.DataFrame:
+    def tidy(cells: Array) -> Any:
+        if cells.dtype.kind == "f":
+            return whole_if_possible(cells)
+        return [clean(cell) or np.nan if isinstance(cell, str) else cell for cell in cells]
+
+    return pd.DataFrame(dict(enumerate(map(tidy, columns))), index).set_axis(names, axis=1)

@@ -56,6 +56,12 @@ def to_numbers(cells: Array, decimal: str) -> tuple[Array, Array, Array]:
     return values.reshape(cells.shape), unread.reshape(cells.shape), words.reshape(cells.shape)
 
 
+def whole_if_possible(numbers: Array) -> Array:
+    """Return floats as integers if all of them are."""
+    are_whole = (np.abs(numbers) < 2**53).all() and (numbers % 1 == 0).all()
+    return numbers.astype(int) if are_whole else numbers
+
+
 def _parse(text: str, decimal: str) -> tuple[Any, bool, bool]:
     text = text.strip().replace("\u2212", "-")
     if text.lower() in _GAP_WORDS:

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .grid import clean, read_grid
+from .grid import clean, read_text_frame
 from .names import some
-from .numbers import decimal_mark, to_numbers
+from .numbers import decimal_mark, to_numbers, whole_if_possible
 from .source import read_text
 
 
@@ -35,12 +35,11 @@ def read_sheet(samples: Any, encoding: str | None, notes: list[str]) -> Sheet:
         text = read_text(path, encoding, None, notes)
         if ".cls" in path.name.lower() or re.match(rb"\d+\s+\d+\s+1\s*\n#", text):
             return Sheet(_read_cls(text.decode()), is_in_order=True)
-        grid = read_grid(text, ".", notes, as_text=True)
+        return Sheet(read_text_frame(text, notes))
     except MemoryError:
         raise
     except ValueError as error:
         raise ValueError(f"in the sample sheet {path.name}, {error}") from error
-    return Sheet(grid.body.map(clean).set_axis(grid.header, axis=1))
 
 
 def typed(frame: pd.DataFrame) -> pd.DataFrame:
@@ -57,19 +56,13 @@ def typed(frame: pd.DataFrame) -> pd.DataFrame:
         except ValueError:  # 1,234 could be either, so it stays as it was written
             values, unread, _ = to_numbers(cells, "x")
         if not unread.any() and not any(re.match(r"0\d", cell) for cell in cells):
-            return pd.Series(pd.to_numeric(values, downcast=None), column.index).pipe(
-                _whole_if_possible
-            )
+            return pd.Series(whole_if_possible(values), column.index)
         # "None" and "null" are fair names for a treatment or a genotype.
         is_gap = np.isin([cell.lower() for cell in cells], ["", "na", "n/a", "#n/a", "nan"])
         return pd.Series(cells, column.index).mask(is_gap).infer_objects()
 
     parts = [convert(column).rename(name) for name, column in frame.items()]
     return pd.concat(parts, axis=1) if parts else frame
-
-
-def _whole_if_possible(numbers: pd.Series) -> pd.Series:
-    return numbers.astype(int) if ((numbers % 1 == 0) & (numbers.abs() < 2**53)).all() else numbers
 
 
 def count_matches(sheet: Sheet, names: list[str]) -> int:
