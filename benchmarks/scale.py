@@ -1,4 +1,4 @@
-"""Threads, growth, permutations, memory, start-up, and the hardware's limit."""
+"""Threads, growth, permutations, memory and start-up."""
 
 import multiprocessing
 import os
@@ -133,24 +133,6 @@ def first_calls(names: list[str]) -> Rows:
             yield [name, duration(call()), duration(call())]
 
 
-def ccc_operations(shrink: int) -> Rows:
-    """Count the arithmetic of the CCC kernel in 512-bit operations, for 64 pairs at once."""
-    cells, clusters = 32, sum(range(2, 11))
-    for n in (100, 1000):
-        counting = 2 * n * cells  # a maximum and a sum, 64 bytes each
-        tables = 4 * (2 * cells**2 + clusters * cells + 2 * clusters**2)  # 16 floats each
-        indices = 8 * 12 * 81  # 8 doubles each
-        X = make_columns("independent", n, 1024 // shrink)
-        (seconds,), _ = race(partial(sd.pairwise_dependence, X, X[::-1]))
-        each = (counting + tables + indices) / 64
-        yield [
-            n,
-            f"{each:.0f}",
-            duration(seconds / X.shape[1] ** 2),
-            f"{each * X.shape[1] ** 2 / seconds / 1e9:.1f}",
-        ]
-
-
 def run(options: Namespace) -> None:
     shrink = 10 if options.quick else 1
     print_table(
@@ -171,5 +153,3 @@ def run(options: Namespace) -> None:
         print(f"\n`{statement}` after scikit-learn: {duration(np.median(times))}")
     names = ["ccc"] if options.quick else list(WIDTHS)
     print_table("First call", ["Measure", "No cache", "Cached"], first_calls(names))
-    header = ["Rows", "Operations a pair", "Time a pair", "Billions a second"]
-    print_table("CCC in 512-bit operations", header, ccc_operations(shrink))

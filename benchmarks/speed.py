@@ -1,6 +1,7 @@
 """One thread, warm, beside the peers, whose values must agree with ours."""
 
 import itertools
+import re
 from argparse import Namespace
 from collections.abc import Iterator
 from functools import partial
@@ -24,6 +25,12 @@ def row(task: str, peer: str, ours: float, theirs: float) -> list[str]:
     return [task, duration(ours), peer, duration(theirs), f"{theirs / ours:,.1f}x"]
 
 
+def as_minepy(x: np.ndarray, y: np.ndarray) -> float:
+    mine = sd.MINE()
+    mine.compute_score(x, y)
+    return mine.mic()
+
+
 def against_fast_mine(peer: Any, quick: bool) -> Rows:
     def their_mic(X: np.ndarray, pairs: list[tuple[int, int]]) -> list[float]:
         problems = (peer.MineProblem(X[:, i].copy(), X[:, j].copy(), len(X)) for i, j in pairs)
@@ -35,9 +42,12 @@ def against_fast_mine(peer: Any, quick: bool) -> Rows:
         sample = pairs[:: len(pairs) * n // 8000]
         calls = {
             "MIC, all pairs": partial(sd.pairwise_dependence, X, measure="mic"),
+            "TIC, all pairs": partial(
+                sd.pairwise_dependence, X, measure=sd.TIC(estimator="approx")
+            ),
             "BackMIC, all pairs": partial(sd.pairwise_dependence, X, measure="backmic"),
             "MIC, one pair a call": lambda X=X, s=sample: [sd.mic(*X[:, ij].T) for ij in s],
-            "BackMIC, one pair a call": lambda X=X, s=sample: [sd.backmic(*X[:, ij].T) for ij in s],
+            "MINE, one pair a call": lambda X=X, s=sample: [as_minepy(*X[:, ij].T) for ij in s],
         }
         (theirs, *ours), (expected, matrix, *_) = race(
             partial(their_mic, X, sample), *calls.values()
@@ -57,6 +67,13 @@ def against_ccc_coef(peer: Any, quick: bool) -> Rows:
         assert_allclose(matrix[np.triu_indices(n_theirs, 1)], expected, atol=1e-9, rtol=0)
         each = ours / (n_columns * (n_columns - 1) / 2)
         yield row(f"CCC, all pairs, n = {n:,}, {kind}", "ccc-coef", each, theirs / len(expected))
+
+
+def one_pair_against_ccc_coef(peer: Any) -> Rows:
+    x, *ys = make_columns("sine", 100, 101).T.copy()
+    times, values = race(*(lambda f=f: [f(x, y) for y in ys] for f in (sd.ccc, peer.ccc)))
+    assert_allclose(*values, atol=1e-9, rtol=0)
+    yield row("CCC, one pair a call, n = 100", "ccc-coef", *(t / len(ys) for t in times))
 
 
 def against_mrmrs(peer: Any, X: np.ndarray, y: np.ndarray) -> Rows:
@@ -103,10 +120,13 @@ def run(options: Namespace) -> None:
     X, y = load_widest(options.data)
     contests = {
         ("fast_mine", "fast-mine"): lambda peer: against_fast_mine(peer, options.quick),
-        ("ccc.coef", "ccc-coef"): lambda peer: against_ccc_coef(peer, options.quick),
+        ("ccc.coef", "ccc-coef"): lambda peer: itertools.chain(
+            against_ccc_coef(peer, options.quick), one_pair_against_ccc_coef(peer)
+        ),
         ("mrmrs", "mrmrs"): lambda peer: against_mrmrs(peer, X, y),
         ("mrmr", "mrmr-selection"): lambda peer: against_mrmr_selection(peer, X[:, :1000], y),
     }
-    rows = [contest(peer) for names, contest in contests.items() if (peer := import_peer(*names))]
+    chosen = {names: c for names, c in contests.items() if re.search(options.only, names[1])}
+    rows = [contest(peer) for names, contest in chosen.items() if (peer := import_peer(*names))]
     header = ["Task", "Ours", "Peer", "Peer's", "Ratio"]
     print_table("Time per pair or fit", header, itertools.chain(*rows, against_dense_numpy()))

@@ -94,11 +94,12 @@ class Columns:
         """Return ``table[2 * average rank]`` for every sample."""
         return look_up_ranks(self.codes, self.n_levels, table)
 
-    def take(self, which: Array | Sequence[int]) -> "Columns":
+    def take(self, which: Array | Sequence[int] | slice) -> "Columns":
         """Return the variables at the given positions."""
-        which = np.asarray(which)
-        values = self.values
-        if values is not None:
+        which, values = which if isinstance(which, slice) else np.asarray(which), self.values
+        if isinstance(which, slice):
+            values = None if values is None else values[which]
+        elif values is not None:
             values = values[which] if isinstance(values, np.ndarray) else [values[j] for j in which]
         return Columns(self.codes[which], self.n_levels[which], self.nominal[which], values)
 

@@ -56,17 +56,25 @@ def test_entropy_table(n):
     assert_allclose(table.terms / table.scale, xlogy(m, m), rtol=1e-11)
 
 
-def test_rough_logarithm_keeps_its_bound():
+@pytest.mark.parametrize(
+    ("m_log2_m", "bound"),
+    [
+        (intrinsics.rough_m_log2_m, intrinsics.ROUGH_LOG_ERROR),
+        (intrinsics.close_m_log2_m, intrinsics.CLOSE_LOG_ERROR),
+    ],
+    ids=["rough", "close"],
+)
+def test_logarithms_keep_their_bounds(m_log2_m, bound):
     @numba.njit
     def apply(counts, out):
         for i in range(0, len(counts), lanes.WIDTH):
-            lanes.store(out, (i,), intrinsics.rough_m_log2_m(lanes.load(counts, (i,))))
+            lanes.store(out, (i,), m_log2_m(lanes.load(counts, (i,))))
 
     counts = np.r_[:100_000, 3_000_000:3_000_800].astype(np.int32)
     out = np.empty(len(counts), np.float32)
     apply(counts, out)
     error = out - xlogy(counts, counts) / np.log(2) - 127.0 * counts
-    assert (np.abs(error) <= intrinsics.ROUGH_LOG_ERROR * counts).all()
+    assert (np.abs(error) <= bound * counts).all()
 
 
 @given(pairs(), st.sampled_from([0.6, 0.8, 7]), st.sampled_from([0.4, 2, 15]))

@@ -48,9 +48,11 @@ class Leaders:
     def add(self, tile: Tile) -> None:
         """Take the pairs of a tile that may be among the best."""
         coverage = self._coverage(tile)
-        enters = (tile.scores >= self._threshold) & (tile.scores * coverage >= self._floor)
+        discounted = tile.scores * coverage if self._X.has_gaps or self._Y.has_gaps else tile.scores
+        enters = (tile.scores >= self._threshold) & (discounted >= self._floor)
         on_diagonal = self._X is self._Y and tile.rows == tile.columns
-        i, j = np.nonzero(np.triu(enters, 1) if on_diagonal else enters)
+        places = np.flatnonzero(np.triu(enters, 1) if on_diagonal else enters)
+        i, j = np.divmod(places, enters.shape[1])  # many times faster than np.nonzero
         pairs = np.empty(len(i), _FIELDS)
         pairs["i"], pairs["j"] = i + tile.rows.start, j + tile.columns.start
         pairs["score"], pairs["coverage"] = tile.scores[i, j], coverage[i, j]

@@ -13,12 +13,14 @@ from . import (
     kraskov,
     matched,
     mic,
+    mic_screen,
     mixture,
     scaling,
     schweizer_wolff,
     xi,
 )
 from .caching import cache_by_size
+from .ccc_pair import best_ari_of_pair
 from .clumps import Sorted
 from .entropy import entropy_table
 from .lanes import WIDE
@@ -30,6 +32,7 @@ __all__ = [
     "MISSING",
     "WIDE",
     "Sorted",
+    "best_ari_of_pair",
     "cache_by_size",
     "ccc",
     "chimic",
@@ -47,6 +50,7 @@ __all__ = [
     "look_up_ranks",
     "matched",
     "mic",
+    "mic_screen",
     "mixture",
     "sample_orders",
     "scaling",

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._typing import Array
 from .intrinsics import keep_scalar
-from .jit import kernel, signed, step, unsigned
+from .jit import allocator, kernel, signed, step, unsigned
 from .lanes import WIDTH, load, store
 from .levels import level_edges
 
@@ -44,6 +44,7 @@ class Clumps(NamedTuple):
     opens: Array  # (position,): 1 where a clump starts; all 0 between uses
 
 
+@allocator
 def new_clumps(n: int, max_rows: int, max_clumps: int) -> Clumps:
     """Allocate working space."""
     return Clumps(

@@ -9,8 +9,9 @@ from numba.extending import intrinsic
 
 from .lanes import WIDTH, Lanes
 
-ROUGH_LOG_ERROR = 1e-3
-_CORRECTION = (0.424594, -0.589207, 0.165384)  # log2(1 + f) - f, by powers of f
+# log2(1 + f) - f by powers of f, and the most that this is wrong by in float32.
+_CUBIC, ROUGH_LOG_ERROR = (0.424594, -0.589207, 0.165384), 1e-3
+_QUINTIC, CLOSE_LOG_ERROR = (0.4419661, -0.7096627, 0.417589, -0.1962572, 0.0463792), 4e-5
 
 
 @intrinsic
@@ -49,34 +50,33 @@ def _prefetch(typing: Any, array: Any, index: Any) -> Any:
     return types.void(array, index), emit
 
 
-@intrinsic
-def _rough_m_log2_m(typing: Any, counts: Any) -> Any:
-    """Return m (log2 m + 127) for int32 lanes, off by under `ROUGH_LOG_ERROR` times m.
+def _m_log2_m(correction: tuple[float, ...]) -> Any:
+    """Make m (log2 m + 127) for int32 lanes, off by under the correction's error times m.
 
     A float's bits, read as an integer, are its logarithm up to a correction that
-    depends on the mantissa alone; a cubic supplies that. Every m gives a finite result.
+    depends on the mantissa alone. Every m gives a finite result.
     """
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         integers, floats = (ir.VectorType(t, WIDTH) for t in (ir.IntType(32), ir.FloatType()))
         fused = ("contract",)
-
-        def times_plus(a: Any, b: Any, c: Any) -> Any:
-            return builder.fadd(builder.fmul(a, b, flags=fused), c, flags=fused)
-
         m = builder.sitofp(arguments[0], floats)
         bits = builder.bitcast(m, integers)
         mantissa = builder.sitofp(builder.and_(bits, integers([2**23 - 1] * WIDTH)), floats)
-        cubic = [floats([c * 2.0 ** (-23 * i)] * WIDTH) for i, c in enumerate(_CORRECTION, 1)]
-        slope = times_plus(times_plus(cubic[2], mantissa, cubic[1]), mantissa, cubic[0])
-        line = builder.fmul(builder.sitofp(bits, floats), floats([2.0**-23] * WIDTH))
-        return builder.fmul(m, times_plus(slope, mantissa, line))
+        terms = [builder.fmul(builder.sitofp(bits, floats), floats([2.0**-23] * WIDTH))]
+        terms += [floats([c * 2.0 ** (-23 * i)] * WIDTH) for i, c in enumerate(correction, 1)]
+        total = terms.pop()
+        while terms:
+            total = builder.fmul(total, mantissa, flags=fused)
+            total = builder.fadd(total, terms.pop(), flags=fused)
+        return builder.fmul(m, total)
 
-    return Lanes(types.float32, WIDTH)(counts), emit
+    return intrinsic(lambda typing, counts: (Lanes(types.float32, WIDTH)(counts), emit))
 
 
 # Kernels call these without the typing context that `intrinsic` supplies.
 count_bits: Any = _count_bits
 keep_scalar: Any = _keep_scalar
 prefetch: Any = _prefetch
-rough_m_log2_m: Any = _rough_m_log2_m
+rough_m_log2_m: Any = _m_log2_m(_CUBIC)
+close_m_log2_m: Any = _m_log2_m(_QUINTIC)

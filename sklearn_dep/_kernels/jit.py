@@ -1,4 +1,4 @@
-"""The two decorators that compile this package's loops, lazily."""
+"""The decorators that compile this package's loops, lazily."""
 
 import functools
 import hashlib
@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,6 +32,11 @@ def step(function: Function) -> Function:
     return cast(Function, numba.njit(**options)(function))
 
 
+def allocator(function: Function) -> Function:
+    """Let kernels, as well as Python, call a function that makes arrays."""
+    return register_jitable(error_model="numpy")(function)
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, on first use, and cache it on disk."""
     dispatchers: dict[tuple[Any, ...], Any] = {}
@@ -40,10 +46,12 @@ def kernel(function: Function) -> Function:
     def call(*arguments: Any) -> Any:
         # numba's own dispatch takes several times longer on named tuples.
         kinds = _kinds(arguments)
-        if kinds not in entry_points:
+        if (entry_point := entry_points.get(kinds)) is None:
             dispatcher = dispatchers.setdefault(kinds, _dispatcher(function, kinds))
-            entry_points[kinds] = dispatcher.compile(tuple(map(numba.typeof, arguments)))
-        return entry_points[kinds](*arguments)
+            entry_point = entry_points[kinds] = dispatcher.compile(
+                tuple(map(numba.typeof, arguments))
+            )
+        return entry_point(*arguments)
 
     call.dispatchers = dispatchers  # type: ignore[attr-defined]
     return cast(Function, call)

@@ -22,6 +22,7 @@ from numba.extending import intrinsic, models, overload, register_model
 from .._typing import Array
 
 WIDTH = 8
+MEDIUM = 16
 WIDE = 64
 
 
@@ -59,12 +60,13 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any, lanes: 
 
 
 def _as_lanes(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> Any:
-    """Repeat a scalar in every lane, or convert lanes to a wider float dtype."""
+    """Repeat a scalar in every lane, or convert lanes to a wider dtype."""
     vector = context.get_value_type(lanes)
     if kind == lanes:
         return value
     if isinstance(kind, Lanes):
-        widen = builder.fpext if isinstance(kind.dtype, types.Float) else builder.uitofp
+        widen = builder.zext if isinstance(lanes.dtype, types.Integer) else builder.uitofp
+        widen = builder.fpext if isinstance(kind.dtype, types.Float) else widen
         return widen(value, vector)
     scalar = context.cast(builder, value, kind, lanes.dtype)
     first = builder.insert_element(vector(ir.Undefined), scalar, ir.IntType(32)(0))
@@ -130,17 +132,22 @@ def _choose(comparison: str) -> Any:
 
 
 def _add_square(builder: Any, dtype: Any, total: Any, value: Any) -> Any:
+    if isinstance(dtype, types.Integer):
+        return builder.add(total, builder.mul(value, value))
     fused = ("contract",)
     return builder.fadd(total, builder.fmul(value, value, flags=fused), flags=fused)
 
 
-def _one_if_less(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
-    return builder.uitofp(builder.fcmp_ordered("<", left, right), left.type)
+def _one_if(comparison: str) -> Any:
+    def combine(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
+        return builder.uitofp(builder.fcmp_ordered(comparison, left, right), left.type)
+
+    return _lanewise(combine)
 
 
 @intrinsic
 def _greatest(typing: Any, lanes: Any) -> Any:
-    """Return the greatest of float lanes, by folding them in half."""
+    """Return the greatest of float or unsigned lanes, by folding them in half."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector, indices, half = (
@@ -152,7 +159,10 @@ def _greatest(typing: Any, lanes: Any) -> Any:
             other = builder.shuffle_vector(
                 vector, vector, indices([i ^ half for i in range(lanes.width)])
             )
-            vector = builder.select(builder.fcmp_ordered(">", vector, other), vector, other)
+            compare = (
+                builder.fcmp_ordered if lanes.dtype in types.real_domain else builder.icmp_unsigned
+            )
+            vector = builder.select(compare(">", vector, other), vector, other)
         return builder.extract_element(vector, ir.IntType(32)(0))
 
     return lanes.dtype(lanes), emit
@@ -175,10 +185,12 @@ _define(_arithmetic("sdiv", "fdiv"), operator.truediv)
 
 # Kernels call these without the typing context that `intrinsic` supplies.
 load = _loader(WIDTH)
+load_medium = _loader(MEDIUM)
 load_wide = _loader(WIDE)
 store: Any = _store
 minimum = _choose("<")
 maximum = _choose(">")
-is_less = _lanewise(_one_if_less)
+is_less = _one_if("<")
+is_equal = _one_if("==")
 greatest: Any = _greatest
 add_square = _lanewise(_add_square)

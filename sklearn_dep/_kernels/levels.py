@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._typing import Array
-from .jit import kernel, signed, step, unsigned
+from .jit import allocator, kernel, signed, step, unsigned
 
 
 @step
@@ -30,8 +30,8 @@ def sort_by_level(codes: Array, n_levels: int, edges: Array, order: Array) -> No
     edges[0] = 0
 
 
-@kernel
-def sample_orders(codes: Array, n_levels: Array) -> Array:
+@allocator
+def order_samples(codes: Array, n_levels: Array) -> Array:
     """List each variable's samples in increasing order."""
     orders = np.empty(codes.shape, np.uint32)
     edges = np.empty(codes.shape[1] + 1, np.uint32)
@@ -42,6 +42,9 @@ def sample_orders(codes: Array, n_levels: Array) -> Array:
         for i in range(codes.shape[1]):
             orders[j, unsigned(codes[j, i])] = i
     return orders
+
+
+sample_orders = kernel(order_samples)
 
 
 @kernel

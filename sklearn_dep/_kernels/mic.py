@@ -22,9 +22,13 @@ from .clumps import (
     normalise,
 )
 from .entropy import entropy_table
-from .jit import kernel, signed, step, unsigned
+from .jit import allocator, kernel, signed, step, unsigned
 from .lanes import WIDTH, load, minimum, store
-from .mic_bound import Screen, columns_worth_trying, new_screen
+from .levels import order_samples
+from .mic_bound import Screen, bound_cuts, columns_worth_trying, keep_cuts, new_screen
+
+_MANY_CLUMPS = 160  # from here on, it pays to rule out single cuts
+_USUAL_SLACK_BITS = 1.2
 
 
 class Search(NamedTuple):
@@ -41,14 +45,16 @@ class Search(NamedTuple):
     scores: Array  # (columns - 2,): the result
 
 
-def _new_search(n: int, plan: Array) -> Search:
-    max_rows, max_columns, max_clumps = plan.max(axis=0).tolist()
+@allocator
+def _new_search(terms: Array, plan: Array) -> Search:
+    n = len(terms) - 1
+    max_rows, max_columns, max_clumps = plan[:, 0].max(), plan[:, 1].max(), plan[:, 2].max()
     n_cuts = min(max_clumps, n) + 1
     n_chunks = (max_columns - 2) // WIDTH + 1
     return Search(
-        entropy_table(n).terms,
+        terms,
         new_clumps(n, max_rows, max_clumps),
-        new_screen(n_cuts, max_rows),
+        new_screen(n, n_cuts, max_rows),
         np.empty(n, np.int32),
         np.empty(n_cuts, np.int64),
         np.zeros((n_chunks, n_cuts, WIDTH), np.int64),
@@ -66,76 +72,139 @@ def score_grids(source: Sorted, cut: Sorted, plan: Array) -> Array:
     through the plan's lines and, within each, from 2 columns up.
     """
     scores = np.zeros((*source.shape_against(cut), (plan[:, 1] - 1).sum()))
-    return _fill(source, cut, plan, scores, best_only=False)
+    return _fill(source, cut, plan, scores, np.empty((0, 0, 0)))
 
 
-def raise_best(source: Sorted, cut: Sorted, plan: Array, best: Array) -> Array:
-    """Return each pair's best planned grid, or `best` where that is no worse."""
-    return _fill(source, cut, plan, np.array(best[..., None], order="C"), best_only=True)[..., 0]
+def raise_best(
+    source: Sorted, cut: Sorted, plan: Array, best: Array, bounds: Array | None = None
+) -> Array:
+    """Return each pair's best planned grid, or `best` where that is no worse.
+
+    `bounds` limits the score of each pair and line of the plan.
+    """
+    limits = np.full((*best.shape, len(plan)), np.inf) if bounds is None else bounds
+    by_partner = np.ascontiguousarray(limits).reshape(len(best), -1, len(plan))
+    return _fill(source, cut, plan, np.array(best[..., None], order="C"), by_partner)[..., 0]
 
 
-def _fill(source: Sorted, cut: Sorted, plan: Array, scores: Array, best_only: bool) -> Array:
+def _fill(source: Sorted, cut: Sorted, plan: Array, scores: Array, bounds: Array) -> Array:
     by_partner = scores.reshape(len(scores), -1, scores.shape[-1])
-    _score_pairs(source, cut, plan, _new_search(cut.codes.shape[1], plan), by_partner, best_only)
+    _score_pairs(source, cut, plan, entropy_table(cut.codes.shape[1]).terms, by_partner, bounds)
     return scores
+
+
+@kernel
+def best_of_pair(codes: Array, n_levels: Array, plan: Array, terms: Array) -> float:
+    """Return the best planned grid of two variables, either way round, in one call."""
+    pair = Sorted(codes, n_levels, order_samples(codes, n_levels), False, False)
+    search, best = _new_search(terms, plan), 0.0
+    for line in range(len(plan)):
+        for i in range(2):
+            n_rows = find_rows(pair, i, plan[line, 0], search.clumps.edges, search.labels)
+            if n_rows > 1 and best < 1:
+                n_clumps = find_clumps(
+                    search.labels, n_rows, pair, 1 - i, plan[line, 2], search.clumps
+                )
+                best = _best_score(search, n_rows, n_clumps, plan[line, 1], best, True)
+    return best
 
 
 def best_labels(source: Sorted, cut: Sorted, line: Array) -> tuple[Array, Array]:
     """Return each sample's row and column in one pair's best grid for one plan line."""
-    search = _new_search(cut.codes.shape[1], line[None])
+    search = _new_search(entropy_table(cut.codes.shape[1]).terms, line[None])
     return search.labels, _trace_back(source, cut, line, search)
 
 
 @kernel
 def _score_pairs(
-    source: Sorted, cut: Sorted, plan: Array, search: Search, scores: Array, best_only: bool
+    source: Sorted, cut: Sorted, plan: Array, terms: Array, scores: Array, bounds: Array
 ) -> None:
+    """Raise one score for each shape or, if there are `bounds`, one for them all."""
+    search, best_only = _new_search(terms, plan), len(bounds) > 0
     clumps, shape = search.clumps, 0
     for line in range(len(plan)):
         aim, max_columns, max_clumps = plan[line, 0], plan[line, 1], plan[line, 2]
         for i in range(len(source.codes)):
-            n_rows = find_rows(source, i, aim, clumps.edges, search.labels)
+            n_rows = 0  # until a pair needs them
             for j in range(scores.shape[1]):
-                to_beat = scores[i, j, 0] if best_only else 0.0
-                if n_rows < 2 or to_beat >= 1:
+                if best_only and scores[i, j, 0] >= min(bounds[i, j, line], 1.0):
                     continue
+                if n_rows == 0:
+                    n_rows = find_rows(source, i, aim, clumps.edges, search.labels)
+                if n_rows < 2:
+                    break
                 partner = i if source.matched else j
                 n_clumps = find_clumps(search.labels, n_rows, cut, partner, max_clumps, clumps)
-                for k in range(_score_pair(search, n_rows, n_clumps, max_columns, to_beat)):
-                    place = 0 if best_only else shape + k
-                    scores[i, j, place] = max(scores[i, j, place], search.scores[k])
+                if best_only:
+                    # A pair that has passed a close bound would pass the cheap one too.
+                    is_unbounded = bounds[i, j, line] == np.inf
+                    scores[i, j, 0] = _best_score(
+                        search, n_rows, n_clumps, max_columns, scores[i, j, 0], is_unbounded
+                    )
+                else:
+                    _score_columns(search, n_rows, n_clumps, max_columns)
+                    for k in range(max_columns - 1):
+                        scores[i, j, shape + k] = max(search.scores[k], 0.0)
         shape += max_columns - 1
 
 
 @step
-def _score_pair(
-    search: Search, n_rows: int, n_clumps: int, max_columns: int, to_beat: float
-) -> int:
-    """Score 2, 3, ... columns, as far as they might beat a score; return how many."""
-    clumps, terms = search.clumps, search.terms
-    if max_columns > 2 and to_beat > 0:
+def _best_score(
+    search: Search, n_rows: int, n_clumps: int, max_columns: int, best: float, may_skip: bool
+) -> float:
+    """Return the best score of any number of columns, or `best` if that is no worse."""
+    if n_rows == 2 and max_columns > WIDTH and n_clumps >= _MANY_CLUMPS:
+        return _best_of_likely_cuts(search, n_clumps, max_columns, best)
+    if may_skip and max_columns > 2 and best > 0:
         max_columns = columns_worth_trying(
-            clumps, n_rows, n_clumps, max_columns, to_beat, search.screen
+            search.clumps, n_rows, n_clumps, max_columns, best, search.screen
         )
+    _score_columns(search, n_rows, n_clumps, max_columns)
+    for k in range(max_columns - 1):
+        best = max(best, search.scores[k])
+    return best
+
+
+@step
+def _best_of_likely_cuts(search: Search, n_clumps: int, max_columns: int, best: float) -> float:
+    """Search two rows' few promising cuts, and then any others that might still do better."""
+    n, screen = len(search.labels), search.screen
+    most = bound_cuts(search.clumps, n_clumps, max_columns, best * n, screen, search.terms)
+    bits = max(most - _USUAL_SLACK_BITS, best * n)
+    while bits <= most:
+        n_kept = keep_cuts(search.clumps, n_clumps, bits, screen)
+        _optimise_columns(search, screen.spare, signed(2), n_kept, max_columns)
+        information = search.latest[0] - search.latest[max_columns - 1]
+        best = max(best, normalise(information, signed(2), search.terms))
+        if best * n >= bits:
+            break
+        bits = best * n
+    return best
+
+
+@step
+def _score_columns(search: Search, n_rows: int, n_clumps: int, max_columns: int) -> None:
+    """Score 2, 3, ... columns."""
+    clumps, terms = search.clumps, search.terms
     if max_columns == 2:
         gain = best_cut(clumps, n_rows, signed(0), n_clumps, terms)[1]
         search.scores[0] = normalise(max(gain, 0), signed(2), terms)
     elif max_columns > 2:
         if n_rows == 2:  # the commonest case gets a copy with its row loop unrolled
-            _optimise_columns(search, signed(2), n_clumps, max_columns)
+            _optimise_columns(search, clumps, signed(2), n_clumps, max_columns)
         else:
-            _optimise_columns(search, n_rows, n_clumps, max_columns)
+            _optimise_columns(search, clumps, n_rows, n_clumps, max_columns)
         for columns in range(2, max_columns + 1):
             information = search.latest[0] - search.latest[columns - 1]
             search.scores[columns - 2] = normalise(information, min(columns, n_rows), terms)
-    return max_columns - 1
 
 
 @step
-def _optimise_columns(search: Search, n_rows: int, n_clumps: int, max_columns: int) -> None:
+def _optimise_columns(
+    search: Search, clumps: Clumps, n_rows: int, n_clumps: int, max_columns: int
+) -> None:
     """Run the recurrence, with the numbers of columns side by side in lanes."""
-    clumps, terms = search.clumps, search.terms
-    costs, least, latest = search.costs, search.least, search.latest
+    terms, costs, least, latest = search.terms, search.costs, search.least, search.latest
     n_chunks = (max_columns - 2) // WIDTH + 1
     for chunk in range(n_chunks):
         search.first[chunk] = 0
@@ -173,7 +242,7 @@ def _trace_back(source: Sorted, cut: Sorted, line: Array, search: Search) -> Arr
     clumps, n_columns = search.clumps, line[1]
     n_rows = find_rows(source, signed(0), line[0], clumps.edges, search.labels)
     end = find_clumps(search.labels, n_rows, cut, signed(0), line[2], clumps)
-    _optimise_columns(search, n_rows, end, n_columns)
+    _optimise_columns(search, clumps, n_rows, end, n_columns)
     edges = np.zeros(n_columns + 1, np.uint32)
     edges[n_columns] = clumps.edges[end]
     for earlier in range(n_columns - 1, 0, -1):

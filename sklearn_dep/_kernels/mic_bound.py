@@ -11,10 +11,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._typing import Array
-from .clumps import Clumps
-from .intrinsics import ROUGH_LOG_ERROR, keep_scalar, rough_m_log2_m
-from .jit import step, unsigned
+from .clumps import Clumps, column_cost, new_clumps
+from .intrinsics import (
+    CLOSE_LOG_ERROR,
+    ROUGH_LOG_ERROR,
+    close_m_log2_m,
+    keep_scalar,
+    rough_m_log2_m,
+)
+from .jit import allocator, signed, step, unsigned
 from .lanes import WIDTH, load, minimum, store
+
+_USUAL_PRICE = 3.4  # in bits, at which two rows take about as many columns as they may
 
 
 class Screen(NamedTuple):
@@ -24,15 +32,20 @@ class Screen(NamedTuple):
     priced: Array  # (cut,): the least priced cost up to each cut, in bits
     starts: Array  # the cuts at which a last column may still start
     totals: Array  # (start, lane): the cost of that, up to each cut of the block
+    reach: Array  # (cut,): the most bits that a grid with this cut can gain
+    spare: Clumps  # the cuts in reverse, and then those that are left
 
 
-def new_screen(n_cuts: int, max_rows: int) -> Screen:
+@allocator
+def new_screen(n: int, n_cuts: int, max_rows: int) -> Screen:
     """Allocate working space."""
     return Screen(
         np.empty((max_rows + 1, WIDTH), np.int32),
         np.empty(n_cuts + WIDTH, np.float32),
         np.empty(n_cuts + WIDTH, np.uintp),
         np.empty((n_cuts + WIDTH, WIDTH), np.float32),
+        np.empty(n_cuts),
+        new_clumps(n, max_rows, n_cuts - 1),
     )
 
 
@@ -45,12 +58,8 @@ def columns_worth_trying(
     needed = to_beat * n * math.log2(min(max_columns, n_rows))
     # Any price is valid. The bound is tightest near what a cut gains by chance.
     price = np.float32(min(0.8 * n_rows + 3.0, 0.6 * needed / (max_columns - 1)))
-    gain = -_least_priced_cost(clumps, n_rows, n_clumps, price, screen)
-    for row in range(n_rows):
-        count = clumps.counts[n_clumps, row]
-        gain += count * math.log2(n / count)
-    rounding = 2e-5 * n_rows + 3e-7 * n_clumps * math.log2(n_rows)
-    gain += n * (2 * ROUGH_LOG_ERROR + rounding)
+    gain = _cost_of_no_cut(clumps, n_rows, n_clumps, ROUGH_LOG_ERROR)
+    gain -= _least_priced_cost(clumps, n_rows, n_clumps, price, screen, False)
     for columns in range(max_columns, 1, -1):
         if gain + price * columns > to_beat * n * math.log2(min(columns, n_rows)):
             return columns
@@ -58,8 +67,73 @@ def columns_worth_trying(
 
 
 @step
+def bound_cuts(
+    clumps: Clumps, n_clumps: int, max_columns: int, to_beat: float, screen: Screen, terms: Array
+) -> float:
+    """Return the most bits that two rows can gain; if that is `to_beat` or more, fill `reach`."""
+    reach, mirror, n = screen.reach, screen.spare, len(clumps.rows)
+    price, two = np.float32(_USUAL_PRICE), signed(2)
+    no_cut = _cost_of_no_cut(clumps, two, n_clumps, CLOSE_LOG_ERROR)
+    for attempt in range(3):
+        most = no_cut + float(price) * max_columns
+        bound = most - _least_priced_cost(clumps, two, n_clumps, price, screen, True)
+        if bound < to_beat:
+            return bound
+        # The bound is tight at the price that buys all columns; a bit more halves their number.
+        excess = math.log2(_count_columns(clumps, n_clumps, price, screen, terms) / max_columns)
+        if excess**2 * max_columns < 2 or attempt == 2:
+            break
+        price = np.float32(max(price + 0.8 * excess, price / 4))
+    for cut in range(n_clumps + 1):
+        reach[cut] = most - screen.priced[cut]
+        mirror.edges[n_clumps - cut] = n - clumps.edges[cut]
+        for row in range(2):
+            mirror.counts[n_clumps - cut, row] = (
+                clumps.counts[n_clumps, row] - clumps.counts[cut, row]
+            )
+    _least_priced_cost(mirror, two, n_clumps, price, screen, True)
+    for cut in range(n_clumps + 1):
+        reach[cut] -= screen.priced[n_clumps - cut]
+    return bound
+
+
+@step
+def _count_columns(clumps: Clumps, n_clumps: int, price: Any, screen: Screen, terms: Array) -> int:
+    """Walk back through about the best priced columns of two rows."""
+    bits_per_unit, end, count = 2 / terms[2], n_clumps, 1
+    for start in range(n_clumps - 1, 0, -1):
+        cost = column_cost(clumps, signed(2), start, end, terms) * bits_per_unit
+        if screen.priced[start] + cost + price < screen.priced[end] + 0.05:
+            end, count = start, count + 1
+    return count
+
+
+@step
+def keep_cuts(clumps: Clumps, n_clumps: int, bits: float, screen: Screen) -> int:
+    """Copy to `spare` the cuts with which two rows might gain `bits`; count the clumps left."""
+    kept, n_kept = screen.spare, 0
+    for cut in range(n_clumps + 1):
+        kept.edges[n_kept] = clumps.edges[cut]
+        for row in range(2):
+            kept.counts[n_kept, row] = clumps.counts[cut, row]
+        n_kept += screen.reach[cut] >= bits or cut == 0 or cut == n_clumps
+    return n_kept - 1
+
+
+@step
+def _cost_of_no_cut(clumps: Clumps, n_rows: int, n_clumps: int, log_error: float) -> float:
+    """Return it in bits, plus all that a priced cost can be wrong by."""
+    n, bits = len(clumps.rows), 0.0
+    for row in range(n_rows):
+        count = clumps.counts[n_clumps, row]
+        bits += count * math.log2(n / count)
+    rounding = 2e-5 * n_rows + 3e-7 * n_clumps * math.log2(n_rows)
+    return bits + n * (2 * log_error + rounding)
+
+
+@step
 def _least_priced_cost(
-    clumps: Clumps, n_rows: int, n_clumps: int, price: Any, screen: Screen
+    clumps: Clumps, n_rows: int, n_clumps: int, price: Any, screen: Screen, is_close: bool
 ) -> float:
     """Partition into any number of priced columns, a block of end cuts at a time."""
     priced, starts = screen.priced, screen.starts
@@ -71,7 +145,8 @@ def _least_priced_cost(
         for i in range(n_starts + min(WIDTH, n_clumps - block)):
             if i >= n_starts:  # the block's own cuts, each final once all before it ran
                 starts[i] = block + i - n_starts
-            total = _rough_costs(clumps, n_rows, starts[i], screen.ends) + priced[starts[i]]
+            costs = _costs(clumps, n_rows, starts[i], screen.ends, is_close)
+            total = costs + priced[starts[i]]
             store(screen.totals, (i, 0), total)
             best = minimum(best, total + price)
             if i >= n_starts:
@@ -92,12 +167,17 @@ def _set_ends(clumps: Clumps, n_rows: int, first: int, last: int, ends: Array) -
 
 
 @step
-def _rough_costs(clumps: Clumps, n_rows: int, start: int, ends: Array) -> Any:
+def _costs(clumps: Clumps, n_rows: int, start: int, ends: Array, is_close: bool) -> Any:
     """Cost the columns from one cut to a block of cuts; lanes before it are junk."""
-    costs = rough_m_log2_m(load(ends, (n_rows, 0)) - clumps.edges[start])
+    costs = _term(load(ends, (n_rows, 0)) - clumps.edges[start], is_close)
     for row in range(n_rows):
-        costs = costs - rough_m_log2_m(load(ends, (row, 0)) - clumps.counts[start, row])
+        costs = costs - _term(load(ends, (row, 0)) - clumps.counts[start, row], is_close)
     return costs
+
+
+@step
+def _term(counts: Any, is_close: bool) -> Any:
+    return close_m_log2_m(counts) if is_close else rough_m_log2_m(counts)
 
 
 @step

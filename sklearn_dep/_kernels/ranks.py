@@ -28,20 +28,22 @@ def dense_ranks(values: Array) -> tuple[Array, Array]:
         part = slice(start, start + size)
         chunk = np.array(values[part], order="C")
         # NumPy's sorts are vectorised, and several times faster than its argsort or numba's.
-        if n <= _MAX_NARROW:
-            _rank_packed(chunk, _narrow_keys, np.uint32(index_bits), codes[part], n_levels[part])
-        if n > _MAX_NARROW or n_levels[part].min() == _GAVE_UP:
-            _rank_packed(chunk, _wide_keys, np.uint64(index_bits), codes[part], n_levels[part])
-        if n_levels[part].min() == _GAVE_UP:
+        is_done = n <= _MAX_NARROW and _rank_packed(
+            chunk, _narrow_keys, np.uint32(index_bits), codes[part], n_levels[part]
+        )
+        if not (
+            is_done
+            or _rank_packed(chunk, _wide_keys, np.uint64(index_bits), codes[part], n_levels[part])
+        ):
             _number_sorted(chunk, np.argsort(chunk, axis=1), codes[part], n_levels[part])
     return codes, n_levels
 
 
-def _rank_packed(values: Array, pack: Any, mask: Any, codes: Array, n_levels: Array) -> None:
-    """Sort keys that hold each value, roughly, above its position."""
+def _rank_packed(values: Array, pack: Any, mask: Any, codes: Array, n_levels: Array) -> bool:
+    """Sort keys that hold each value, roughly, above its position; tell whether that sufficed."""
     keys = pack(values, mask)
     keys.sort(axis=1)
-    _number_packed(values, keys, mask, codes, n_levels)
+    return _number_packed(values, keys, mask, codes, n_levels)
 
 
 @kernel
@@ -79,7 +81,7 @@ def _wide_keys(values: Array, mask: int) -> Array:
 
 
 @kernel
-def _number_packed(values: Array, keys: Array, mask: int, codes: Array, n_levels: Array) -> None:
+def _number_packed(values: Array, keys: Array, mask: int, codes: Array, n_levels: Array) -> bool:
     for j in range(len(keys)):
         n_present, line = keys.shape[1], values[j]
         while (
@@ -88,6 +90,9 @@ def _number_packed(values: Array, keys: Array, mask: int, codes: Array, n_levels
             n_present -= 1
             codes[j, keys[j, n_present] & mask] = MISSING
         n_levels[j] = _number_present(line, keys[j, :n_present], mask, codes[j])
+        if n_levels[j] == _GAVE_UP:
+            return False
+    return True
 
 
 @step

@@ -22,7 +22,7 @@ from .reading import (
     refuse_gaps,
 )
 from .samples import are_centred, looks_unlogged, read_estimator_samples, read_samples, read_weights
-from .scorable import check_scorable, read_scorable, warn_if_slow
+from .scorable import check_scorable, read_pair, read_scorable, warn_if_slow
 from .table import Table
 from .targets import TARGETS
 from .variables import (
@@ -66,6 +66,7 @@ __all__ = [
     "read_estimator_samples",
     "read_gaps",
     "read_labelings",
+    "read_pair",
     "read_samples",
     "read_scorable",
     "read_strata",

@@ -40,7 +40,8 @@ def check_integer(name: str, value: Any, minimum: int, also: Collection[str | No
 
 def is_real(value: Any) -> bool:
     """Tell whether a value is a finite number and not a bool."""
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    is_number = type(value) in (int, float) or (isinstance(value, Real) and type(value) is not bool)
+    return is_number and math.isfinite(value)
 
 
 def check_real(

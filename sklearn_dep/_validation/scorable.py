@@ -2,14 +2,24 @@
 
 from typing import Protocol
 
+import numpy as np
+
+from .._columns import Columns
+from .._kernels import dense_ranks
 from .._typing import Data
 from .._warnings import warn
+from .reading import NAN_POLICIES
 from .table import Table
 from .variables import read_variables
+
+_EXACT_IN_FLOAT = 2.0**53
 
 
 class Scorer(Protocol):
     """The members of a measure that say what it takes."""
+
+    @property
+    def rank_based(self) -> bool: ...
 
     @property
     def supports_nominal(self) -> bool: ...
@@ -31,6 +41,25 @@ def read_scorable(measure: Scorer, nan_policy: str, n_pairs: int = 1, **variable
     table = read_variables(variables, nan_policy)
     check_scorable(measure, table, n_pairs=n_pairs)
     return table
+
+
+def read_pair(measure: Scorer, x: Data, y: Data, nan_policy: str) -> Columns:
+    """Validate and rank one pair; two plain arrays skip all that they cannot need."""
+    if _is_plain(x) and _is_plain(y) and len(x) == len(y) and nan_policy in NAN_POLICIES:
+        measure.check_parameters()
+        values = np.array((x, y), dtype=float)
+        # Anything doubtful fails this test, and gets its error from the general path.
+        if len(x) >= max(measure.min_samples, 3) and np.abs(values).max() < _EXACT_IN_FLOAT:
+            warn_if_slow(measure, len(x), 1)
+            codes, n_levels = dense_ranks(values)
+            return Columns(
+                codes, n_levels, np.zeros(2, bool), None if measure.rank_based else values
+            )
+    return read_scorable(measure, nan_policy, x=x, y=y).rank(with_values=not measure.rank_based)
+
+
+def _is_plain(data: Data) -> bool:
+    return type(data) is np.ndarray and data.ndim == 1 and data.dtype.char in "?bhilqBHILQfd"
 
 
 def check_scorable(measure: Scorer, *tables: Table, n_pairs: int = 1) -> None:

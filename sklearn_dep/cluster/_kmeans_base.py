@@ -120,7 +120,7 @@ class BaseDependenceKMeans(
                 ConvergenceWarning,
                 stacklevel=2,
             )
-        self.cluster_centers_, self.labels_, self.inertia_, _ = best
+        self.cluster_centers_, self.labels_, self.inertia_, *_ = best
         return self
 
     def transform(self, X: Data) -> Array:

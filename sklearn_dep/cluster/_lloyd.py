@@ -19,6 +19,7 @@ class State(NamedTuple):
     labels: Array
     inertia: float
     n_empty: int
+    nearest: Array  # each sample's distance to its centre
 
     def beats(self, other: "State | None") -> bool:
         """Prefer no empty cluster, then an inertia lower by more than rounding."""
@@ -39,7 +40,7 @@ def run_lloyd(
     best = state = _assign(samples, centers, center)
     seen, found_at = {state.labels[samples.order].tobytes()}, 0
     for n_iter in range(1, max_iter + 1):
-        state = _assign(samples, samples.centers(center, state.labels, len(centers)), center)
+        state = _assign(samples, samples.centers(center, state.labels, len(centers)), center, state)
         if not _with_head_start(best, samples).beats(state) or (n_iter == 1 and not keep_start):
             best, found_at = state, n_iter
         assignment = state.labels[samples.order].tobytes()
@@ -57,11 +58,14 @@ def _with_head_start(best: State, samples: Samples) -> State:
     return best._replace(inertia=best.inertia - _LEAST_GAIN * min(abs(dependence), best.inertia))
 
 
-def _assign(samples: Samples, centers: Array, center: str) -> State:
+def _assign(samples: Samples, centers: Array, center: str, previous: State | None = None) -> State:
     """Assign the samples, moving each empty cluster's centre to a distant sample."""
     profiles, rows = samples.profiles(center), samples.distinct[0]
     centers = centers.astype(np.result_type(centers, profiles))
-    distances = samples.distances(centers)
+    if previous is not None and samples.can_prune:
+        distances = samples.nearest_distances(centers, previous.nearest)
+    else:
+        distances = samples.distances(centers)
     untried = np.ones(len(rows), dtype=bool)
     for _ in range(min(2 * len(centers), len(rows))):
         empty = _empty_clusters(distances[rows])
@@ -73,8 +77,10 @@ def _assign(samples: Samples, centers: Array, center: str) -> State:
         untried[farthest] = False
         centers[empty[0]] = profiles[rows[farthest]]
         distances[:, empty[0]] = samples.distances(centers[empty[:1]])[:, 0]
-    inertia = math.fsum(distances.min(axis=1) * samples.weights)
-    return State(centers, distances.argmin(axis=1), inertia, len(_empty_clusters(distances[rows])))
+    nearest, n_empty = distances.min(axis=1), len(_empty_clusters(distances[rows]))
+    return State(
+        centers, distances.argmin(axis=1), math.fsum(nearest * samples.weights), n_empty, nearest
+    )
 
 
 def _empty_clusters(distances: Array) -> Array:

@@ -9,7 +9,9 @@ from scipy.stats import rankdata
 from .._engine import Engine, Scheduler, check_fits, to_distances
 from .._typing import Array
 from .._validation import Table, read_samples
-from ..measures import Measure, with_sign
+from ..measures import Measure, has_shortcut, with_sign
+
+_CAUTION = 0.85
 
 
 class Samples:
@@ -33,6 +35,24 @@ class Samples:
         """Return the distance of every sample to every centre."""
         table = read_samples(centers, nan_policy="omit")
         return to_distances(self._engine.matrix(self._blocks, table), self.signed)
+
+    def nearest_distances(self, centers: Array, expected: Array) -> Array:
+        """Return distances that are exact for each sample's nearest centres, and else too large.
+
+        Centres that fall well short of a sample's `expected` distance are cut short.
+        """
+        table, floors = read_samples(centers, nan_policy="omit"), _CAUTION * (1 - expected)
+        scores = self._engine.matrix(
+            self._blocks, table, to_beat=lambda rows, _: floors[rows, None]
+        )
+        if len(missed := np.flatnonzero(scores.max(axis=1) < floors + 1e-9)):
+            scores[missed] = self._engine.matrix(self.table.take(missed), table)
+        return to_distances(scores)
+
+    @property
+    def can_prune(self) -> bool:
+        """Whether the measure makes use of a score to beat."""
+        return has_shortcut(self._engine.measure, "score_block_above")
 
     def profiles(self, center: str) -> Array:
         """Return the rows of which centres of the given kind are made."""

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -30,7 +30,7 @@ class Candidates:
         self._forced = column_positions("include", include, table.names, len(table))
         if len(self._forced) > k:
             raise ValueError(f"include names {len(self._forced)} columns, but k is {k}.")
-        self._grades = np.full(len(table), _FRESH)
+        self._grades = np.full(len(table), _FRESH, np.int8)
         self._fingerprints: set[bytes] = set()
         self._inspected: dict[int, bytes] = {}
 
@@ -44,7 +44,7 @@ class Candidates:
         """Mask the columns not known to be picked, copies or constants."""
         return self._grades == _FRESH
 
-    def best(self, merit: Array, is_settled: Array | None = None) -> Array:
+    def best(self, merit: Array, is_settled: Callable[[Array], Array] | None = None) -> Array:
         """Return the next column, without picking it; or any rivals whose merit is not settled."""
         if self.next_is_forced:
             return np.array(self._forced[len(self.picked) :][:1])
@@ -53,8 +53,8 @@ class Candidates:
             eligible = np.where(self._grades == grade, merit, -np.inf)
             top = int(eligible.argmax())
             tied = np.flatnonzero(eligible >= lowest_tie(eligible[top]))
-            if is_settled is not None and not is_settled[tied].all():
-                return tied[~is_settled[tied]]
+            if is_settled is not None and not (settled := is_settled(tied)).all():
+                return tied[~settled]
             for j, n_equal in self._in_order(tied, top):
                 # Only a column about to win is inspected, so most never are.
                 self._grades[j] = max(self._grade(j), grade)

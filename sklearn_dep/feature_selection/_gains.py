@@ -20,9 +20,11 @@ from .._kernels import MISSING
 from .._typing import Array
 from .._validation import Table
 from ..measures import Columns, ConditionalGain, CopulaEntropy, Histogram, Measure
+from ._lazy import LazySums
 from ._relevance import Relevance
 
 _NEAREST_ROWS = 5
+_COSTLY_PASS = 4e-3  # seconds; under it, putting scores off costs more than it saves
 _SHUFFLES_OF_A_LABEL = 32
 
 
@@ -42,13 +44,30 @@ class Gains:
         self._is_constant = is_constant
         self._y = target.rank()
         self._coverage = 1 - table.n_missing / table.n_samples
-        self._blocks = self._engine(ConditionalGain(copula, self._y)).split(table, n_partners=1)
+        engine = self._engine(ConditionalGain(copula, self._y))
+        self._blocks = engine.split(table, n_partners=1)
         self.relevance = Relevance(self._engine(copula), self._blocks, table, target, ranking)
         # Ties only empty bins, so only a label with more levels than bins is favoured by chance.
         labels = np.flatnonzero(table.nominal & (ranking == "evidence"))
         n_levels = [table.take([j]).rank().n_levels[0] for j in labels.tolist()]
         self._labels = labels[np.greater(n_levels, copula.n_bins(table.n_samples, 3))]
         self._nulls: dict[int, Array] = {}
+        self._entropy = None  # of the binned target, where that bounds the gains
+        is_bounded = (copula.estimator, copula.normalize, table.has_gaps) == (
+            "histogram",
+            None,
+            False,
+        )
+        is_costly = engine.measure.seconds_per_pair(table.n_samples) * len(table) > _COSTLY_PASS
+        if is_bounded and is_costly:
+            self._entropy = self._engine(copula).matrix(target).item()
+        order = None if self._entropy is None else self.relevance.scores
+        self.totals = LazySums(engine, table, self._blocks, order)
+
+    def add_pick(self, j: int) -> None:
+        """Count a pick in `totals`. Given it, no column can tell more than it leaves untold."""
+        untold = None if self._entropy is None else self._entropy - self.relevance.scores[j] + 1e-9
+        self.totals.add_pick(j, untold, self.relevance.scores if self._is_constant(j) else None)
 
     def given(
         self, picked: list[int], y: Columns | None = None, columns: Shuffles | None = None

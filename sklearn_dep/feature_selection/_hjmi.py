@@ -167,14 +167,12 @@ class HJMISelector(RankingSelector):
 
         self.rejected_: int | None = None
         self.rejected_gain_: float | None = None
-        total, gain, path, merits = np.zeros(len(table)), self.relevance_, [0.0], []
+        gain, path, merits = self.relevance_, [0.0], []
         with scheduler.progress(None if self.k == "auto" else k, "picks") as progress:
             for n_picked in range(k):
                 if n_picked:
-                    total += gains.given(candidates.picked[-1:])
-                    gain = total / n_picked
-                    merit = gains.merits(gain, candidates.picked)
-                    j, stops = self._next(gain, merit, path[-1], candidates, gains, generator)
+                    gains.add_pick(candidates.picked[-1])
+                    j, gain, merit, stops = self._next(path[-1], candidates, gains, generator)
                 else:
                     merit = gains.relevance.merits
                     j, stops = _most_relevant(candidates, gains.relevance), False
@@ -200,33 +198,41 @@ class HJMISelector(RankingSelector):
 
     def _next(
         self,
-        gain: Array,
-        merit: Array,
         total: float,
         candidates: Candidates,
         gains: Gains,
         generator: np.random.Generator,
-    ) -> tuple[int, bool]:
-        """Return the best candidate, and whether the search stops short of it."""
+    ) -> tuple[int, Array, Array, bool]:
+        """Return the best candidate, all gains and merits, and whether the search stops."""
         test = PermutationStop(gains, candidates, self.n_permutations, self.alpha, generator)
         while True:
-            j = int(candidates.best(merit)[0])
+            j, gain, merit = _most_gainful(candidates, gains)
             if self.k != "auto" or candidates.next_is_forced:
-                return j, False
+                return j, gain, merit, False
             if not candidates.fresh[j]:
-                return j, True
+                return j, gain, merit, True
             if self.stop == "relative":
-                return j, merit[j] <= 0 or merit[j] < self.tol * abs(total)
-            if not test.passes(j, merit[j]):
-                return j, True
-            if self.ranking == "score" or not test.is_echo(j, gain[j]):
-                return j, False
+                return j, gain, merit, merit[j] <= 0 or merit[j] < self.tol * abs(total)
+            passes = test.passes(j, merit[j])
+            if not passes or self.ranking == "score" or not test.is_echo(j, gain[j]):
+                return j, gain, merit, not passes
             candidates.set_aside(j)
+
+
+def _most_gainful(candidates: Candidates, gains: Gains) -> tuple[int, Array, Array]:
+    """Return the best column, with gains and merits that are exact for it."""
+    while True:
+        gain = gains.totals.sums() / len(candidates.picked)
+        merit = gains.merits(gain, candidates.picked)
+        j = int(candidates.best(merit, gains.totals.are_exact)[0])
+        if gains.totals.are_exact(np.array(j)):
+            return j, gain, merit
+        gains.totals.catch_up(j)
 
 
 def _most_relevant(candidates: Candidates, relevance: Relevance) -> int:
     while True:
-        best = candidates.best(relevance.merits, relevance.settled)
+        best = candidates.best(relevance.merits, relevance.settled.take)
         if relevance.settled[best[0]]:
             return int(best[0])
         relevance.settle(best, relevance.merits)

@@ -7,9 +7,10 @@ import numpy as np
 from .._engine import Engine, Scheduler, warn_of_tie
 from .._typing import Array, Data
 from .._validation import check_choice, check_scorable
-from ..measures import MeasureLike
+from ..measures import MeasureLike, has_shortcut
 from ._base import RankingSelector
 from ._candidates import Candidates
+from ._lazy import LazySums
 from ._redundancy import ChanceRedundancy
 from ._relevance import Relevance
 
@@ -128,21 +129,24 @@ class MRMRSelector(RankingSelector):
         engine = Engine(self.measure, Scheduler(self.n_jobs, self.verbose), table.has_gaps)
         check_scorable(engine.measure, table, target, n_pairs=k * len(table))
 
-        total, path = np.zeros(len(table)), []
+        path = []
         with engine.scheduler.progress(k, "picks") as progress:
             blocks = engine.split(table, n_partners=1)
             relevance = Relevance(engine, blocks, table, target, self.ranking)
             chance = ChanceRedundancy(engine, relevance.evidence.left)
             if self.ranking == "evidence":
                 chance.settle(np.flatnonzero(table.nominal | relevance.settled))
+            is_bounded = (
+                has_shortcut(engine.measure, "least_score") and engine.measure.least_score() == 0
+            )
+            totals = LazySums(engine, table, blocks, relevance.merits if is_bounded else None)
             for n_picked in range(k):
                 if n_picked:
-                    total += engine.matrix(blocks, table.take(candidates.picked[-1:]))[:, 0]
-                redundancy = total / max(n_picked, 1)
-                j, merit = self._next(candidates, relevance, redundancy, chance)
+                    totals.add_pick(candidates.picked[-1], hope=0.0 if is_bounded else None)
+                j, redundancy, merit = self._next(candidates, relevance, totals, chance)
                 plain = relevance.scores[j] * self.coverage_[j]
-                criterion = self._merit(plain, redundancy[j]) if n_picked else plain
-                path.append((redundancy[j], criterion, merit))
+                criterion = self._merit(plain, redundancy) if n_picked else plain
+                path.append((redundancy, criterion, merit))
                 candidates.pick(j)
                 progress.update()
         self.selected_, self.relevance_ = np.array(candidates.picked), relevance.scores
@@ -157,19 +161,22 @@ class MRMRSelector(RankingSelector):
         self,
         candidates: Candidates,
         relevance: Relevance,
-        redundancy: Array,
+        totals: LazySums,
         chance: ChanceRedundancy,
-    ) -> tuple[int, float]:
-        """Return the next pick and its merit, settling the columns that might be it."""
+    ) -> tuple[int, Any, Any]:
+        """Return the next pick, its redundancy and its merit, settling all that might be it."""
         while True:
-            merit = relevance.merits
+            merit, redundancy = relevance.merits, totals.sums() / max(len(candidates.picked), 1)
             if candidates.picked:
                 fair = chance.corrected(redundancy, candidates.picked)
                 merit = self._merit(merit, fair * relevance.redundancy_weight)
-            best = candidates.best(merit, relevance.settled)
-            if relevance.settled[best[0]]:
-                return int(best[0]), merit[best[0]]
-            chance.settle(relevance.settle(best, merit))
+            best = candidates.best(merit, lambda js: relevance.settled[js] & totals.are_exact(js))
+            if not (exact := totals.are_exact(best)).all():
+                totals.catch_up(best[~exact][0])
+            elif not relevance.settled[best[0]]:
+                chance.settle(relevance.settle(best, merit))
+            else:
+                return int(best[0]), redundancy[best[0]], merit[best[0]]
 
     def _merit(self, relevance: Array, redundancy: Array) -> Array:
         if self.scheme == "difference":

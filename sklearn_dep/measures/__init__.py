@@ -4,6 +4,7 @@ from .._columns import Columns
 from ._base import Measure
 from ._base import checked_scores as checked_scores
 from ._base import has_shortcut as has_shortcut
+from ._base import score_columns as score_columns
 from ._ccc import CCC
 from ._chimic import BackMIC, ChiMIC
 from ._conditional import ConditionalGain as ConditionalGain

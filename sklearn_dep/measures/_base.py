@@ -8,7 +8,7 @@ from sklearn.base import BaseEstimator
 
 from .._columns import Columns
 from .._typing import Array, Data
-from .._validation import read_scorable
+from .._validation import read_pair
 
 
 class Measure(BaseEstimator, ABC):
@@ -35,9 +35,9 @@ class Measure(BaseEstimator, ABC):
 
     Notes
     -----
-    `prepared_bytes`, `score_block_above`, `score_matched` and `permute_prepared` are
-    optional shortcuts. A subclass that changes `prepare` or `score_block` does not
-    inherit its parent's, which would no longer agree with them.
+    `least_score`, `prepared_bytes`, `score_block_above`, `score_matched`, `score_pair`
+    and `permute_prepared` are optional shortcuts. A subclass that changes `prepare` or
+    `score_block` does not inherit its parent's, which would no longer agree with them.
 
     Examples
     --------
@@ -108,6 +108,13 @@ class Measure(BaseEstimator, ABC):
         """Return a warning's text if a cheaper setting should be considered; by default None."""
         return None
 
+    def least_score(self) -> float | None:
+        """Return a value that no score is below; by default None, for unknown.
+
+        With 0, mRMR need not score the columns whose relevance is too low to win.
+        """
+        return None
+
     def prepared_bytes(self, n_samples: int) -> int | None:
         """Return the size of one prepared variable, which limits the width of blocks.
 
@@ -150,7 +157,8 @@ class Measure(BaseEstimator, ABC):
         """
         scores = np.empty(len(left))
         for p in range(len(left)):
-            found = self.score_block(self.prepare(left.take([p])), self.prepare(right.take([p])))
+            one = slice(p, p + 1)
+            found = self.score_block(self.prepare(left.take(one)), self.prepare(right.take(one)))
             scores[p] = checked_scores(self, found, (1, 1))[0, 0]
         return scores
 
@@ -197,7 +205,7 @@ class Measure(BaseEstimator, ABC):
         """Score the two variables of `pair`, which are complete; a constant scores 0."""
         if pair.n_levels.min() < 2:
             return 0.0
-        return float(Measure.score_matched(self, pair.take([0]), pair.take([1]))[0])
+        return float(Measure.score_matched(self, pair.take(slice(1)), pair.take(slice(1, 2)))[0])
 
     def __call__(self, x: Data, y: Data, *, nan_policy: str = "raise") -> float:
         """Score one pair of variables.
@@ -214,8 +222,14 @@ class Measure(BaseEstimator, ABC):
         float
             The dependence; 0 if either variable is constant.
         """
-        pair = read_scorable(self, nan_policy, x=x, y=y)
-        return self.score_pair(pair.rank(with_values=not self.rank_based))
+        return score_columns(self, read_pair(self, x, y, nan_policy))
+
+
+def score_columns(measure: Measure, pair: Columns) -> float:
+    """Score one pair, by the measure's own shortcut if that still holds."""
+    return (type(measure) if has_shortcut(measure, "score_pair") else Measure).score_pair(
+        measure, pair
+    )
 
 
 def has_shortcut(measure: Measure, name: str) -> bool:

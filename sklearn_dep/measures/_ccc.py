@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._columns import Columns
-from .._kernels import cache_by_size, ccc, counting
+from .._kernels import best_ari_of_pair, cache_by_size, ccc, counting
 from .._typing import Array
 from .._validation import is_integer
 from ._base import Measure
@@ -42,6 +42,8 @@ class CCC(Measure):
 
     def check_parameters(self) -> None:
         """Raise a ValueError for a bad parameter."""
+        if self.k_max is None:
+            return
         listed = self._listed()
         if not all(is_integer(k) and k >= 1 for k in listed) or max(listed, default=0) < 2:
             raise ValueError(
@@ -57,14 +59,30 @@ class CCC(Measure):
     def prepare(self, columns: Columns) -> ccc.Partitioned:
         """Assign samples to the cells that all the partitions are made of."""
         if columns.nominal[0]:
-            return ccc.partitioned(columns.codes, [np.arange(columns.n_levels.max() + 1)])
+            return ccc.partitioned(
+                columns.codes, *ccc.joined([np.arange(columns.n_levels.max() + 1)])
+            )
         n = columns.n_samples
-        cell_of_rank, partitions = _quantile_cells(n, self._cluster_counts(n))
-        return ccc.partitioned(columns.look_up(cell_of_rank), partitions)
+        cell_of_rank, bounds, starts = _quantile_cells(n, self._cluster_counts(n))
+        return ccc.partitioned(columns.look_up(cell_of_rank), bounds, starts)
 
     def score_block(self, left: ccc.Partitioned, right: ccc.Partitioned) -> Array:
         """Score all pairs of two prepared blocks."""
         return ccc.best_ari(left, right)
+
+    def score_block_above(
+        self, left: ccc.Partitioned, right: ccc.Partitioned, to_beat: Array
+    ) -> Array:
+        """Score all pairs, skipping the tables that cannot reach `to_beat`."""
+        return ccc.best_ari(left, right, to_beat)
+
+    def score_pair(self, pair: Columns) -> float:
+        """Score the two variables of `pair`."""
+        n = pair.n_samples
+        cell_of_rank, bounds, starts = _quantile_cells(n, self._cluster_counts(n))
+        if True in pair.nominal.tolist() or bounds[-1] > ccc.MAX_CELLS:
+            return super().score_pair(pair)
+        return best_ari_of_pair(pair.look_up(cell_of_rank), bounds, starts)
 
     def score_matched(self, left: Columns, right: Columns) -> Array:
         """Score each variable against the one in the same position."""
@@ -77,6 +95,10 @@ class CCC(Measure):
         """Shuffle a prepared variable."""
         return ccc.permuted(prepared, orders)
 
+    def least_score(self) -> float | None:
+        """Return 0, which no score is below."""
+        return 0.0
+
     def prepared_bytes(self, n_samples: int) -> int:
         """Return the size of one prepared variable."""
         return n_samples + 8 * len(self._cluster_counts(n_samples))
@@ -88,7 +110,7 @@ class CCC(Measure):
         return 1.3e-10 * min(sum(ks), 250) ** 2 + 4e-10 * n_samples * passes
 
     def _is_list(self) -> bool:
-        return isinstance(self.k_max, Iterable)
+        return self.k_max is not None and isinstance(self.k_max, Iterable)
 
     def _listed(self) -> list[Any]:
         if isinstance(self.k_max, Iterable):
@@ -112,7 +134,7 @@ class CCC(Measure):
 
 
 @cache_by_size
-def _quantile_cells(n: int, ks: tuple[int, ...]) -> tuple[Array, list[Array]]:
+def _quantile_cells(n: int, ks: tuple[int, ...]) -> tuple[Array, Array, Array]:
     """Map twice each rank to its cell, and list each partition's bounds in cells."""
     quantiles = np.arange(2 * n + 1) / 2 / n
     # i * (1 / k) is not always i / k, and the published values carry its rounding.
@@ -123,4 +145,6 @@ def _quantile_cells(n: int, ks: tuple[int, ...]) -> tuple[Array, list[Array]]:
         np.concatenate([[0], np.searchsorted(cuts, limit) + 1, [n_cells]]) for limit in limits
     ]
     sizes = np.diff(cuts, prepend=0, append=len(quantiles))
-    return np.repeat(np.arange(n_cells, dtype=counting.label_dtype(n_cells)), sizes), partitions
+    return np.repeat(np.arange(n_cells, dtype=counting.label_dtype(n_cells)), sizes), *ccc.joined(
+        partitions
+    )

@@ -88,6 +88,10 @@ class CopulaEntropy(Measure):
         estimator = self._estimator(left.n_samples, 2)
         return self._normalised(estimator.matched_pairs(left, right), estimator, 2)
 
+    def least_score(self) -> float | None:
+        """Return 0, unless this is the plain empirical estimator, which can be negative."""
+        return None if (self.estimator, self.normalize) == ("empirical", None) else 0.0
+
     def prepared_bytes(self, n_samples: int) -> int:
         """Return the size of one prepared variable."""
         return 5 * n_samples

@@ -67,6 +67,10 @@ class Correlation(Measure):
             return self.score_block(*sides)
         return np.abs(np.einsum("ij,ij->i", self.prepare(left), self.prepare(right))).clip(max=1)
 
+    def least_score(self) -> float | None:
+        """Return 0, which no score is below."""
+        return 0.0
+
     def prepared_bytes(self, n_samples: int) -> int:
         """Return the size of one prepared variable."""
         return 8 * n_samples + self._in_bits(n_samples) * n_samples * (n_samples + 64) // 8

@@ -63,6 +63,10 @@ class DistanceCorrelation(Measure):
         )
         return self._correlate(*sides)
 
+    def least_score(self) -> float | None:
+        """Return 0, which no score is below."""
+        return 0.0
+
     def prepared_bytes(self, n_samples: int) -> int:
         """Return the size of one prepared variable."""
         return 24 * n_samples + 4 * n_samples**2 * (n_samples <= distance.MAX_WHOLE)

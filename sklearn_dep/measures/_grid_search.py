@@ -59,6 +59,10 @@ class GridSearch(Measure):
         # The scores then form one line, which transposing leaves as it is.
         return self.score_block(*(c.sorted(matched=True) for c in (left, right)))
 
+    def least_score(self) -> float | None:
+        """Return 0, which no score is below."""
+        return 0.0
+
     def prepared_bytes(self, n_samples: int) -> int:
         """Return the size of one prepared variable."""
         return 8 * n_samples

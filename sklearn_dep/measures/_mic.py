@@ -5,10 +5,13 @@ import math
 import numpy as np
 
 from .._columns import Columns
-from .._kernels import Sorted, clumps, mic
+from .._kernels import Sorted, cache_by_size, clumps, entropy_table, mic, mic_screen
 from .._typing import Array
 from .._validation import check_choice
 from ._grid_search import GridSearch, normalised_information
+
+_MAX_ROWS_OF_ONE_CALL = 2000  # longer variables need several, for Ctrl-C to act
+_MAX_SCREENED_CELLS = 32
 
 
 class _CharacteristicMatrix(GridSearch):
@@ -122,7 +125,21 @@ class MIC(_CharacteristicMatrix):
         if left.nominal or right.nominal:
             return self.score_block(left, right)
         just_under = np.nextafter(np.minimum(to_beat, 2), -np.inf).clip(0)
-        return self._best_both_ways(left, right, self._improve, just_under)
+        return self._score_ordered(left, right, just_under)
+
+    def score_pair(self, pair: Columns) -> float:
+        """Score the two variables of `pair`."""
+        n = pair.n_samples
+        if n > _MAX_ROWS_OF_ONE_CALL or True in pair.nominal.tolist():
+            return super().score_pair(pair)
+        plan = _whole_plan(n, self.alpha, self.c, self.estimator)
+        return mic.best_of_pair(pair.codes, pair.n_levels, plan, entropy_table(n).terms)
+
+    def seconds_per_pair(self, n_samples: int) -> float:
+        """Guess the cost of one pair."""
+        return super().seconds_per_pair(n_samples) / (
+            4 if n_samples <= mic_screen.MAX_SAMPLES else 1
+        )
 
     def characteristic_cells(
         self, pair: Columns, one_way_diagonal: bool = False
@@ -141,14 +158,37 @@ class MIC(_CharacteristicMatrix):
             cells = self._cells(left, right, one_way_diagonal)
         return {shape: cells[shape].item() for shape in sorted(cells)}
 
-    def _score_ordered(self, left: Sorted, right: Sorted) -> Array:
-        return self._best_both_ways(left, right, self._improve)
+    def _score_ordered(self, left: Sorted, right: Sorted, floor: Array | float = 0.0) -> Array:
+        n, n_pairs = left.codes.shape[1], math.prod(left.shape_against(right))
+        if n > mic_screen.MAX_SAMPLES or n_pairs < 8 or self._budget(n) > _MAX_SCREENED_CELLS:
+            return self._best_both_ways(left, right, self._improve, floor)
+        plan = self._plan(self._aims(left), n)
+        forward = mic_screen.upper_bounds(left, right, plan)
+        backward = forward if left is right else mic_screen.upper_bounds(right, left, plan)
+        best = np.zeros(forward.shape[:-1]) + floor
+        best = np.minimum(best, best.T) if left is right else best
+        # The grid with the highest bound nearly always wins, and then spares the rest.
+        highest = np.maximum(forward.max(axis=-1), backward.max(axis=-1).T)
+        for is_first in (True, False):
+            for source, cut, bounds in [(left, right, forward), (right, left, backward)][
+                : 2 - (left is right)
+            ]:
+                due = np.where((bounds == highest[..., None]) == is_first, bounds, 0)
+                best, highest = mic.raise_best(source, cut, plan, best, due).T, highest.T
+            best = np.maximum(best, best.T) if left is right else best
+        return best
 
     def _improve(self, source: Sorted, cut: Sorted, aims: Array, best: Array) -> Array:
         return mic.raise_best(source, cut, self._plan(aims, cut.codes.shape[1]), best)
 
     def _score_classes(self, classes: Sorted, cut: Sorted) -> Array:
         return self._class_cells(classes, cut).max(axis=-1)
+
+
+@cache_by_size
+def _whole_plan(n: int, alpha: float, c: float, estimator: str) -> Array:
+    measure = MIC(alpha=alpha, c=c, estimator=estimator)
+    return measure._plan(np.arange(2, measure._max_rows(n) + 1), n)
 
 
 class TIC(_CharacteristicMatrix):

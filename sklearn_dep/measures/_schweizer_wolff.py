@@ -59,6 +59,10 @@ class SchweizerWolff(Measure):
             return np.abs(matched_spearman(left, right))
         return self._integrate(self.prepare(left), self.prepare(right), matched=True)[:, 0]
 
+    def least_score(self) -> float | None:
+        """Return 0, which no score is below."""
+        return 0.0
+
     def prepared_bytes(self, n_samples: int) -> int:
         """Return the size of one prepared variable."""
         return 8 * n_samples if self.kind == "spearman" else 4 * n_samples + 12 * self.n_grid

@@ -54,6 +54,10 @@ class ChatterjeeXi(Measure):
         """Score each variable against the one in the same position."""
         return self.score_block(*(xi.with_ranks(c.sorted(matched=True)) for c in (left, right)))
 
+    def least_score(self) -> float | None:
+        """Return 0, which no score is below."""
+        return 0.0
+
     def prepared_bytes(self, n_samples: int) -> int:
         """Return the size of one prepared variable."""
         return 12 * n_samples

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._typing import Array, Data
 from .._validation import Table, read_scorable, read_variables
-from ..measures import MeasureLike, get_measure
+from ..measures import MeasureLike, get_measure, score_columns
 
 
 class BestGrid(NamedTuple):
@@ -81,7 +81,7 @@ def best_grid(
             "'chimic', 'backmic' or 'ccc'."
         )
     x_edges, y_edges = (_edges(table, j, labels[j] * varies) for j in (0, 1))
-    return BestGrid(resolved.score_pair(pair), x_edges, y_edges)
+    return BestGrid(score_columns(resolved, pair), x_edges, y_edges)
 
 
 def _edges(table: Table, j: int, labels: Array) -> Array | None:

@@ -1,5 +1,6 @@
 """The MINE statistics: summaries of the characteristic matrix."""
 
+import functools
 import math
 from typing import Any, NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from .._typing import Array, Data
-from .._validation import check_real, read_scorable
+from .._validation import check_real, read_pair
 from ..measures import MIC
 from ._pairs import with_options
 
@@ -52,15 +53,25 @@ class MineStatistics(NamedTuple):
 
 
 class CharacteristicMatrix:
-    """One pair's score for each (bins on x, bins on y)."""
+    """One pair's score for each (bins on x, bins on y), computed when first needed."""
 
     def __init__(
         self, measure: MIC, x: Data, y: Data, nan_policy: str, one_way_diagonal: bool = False
     ) -> None:
-        pair = read_scorable(measure, nan_policy, x=x, y=y).rank()
-        self._cells = measure.characteristic_cells(pair, one_way_diagonal)
-        self._sizes = np.array([a * b for a, b in self._cells])
-        self._scores = np.array(list(self._cells.values()))
+        self._measure, self._one_way_diagonal = measure, one_way_diagonal
+        self._pair = read_pair(measure, x, y, nan_policy)
+
+    @functools.cached_property
+    def _cells(self) -> dict[tuple[int, int], float]:
+        return self._measure.characteristic_cells(self._pair, self._one_way_diagonal)
+
+    @functools.cached_property
+    def _sizes(self) -> Array:
+        return np.array([a * b for a, b in self._cells])
+
+    @functools.cached_property
+    def _scores(self) -> Array:
+        return np.array(list(self._cells.values()))
 
     def as_arrays(self) -> list[Array]:
         """Return one array for each number of bins on y."""
@@ -69,7 +80,9 @@ class CharacteristicMatrix:
 
     def mic(self) -> float:
         """Return the maximal information coefficient."""
-        return float(self._scores.max())
+        if "_cells" in vars(self) or self._one_way_diagonal:
+            return float(self._scores.max())
+        return self._measure.score_pair(self._pair)  # which skips most cells
 
     def mas(self) -> float:
         """Return the maximum asymmetry score."""
@@ -145,6 +158,7 @@ def mine_statistics(
     (1.0, 0.73)
     """
     matrix = CharacteristicMatrix(with_options(MIC, options), x, y, nan_policy)
+    arrays = matrix.as_arrays()
     return MineStatistics(
         matrix.mic(),
         matrix.mas(),
@@ -154,5 +168,5 @@ def mine_statistics(
         matrix.gmic(p),
         matrix.tic(normalized=False),
         matrix.tic(normalized=True),
-        matrix.as_arrays(),
+        arrays,
     )

@@ -25,7 +25,10 @@ Kind = TypeVar("Kind", bound=Measure)
 
 def with_options(kind: type[Kind], options: dict[str, Any]) -> Kind:
     """Build a measure; an unknown option is a ValueError that lists the valid ones."""
-    return kind().set_params(**options)
+    try:
+        return kind(**options)
+    except TypeError:  # set_params has the better message, but takes longer than a pair
+        return kind().set_params(**options)
 
 
 def mic(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> float:

@@ -16,7 +16,7 @@ from .._validation import (
     read_labelings,
     read_truth_and_prediction,
 )
-from ..measures import MeasureLike, get_measure
+from ..measures import MeasureLike, get_measure, score_columns
 
 
 def dependence_score(y_true: Data, y_pred: Data, *, measure: MeasureLike, target: str) -> float:
@@ -24,7 +24,7 @@ def dependence_score(y_true: Data, y_pred: Data, *, measure: MeasureLike, target
     resolved = get_measure(measure)
     table = read_truth_and_prediction(y_true, y_pred, target)
     check_scorable(resolved, table)
-    return resolved.score_pair(table.rank(with_values=not resolved.rank_based))
+    return score_columns(resolved, table.rank(with_values=not resolved.rank_based))
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from .._engine import (
 )
 from .._typing import Data, Seed
 from .._validation import check_scorable, read_strata, read_variables
-from ..measures import MeasureLike, get_measures
+from ..measures import MeasureLike, get_measures, score_columns
 
 
 class DependenceTestResult(NamedTuple):
@@ -92,7 +92,9 @@ def dependence_test(
     scores = np.empty((len(engines), 1))
     for m, engine in enumerate(engines):
         check_scorable(engine.measure, table, n_pairs=n_permutations + 1)
-        scores[m] = engine.measure.score_pair(table.rank(with_values=not engine.measure.rank_based))
+        scores[m] = score_columns(
+            engine.measure, table.rank(with_values=not engine.measure.rank_based)
+        )
     left, right, first = table.take([0]), table.take([1]), np.array([0])
     if len(engines) > 1:
         statistic, pvalue = combined_pvalues(test, engines, left, right, scores, blocks)

@@ -105,6 +105,7 @@ def _as_frame(values: Any, samples: pd.Index, genes: pd.Index, notes: list[str])
         for sample in samples[gaps.all(axis=1)]:
             raise ValueError(f"the sample {sample!r} has no values; remove it.")
         notes.append(
-            f"{np.count_nonzero(gaps):,} value(s) are missing, in {gaps.any(axis=0).sum():,} gene(s)."
+            f"{np.count_nonzero(gaps):,} value(s) are missing, "
+            f"in {gaps.any(axis=0).sum():,} gene(s)."
         )
     return pd.DataFrame(values, samples, genes, copy=False)
