@@ -7,7 +7,7 @@ import numpy as np
 from .._typing import Array
 from .entropy import entropy_table
 from .intrinsics import count_bits, keep_scalar
-from .jit import kernel, signed, step, unsigned
+from .jit import allocator, kernel, signed, step, unsigned
 from .levels import sort_by_level
 
 # A table costs one popcount a cell for 64 samples, or one count a sample.
@@ -39,8 +39,10 @@ def binned(labels: Array, n_bins: int) -> Binned:
     """Prepare variables whose labels lie in 0..n_bins - 1."""
     labels = labels.astype(label_dtype(n_bins), copy=False)
     terms = entropy_table(labels.shape[1]).terms
-    planes = _bit_planes(labels, n_bins) if n_bins <= _MAX_PLANES else None
-    return Binned(labels, n_bins, planes, marginal_sums(labels, n_bins, terms))
+    if n_bins > _MAX_PLANES:
+        return Binned(labels, n_bins, None, marginal_sums(labels, n_bins, terms))
+    planes, term_sums = _bit_planes(labels, n_bins, terms)
+    return Binned(labels, n_bins, planes, term_sums)
 
 
 def mutual_information(left: Binned, right: Binned) -> Array:
@@ -103,7 +105,8 @@ def _row_sum(labels: Array, samples: Array, counts: Array, terms: Array) -> int:
 
 
 @kernel
-def _bit_planes(labels: Array, n_bins: int) -> Array:
+def _bit_planes(labels: Array, n_bins: int, terms: Array) -> tuple[Array, Array]:
+    """Return the planes, and from their counts what `marginal_sums` does."""
     n_variables, n = labels.shape
     planes = np.zeros((n_bins, (n + 63) // 64, n_variables), np.uint64)
     for word in range(planes.shape[1]):
@@ -114,31 +117,58 @@ def _bit_planes(labels: Array, n_bins: int) -> Array:
                 for i in range(len(samples)):
                     bits |= np.uint64(samples[i] == label) << np.uint64(i)
                 planes[label, word, j] = bits
-    return planes
+    everything = ~np.zeros((1, planes.shape[1], 1), np.uint64)
+    return planes, _sum_over_planes(everything, planes, terms)[0]
 
 
-@kernel
-def _joint_sums_of_planes(left: Array, right: Array, terms: Array) -> Array:
+@allocator
+def _sum_over_planes(left: Array, right: Array, terms: Array) -> Array:
     sums = np.zeros((left.shape[2], right.shape[2]), np.int64)
-    counts = np.zeros(_CHUNK, np.uint64)
+    counts, totals = (
+        np.zeros((len(left) * len(right), _CHUNK), np.uint32),
+        np.empty(_CHUNK, np.int64),
+    )
     for start in range(0, right.shape[2], _CHUNK):
+        size = min(_CHUNK, right.shape[2] - start)
         for i in range(left.shape[2]):
-            chunk = sums[i, start : start + _CHUNK]
             for a in range(len(left)):
                 for b in range(len(right)):
-                    _add_cell(left[a, :, i], right[b], start, counts, terms, chunk)
+                    _count_cell(left[a, :, i], right[b], start, counts[a * len(right) + b, :size])
+            _sum_terms(counts, size, terms, totals)
+            for j in range(unsigned(size)):
+                sums[i, unsigned(start) + j] = totals[j]
     return sums
 
 
+_joint_sums_of_planes = kernel(_sum_over_planes)
+
+
 @step
-def _add_cell(
-    mask: Array, plane: Array, start: int, counts: Array, terms: Array, sums: Array
-) -> None:
-    """Add one cell's term for the partners from `start`, leaving `counts` zeroed."""
-    for word in range(len(mask)):
+def _count_cell(mask: Array, plane: Array, start: int, counts: Array) -> None:
+    """Count one cell's samples for the partners from `start`."""
+    bits, partners = mask[0], plane[0, start:]
+    for j in range(len(counts)):
+        counts[j] = count_bits(bits & partners[j])
+    for word in range(1, len(mask)):
         bits, partners = mask[word], plane[word, start:]
-        for j in range(len(sums)):
+        for j in range(len(counts)):
             counts[j] += count_bits(bits & partners[j])
-    for j in range(len(sums)):
-        sums[j] += keep_scalar(terms[counts[j]])
-        counts[j] = 0
+
+
+@step
+def _sum_terms(counts: Array, size: int, terms: Array, totals: Array) -> None:
+    """Sum over the cells for four partners at a time, which keeps the sums in registers."""
+    one, two, three = unsigned(1), unsigned(2), unsigned(3)
+    for j in range(unsigned(0), unsigned(size), unsigned(4)):
+        first = second = third = fourth = 0
+        for cell in range(len(counts)):
+            first += keep_scalar(terms[counts[cell, j]])
+            second += terms[counts[cell, j + one]]
+            third += terms[counts[cell, j + two]]
+            fourth += terms[counts[cell, j + three]]
+        totals[j], totals[j + one], totals[j + two], totals[j + three] = (
+            first,
+            second,
+            third,
+            fourth,
+        )

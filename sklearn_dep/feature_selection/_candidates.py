@@ -14,6 +14,7 @@ from .._validation import Table, column_positions
 
 # A column is picked only when none of a lower grade is left.
 _FRESH, _DUPLICATE, _UNINFORMATIVE, _PICKED = range(4)
+_VALUES_INSPECTED_AT_ONCE = 2**13
 
 
 class Candidates:
@@ -50,13 +51,16 @@ class Candidates:
             return np.array(self._forced[len(self.picked) :][:1])
         while True:
             grade = self._grades.min()
-            eligible = np.where(self._grades == grade, merit, -np.inf)
+            eligible = merit.astype(float)
+            eligible[(self._grades != grade).nonzero()] = -np.inf
             top = int(eligible.argmax())
             tied = np.flatnonzero(eligible >= lowest_tie(eligible[top]))
             if is_settled is not None and not (settled := is_settled(tied)).all():
                 return tied[~settled]
             for j, n_equal in self._in_order(tied, top):
                 # Only a column about to win is inspected, so most never are.
+                if j not in self._inspected:
+                    self._inspect_leaders(eligible)
                 self._grades[j] = max(self._grade(j), grade)
                 if self._grades[j] == grade:
                     self.largest_tie = max(self.largest_tie, n_equal * (grade == _FRESH))
@@ -101,20 +105,34 @@ class Candidates:
     def _fingerprint(self, j: int) -> bytes:
         """Return bytes that equal and reversed ranks, and renamed levels, share."""
         if j not in self._inspected:
-            self._inspected[j] = _fingerprint_of(self._table.take(slice(j, j + 1)), self._by_values)
+            self._inspect([j])
         return self._inspected[j]
 
+    def _inspect_leaders(self, merit: Array) -> None:
+        """Ranking a few dozen short columns costs hardly more than ranking one."""
+        count = min(_VALUES_INSPECTED_AT_ONCE // self._table.n_samples, len(merit))
+        if count > 1:
+            leaders = np.argpartition(merit, -count)[-count:].tolist()
+            self._inspect([j for j in leaders if j not in self._inspected])
 
-def _fingerprint_of(table: Table, by_values: bool) -> bytes:
-    column = table.rank()
-    codes, n_levels = column.codes[0], int(column.n_levels[0])
-    present = codes != MISSING
-    if n_levels < 2 or present.sum() < 3:
-        return b""
-    if by_values and not column.nominal[0]:
-        return table.dense().tobytes()
-    if column.has_order:
-        reverse = np.where(present, n_levels - 1 - codes, codes)
-        return hashlib.sha256(min(codes.tobytes(), reverse.tobytes())).digest()
-    first_rows = np.unique(codes[present], return_index=True)[1]
-    return hashlib.sha256(np.where(present, first_rows[codes], MISSING).tobytes()).digest()
+    def _inspect(self, columns: list[int]) -> None:
+        if columns:
+            found = _fingerprints_of(self._table.take(columns), self._by_values)
+            self._inspected.update(zip(columns, found, strict=True))
+
+
+def _fingerprints_of(table: Table, by_values: bool) -> Iterator[bytes]:
+    columns = table.rank()
+    codes, present = columns.codes, columns.codes != MISSING
+    reverse = np.where(present, columns.n_levels.astype(codes.dtype)[:, None] - 1 - codes, codes)
+    for j, is_scored in enumerate((columns.n_levels > 1) & (present.sum(axis=1) >= 3)):
+        if not is_scored:
+            yield b""
+        elif by_values and not columns.nominal[j]:
+            yield table.take([j]).dense().tobytes()
+        elif not columns.nominal[j] or columns.n_levels[j] == 2:
+            yield hashlib.sha256(min(codes[j].tobytes(), reverse[j].tobytes())).digest()
+        else:
+            first_rows = np.unique(codes[j][present[j]], return_index=True)[1]
+            renamed = np.where(present[j], first_rows[codes[j]], MISSING)
+            yield hashlib.sha256(renamed.tobytes()).digest()

@@ -1,5 +1,7 @@
 """Each column's sum of scores against the picks, computed only as far as it might win."""
 
+import itertools
+
 import numpy as np
 
 from .._engine import Blocks, Engine
@@ -28,6 +30,7 @@ class LazySums:
         ends = ends[(2 * ends <= len(table)) & (relevance is not None)]
         if relevance is not None and len(ends):
             order = np.argpartition(-relevance, ends)
+            self._likeliest = sorted(order[: ends[0]].tolist(), key=relevance.item, reverse=True)
         self._members = [np.sort(part) for part in np.split(order, ends)]
         # The last cohort is scored with the whole table, which is prepared already.
         self._blocks: dict[int, Blocks] = {len(ends): blocks}
@@ -35,6 +38,7 @@ class LazySums:
         self._picks: list[int] = []
         self._hopes: list[float] = []
         self._known: dict[int, Array] = {}
+        self._foreseen: dict[int, Array] = {}
         self._exact = np.zeros(len(table))
         self._cohort_of = np.empty(len(table), dtype=np.intp)
         for cohort, members in enumerate(self._members):
@@ -51,26 +55,46 @@ class LazySums:
 
     def sums(self) -> Array:
         """Return the sums, hopeful for the columns that lag."""
-        rest = np.array([sum(self._hopes[n_done:]) for n_done in self._n_done])
-        return self._exact + rest[self._cohort_of] if rest.any() else self._exact
+        rest = [sum(self._hopes[n_done:]) for n_done in self._n_done]
+        return self._exact + np.take(rest, self._cohort_of) if any(rest) else self._exact
 
     def are_exact(self, columns: Array) -> Array:
         """Tell which columns have been scored against every pick."""
-        return np.take(self._n_done, self._cohort_of[columns]) == len(self._picks)
+        return np.array(self._n_done)[self._cohort_of[columns]] == len(self._picks)
 
     def catch_up(self, column: int) -> None:
         """Score a column's cohort against some more of the picks."""
         cohort = self._cohort_of[column]
-        count = 1 + int(4 * _SECONDS_OF_A_CALL / (len(self._members[cohort]) * self._seconds))
-        self._advance(cohort, min(self._n_done[cohort] + count, len(self._picks)))
+        end = self._n_done[cohort] + self._n_in_a_call(cohort)
+        self._advance(cohort, min(end, len(self._picks)))
+
+    def _n_in_a_call(self, cohort: int) -> int:
+        """Return how many picks make a call on a cohort worth its overhead."""
+        return 1 + int(4 * _SECONDS_OF_A_CALL / (len(self._members[cohort]) * self._seconds))
 
     def _advance(self, cohort: int, end: int) -> None:
         members, steps = self._members[cohort], range(self._n_done[cohort], end)
+        picks = self._picks[steps.start : end]
+        if cohort == 0 and len(self._members) > 1:
+            lines = [self._foreseen_scores(j) for j in picks]
+        else:
+            lines = list(self._score(cohort, picks))
+        place = members if len(self._members) > 1 else slice(None)
+        for step, line in zip(steps, lines, strict=True):  # in order, for the same rounding
+            self._exact[place] += self._known[step][place] if step in self._known else line
+        self._n_done[cohort] = end
+
+    def _foreseen_scores(self, j: int) -> Array:
+        """Score the first cohort against a pick and, where that is cheap, the likely next ones."""
+        if j not in self._foreseen:
+            others = (i for i in self._likeliest if i != j and i not in self._foreseen)
+            columns = [j, *itertools.islice(others, self._n_in_a_call(0) - 1)]
+            self._foreseen.update(zip(columns, self._score(0, columns), strict=True))
+        return self._foreseen[j]
+
+    def _score(self, cohort: int, columns: list[int]) -> Array:
+        members = self._members[cohort]
         if cohort not in self._blocks:
             self._blocks[cohort] = self._engine.split(self._table.take(members), n_partners=1)
-        picks = self._table.take(self._picks[steps.start : end])
-        scores, total = self._engine.matrix(self._blocks[cohort], picks), self._exact[members]
-        scores = scores[members] if len(scores) > len(members) else scores
-        for place, step in enumerate(steps):  # in order, so that rounding is always the same
-            total += self._known[step][members] if step in self._known else scores[:, place]
-        self._exact[members], self._n_done[cohort] = total, end
+        scores = self._engine.matrix(self._blocks[cohort], self._table.take(columns))
+        return (scores[members] if len(scores) > len(members) else scores).T
