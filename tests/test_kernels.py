@@ -117,14 +117,22 @@ def test_greedy_mic(function, back, pair, threshold):
 
 @given(pairs(max_size=150), st.sampled_from([None, [2, 7], [2, 40, 41]]))
 def test_ccc(pair, ks):
-    assert sd.ccc(*pair, k_max=ks) == close(ccc.ccc(*pair, ks))
+    expected = close(ccc.ccc(*pair, ks))
+    assert sd.ccc(*pair, k_max=ks) == expected
+    assert sd.pairwise_dependence(np.transpose(pair), measure=sd.CCC(k_max=ks))[0, 1] == expected
 
 
-@pytest.mark.parametrize(("n", "ks"), [(4096, [2, 3]), (4097, [2, 3]), (900, [2, 299, 300])])
+@pytest.mark.parametrize(
+    ("n", "ks"), [*((n, [2, 3]) for n in (255, 256, 2**16 - 1, 2**16)), (900, [2, 299, 300])]
+)
 @pytest.mark.parametrize("levels", [None, 2])
 def test_ccc_on_both_sides_of_its_limits(n, ks, levels):
     x, y = make_pair(1, n, "line", (None, levels))
     assert sd.ccc(x, y, k_max=ks) == close(ccc.ccc(x, y, ks))
+    rare = np.arange(n) == 0  # against itself, one cell holds nearly all samples
+    scores = sd.pairwise_dependence(np.c_[x, y, ~rare, ~rare], measure=sd.CCC(k_max=ks))
+    assert scores[0, 1] == close(ccc.ccc(x, y, ks))
+    assert scores[2, 3] == close(sd.ccc(~rare, ~rare, k_max=ks))
 
 
 @pytest.mark.parametrize("n_levels", [3, 33, 255, 256, 400])

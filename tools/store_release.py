@@ -14,6 +14,11 @@ import sklearn_dep as sd
 TARGET = Path(__file__).parents[1] / "tests" / "stored" / f"{sd.__version__}.pickle"
 ESTIMATORS = [
     *(sd.SelectKDependent(m, k=3) for m in (sd.MIC(), sd.TIC(), sd.ChiMIC(), sd.BackMIC())),
+    *(sd.SelectKDependent(sd.get_measure(m), k=3) for m in ("kendall", "dcor", "xi", "kraskov")),
+    sd.ConditionalSelector(k=3),
+    sd.RedundancyFilter(threshold=0.5),
+    sd.ConsensusClustering(2, random_state=0),
+    sd.CCCKMeans(2, init="correlation", random_state=0),
     sd.MRMRSelector(sd.CopulaEntropy(), k=3),
     sd.HJMISelector(),
     sd.DependenceKMeans(2, measure=sd.SchweizerWolff(), random_state=0),

@@ -2,8 +2,7 @@
 
 All of a variable's partitions coarsen one partition into cells. One joint
 histogram of cells, as 2-D prefix sums, therefore holds every contingency table.
-Counting and table arithmetic run in lanes, one partner variable a lane. Up to 255
-samples are counted in bytes, and more in floats, as their pair counts overflow integers.
+Counting and table arithmetic run in lanes, one partner variable a lane.
 """
 
 from typing import Any, NamedTuple
@@ -18,7 +17,12 @@ from .lanes import WIDE, add_square, aligned_zeros, greatest, load_wide, maximum
 from .levels import level_edges, sort_by_level
 
 MAX_CELLS = 255  # cells are held in bytes
-_MAX_SAMPLES_IN_FLOAT32 = 2**12  # up to here, sums of squared counts are exact
+# The most samples that two dtypes can count, and sum the squared counts of.
+_DTYPES: list[tuple[float, type, type]] = [
+    (2**8 - 1, np.uint8, np.uint16),
+    (2**16 - 1, np.uint16, np.uint32),
+    (np.inf, np.float64, np.float64),
+]
 _RUN = 255  # samples that a byte can count
 _ROOM = 0.24  # the share of samples by which row maxima commonly exceed an even spread
 _LEAST_FLOOR_TO_SCREEN = 0.42  # too many tables pass under it
@@ -127,8 +131,7 @@ _pairs_within = kernel(count_pairs)
 
 def _new_tables(left: Partitioned, right: Partitioned) -> Tables:
     n = left.cells.shape[1]
-    dtype: type = np.float32 if n <= _MAX_SAMPLES_IN_FLOAT32 else np.float64
-    counts, squares = (np.uint8, np.uint16) if n <= _RUN else (dtype, dtype)
+    counts, squares = next(dtypes for most, *dtypes in _DTYPES if n <= most)
     return Tables(
         aligned_zeros((n, WIDE), np.uint8),
         aligned_zeros((int(left.bounds[-1]) + 1, int(right.bounds[-1]) + 4, WIDE), counts),
