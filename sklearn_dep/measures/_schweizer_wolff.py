@@ -14,22 +14,20 @@ from ._base import Measure
 class SchweizerWolff(Measure):
     """Distance of the copula from independence (Schweizer and Wolff 1981).
 
-        Parameters
-        ----------
-        kind : {"sigma", "gamma", "spearman"}, default="sigma"
-            The L1 distance, the L2 distance, or the absolute value of Spearman's rho.
-        n_grid : int, default=100
-            Midpoints an axis at which sigma and gamma are integrated.
+    Parameters
+    ----------
+    kind : {"sigma", "gamma", "spearman"}, default="sigma"
+        The L1 distance, the L2 distance, or the absolute value of Spearman's rho.
+    n_grid : int, default=100
+        Midpoints an axis at which sigma and gamma are integrated.
 
-        Examples
-        --------
-        >>> from typing import Any
-
-    import numpy as np
-        >>> from sklearn_dep import SchweizerWolff
-        >>> x = np.arange(-100, 101)
-        >>> round(SchweizerWolff()(x, x**2), 2), SchweizerWolff(kind="spearman")(x, x**2)
-        (0.5, 0.0)
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_dep import SchweizerWolff
+    >>> x = np.arange(-100, 101)
+    >>> round(SchweizerWolff()(x, x**2), 2), SchweizerWolff(kind="spearman")(x, x**2)
+    (0.5, 0.0)
     """
 
     def __init__(self, *, kind: str = "sigma", n_grid: int = 100) -> None:
