@@ -1,5 +1,6 @@
 """The engine on a real Dask cluster of two worker processes."""
 
+import contextlib
 import os
 import pickle
 import signal
@@ -39,6 +40,15 @@ def X(monkeypatch):
     return np.random.default_rng(0).random((200, 200))
 
 
+@contextlib.contextmanager
+def on_cluster(client):
+    """Collect the tasks run inside, by key: clocks can place an earlier task in this time."""
+    tasks, earlier = [], {task["key"] for task in client.get_task_stream()}
+    with joblib.parallel_config(backend="dask"):
+        yield tasks
+    tasks += [task for task in client.get_task_stream() if task["key"] not in earlier]
+
+
 def test_tasks_get_only_their_blocks_and_give_the_same_values(client, X, monkeypatch):
     y, sizes = X[:, 0] > 0.5, []
 
@@ -52,11 +62,11 @@ def test_tasks_get_only_their_blocks_and_give_the_same_values(client, X, monkeyp
         return lambda task: sizes.append(len(pickle.dumps(task))) or delayed(function)(task)
 
     monkeypatch.setattr(_scheduling, "delayed", weighed)
-    with distributed.get_task_stream(client) as stream, joblib.parallel_config(backend="dask"):
+    with on_cluster(client) as tasks:
         found = run()
     for one, other in zip(found, expected, strict=True):
         assert_array_equal(one, other)
-    assert len({task["worker"] for task in stream.data}) == 2
+    assert len({task["worker"] for task in tasks}) == 2
     assert len(sizes) > 110
     assert max(sizes[:110]) < X.nbytes / 8  # the two all-pairs runs
 
@@ -65,15 +75,15 @@ def test_tasks_get_only_their_blocks_and_give_the_same_values(client, X, monkeyp
 def test_a_fit_on_a_worker_stays_there(client, X, n_jobs):
     pipeline = make_pipeline(sd.MRMRSelector(k=20, n_jobs=n_jobs), SVC())
     search = GridSearchCV(pipeline, {"svc__C": [1, 2]}, cv=3, refit=False)
-    with distributed.get_task_stream(client) as stream, joblib.parallel_config(backend="dask"):
+    with on_cluster(client) as tasks:
         search.fit(X, X[:, 0] > 0.5)
-    assert 1 <= len(stream.data) <= 6
+    assert 1 <= len(tasks) <= 6
 
 
 def test_one_job_uses_no_cluster(client, X):
-    with distributed.get_task_stream(client) as stream, joblib.parallel_config(backend="dask"):
+    with on_cluster(client) as tasks:
         sd.MRMRSelector(k=3, n_jobs=1).fit(X, X[:, 0])
-    assert not stream.data
+    assert not tasks
 
 
 def test_two_threads_inside_a_worker(client):
