@@ -15,7 +15,8 @@ import sklearn_dep as sd
 from sklearn_dep._engine import Scheduler
 from sklearn_dep._kernels import scaling
 from sklearn_dep._validation import read_table
-from sklearn_dep.feature_selection import _filter, _pair_scan
+from sklearn_dep.feature_selection import _filter
+from sklearn_dep.feature_selection._conditional import pair_scan as _pair_scan
 
 from .cases import counts, gene_means, over_measures, rare_class
 from .naive import conditional as naive

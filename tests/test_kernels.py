@@ -10,9 +10,9 @@ from scipy.special import xlogy
 from scipy.stats import rankdata, spearmanr
 
 import sklearn_dep as sd
-from sklearn_dep._kernels import intrinsics, lanes
-from sklearn_dep._kernels.entropy import entropy_table
-from sklearn_dep._kernels.mixture import fit_mixture
+from sklearn_dep._kernels.clustering.mixture import fit_mixture
+from sklearn_dep._kernels.compiling import intrinsics, lanes
+from sklearn_dep._kernels.information.entropy import entropy_table
 
 from .cases import make_pair, pairs
 from .naive import ccc, copula, mic, mixture

@@ -51,7 +51,8 @@ def test_read_only_package_folder_and_home(tmp_path):
     package, home = tmp_path / "sklearn_dep", tmp_path / "home"
     shutil.copytree(Path(sd.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
     # Root ignores permissions, but nobody can make a folder where a file stands.
-    for blocker in (package / "_kernels" / "__pycache__", home):
+    families = [path.parent for path in (package / "_kernels").rglob("__init__.py")]
+    for blocker in (*(family / "__pycache__" for family in families), home):
         blocker.touch()
     folders = [path for path in [package, *package.rglob("*")] if path.is_dir()]
     for folder in folders:

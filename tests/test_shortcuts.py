@@ -11,8 +11,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import sklearn_dep as sd
 from sklearn_dep._engine import layout
-from sklearn_dep._kernels import mic_screen
-from sklearn_dep.feature_selection import _gains, _lazy
+from sklearn_dep._kernels.mic import screen as mic_screen
+from sklearn_dep.feature_selection._greedy import lazy as _lazy
+from sklearn_dep.feature_selection._hjmi import gains as _gains
 
 from .cases import ALL_MEASURES, make_pair, over_measures, pairs
 

@@ -1,42 +1,23 @@
-"""Compiled loops. This layer imports only numba and NumPy."""
+"""Compiled loops, in a folder for each family. This layer imports only numba and NumPy."""
 
-from . import (
-    ccc,
-    chimic,
-    clumps,
-    counting,
-    distance,
-    empirical,
-    gaps,
-    hartigan,
-    kendall,
-    kraskov,
-    matched,
-    mic,
-    mic_screen,
-    mixture,
-    scaling,
-    schweizer_wolff,
-    xi,
-)
-from .caching import cache_by_size
-from .ccc_pair import best_ari_of_pair
-from .clumps import Sorted
-from .entropy import entropy_table
-from .lanes import WIDE
-from .levels import look_up_ranks, sample_orders
-from .offsets import from_least
-from .ranks import MISSING, dense_ranks
+from . import ccc, mic
+from .clustering import hartigan, mixture
+from .columns import gaps, scaling
+from .columns.levels import Sorted, look_up_ranks, sample_orders
+from .columns.offsets import from_least
+from .columns.ranks import MISSING, dense_ranks
+from .compiling.caching import cache_by_size
+from .compiling.lanes import WIDE
+from .correlation import distance, kendall, schweizer_wolff, xi
+from .information import counting, empirical, kraskov, matched
+from .information.entropy import entropy_table
 
 __all__ = [
     "MISSING",
     "WIDE",
     "Sorted",
-    "best_ari_of_pair",
     "cache_by_size",
     "ccc",
-    "chimic",
-    "clumps",
     "counting",
     "dense_ranks",
     "distance",
@@ -50,7 +31,6 @@ __all__ = [
     "look_up_ranks",
     "matched",
     "mic",
-    "mic_screen",
     "mixture",
     "sample_orders",
     "scaling",

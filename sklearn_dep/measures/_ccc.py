@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._columns import Columns
-from .._kernels import best_ari_of_pair, cache_by_size, ccc, counting
+from .._kernels import cache_by_size, ccc, counting
 from .._typing import Array
 from .._validation import is_integer
 from ._base import Measure
@@ -82,7 +82,7 @@ class CCC(Measure):
         cell_of_rank, bounds, starts = _quantile_cells(n, self._cluster_counts(n))
         if True in pair.nominal.tolist() or bounds[-1] > ccc.MAX_CELLS:
             return super().score_pair(pair)
-        return best_ari_of_pair(pair.look_up(cell_of_rank), bounds, starts)
+        return ccc.best_ari_of_pair(pair.look_up(cell_of_rank), bounds, starts)
 
     def score_matched(self, left: Columns, right: Columns) -> Array:
         """Score each variable against the one in the same position."""

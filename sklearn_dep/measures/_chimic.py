@@ -6,7 +6,7 @@ import math
 import numpy as np
 from scipy.special import chdtri
 
-from .._kernels import Sorted, chimic
+from .._kernels import Sorted, mic
 from .._typing import Array
 from .._validation import check_real
 from ._grid_search import GridSearch
@@ -34,11 +34,11 @@ class _GreedySearch(GridSearch):
     def _max_rows(self, n: int) -> int:
         return math.floor(self._budget(n) / 2 + 0.5)
 
-    def _limits(self, source: Sorted) -> chimic.Limits:
+    def _limits(self, source: Sorted) -> mic.chimic.Limits:
         n = source.codes.shape[1]
         n_rows = np.maximum(np.arange(max(self._max_rows(n), self._aims(source)[0]) + 1), 2)
         max_columns = np.maximum(self._budget(n) / n_rows + 0.5, 2).astype(np.int64)
-        return chimic.Limits(
+        return mic.chimic.Limits(
             max_columns,
             self._max_clumps(max_columns, n),
             _critical_values(len(n_rows), float(self.threshold)),
@@ -50,17 +50,17 @@ class _GreedySearch(GridSearch):
         limits = self._limits(left)
 
         def improve(source: Sorted, cut: Sorted, aims: Array, best: Array) -> Array:
-            return np.maximum(best, chimic.best_scores(source, cut, aims, limits))
+            return np.maximum(best, mic.chimic.best_scores(source, cut, aims, limits))
 
         return self._best_both_ways(left, right, improve)
 
     def _score_classes(self, classes: Sorted, cut: Sorted) -> Array:
-        return chimic.best_scores(classes, cut, self._aims(classes), self._limits(classes))
+        return mic.chimic.best_scores(classes, cut, self._aims(classes), self._limits(classes))
 
     def _best_way(self, source: Sorted, cut: Sorted) -> tuple[float, Array, Array]:
         limits, aims = self._limits(source), self._aims(source)
-        scores = [chimic.best_scores(source, cut, aim, limits).item() for aim in aims[:, None]]
-        return max(scores), *chimic.best_labels(source, cut, aims[np.argmax(scores)], limits)
+        scores = [mic.chimic.best_scores(source, cut, aim, limits).item() for aim in aims[:, None]]
+        return max(scores), *mic.chimic.best_labels(source, cut, aims[np.argmax(scores)], limits)
 
 
 @functools.lru_cache(maxsize=256)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._columns import Columns
-from .._kernels import Sorted, cache_by_size, clumps, entropy_table, mic, mic_screen
+from .._kernels import Sorted, cache_by_size, entropy_table, mic
 from .._typing import Array
 from .._validation import check_choice
 from ._grid_search import GridSearch, normalised_information
@@ -55,9 +55,7 @@ class _CharacteristicMatrix(GridSearch):
             # MICe equipartitions the axis that has more bins.
             k = int(aims[0])
             for columns in range(k + 1, self._max_columns(aims, n)[0] + 1):
-                cells[k, columns] = normalised_information(
-                    source, *clumps.equipartition(cut, columns)
-                )
+                cells[k, columns] = normalised_information(source, *mic.equipartition(cut, columns))
         return cells
 
     def _cells(
@@ -81,7 +79,7 @@ class _CharacteristicMatrix(GridSearch):
         k, columns = max(cells, key=lambda shape: (cells[shape].item(), -math.prod(shape)))
         line = self._plan(np.array([k]), cut.codes.shape[1])[0]
         if columns > line[1]:
-            labels = clumps.equipartition(cut, columns)[0][0]
+            labels = mic.equipartition(cut, columns)[0][0]
             return cells[k, columns].item(), source.codes[0], labels
         line[1] = columns
         return cells[k, columns].item(), *mic.best_labels(source, cut, line)
@@ -138,7 +136,7 @@ class MIC(_CharacteristicMatrix):
     def seconds_per_pair(self, n_samples: int) -> float:
         """Guess the cost of one pair."""
         return super().seconds_per_pair(n_samples) / (
-            4 if n_samples <= mic_screen.MAX_SAMPLES else 1
+            4 if n_samples <= mic.screen.MAX_SAMPLES else 1
         )
 
     def characteristic_cells(
@@ -160,11 +158,11 @@ class MIC(_CharacteristicMatrix):
 
     def _score_ordered(self, left: Sorted, right: Sorted, floor: Array | float = 0.0) -> Array:
         n, n_pairs = left.codes.shape[1], math.prod(left.shape_against(right))
-        if n > mic_screen.MAX_SAMPLES or n_pairs < 8 or self._budget(n) > _MAX_SCREENED_CELLS:
+        if n > mic.screen.MAX_SAMPLES or n_pairs < 8 or self._budget(n) > _MAX_SCREENED_CELLS:
             return self._best_both_ways(left, right, self._improve, floor)
         plan = self._plan(self._aims(left), n)
-        forward = mic_screen.upper_bounds(left, right, plan)
-        backward = forward if left is right else mic_screen.upper_bounds(right, left, plan)
+        forward = mic.screen.upper_bounds(left, right, plan)
+        backward = forward if left is right else mic.screen.upper_bounds(right, left, plan)
         best = np.zeros(forward.shape[:-1]) + floor
         best = np.minimum(best, best.T) if left is right else best
         # The grid with the highest bound nearly always wins, and then spares the rest.

@@ -1,0 +1,1 @@
+"""k-means on points, and mixtures of two Gaussians."""

@@ -1,0 +1,1 @@
+"""Work on single columns: ranks, levels, gaps and scales."""

@@ -1,0 +1,86 @@
+"""Sorting and binning ranked variables. Arrays hold one variable a row."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._typing import Array
+from ..compiling.jit import allocator, kernel, signed, step, unsigned
+
+
+class Sorted(NamedTuple):
+    """Variables that can be divided into rows and, unless nominal, cut into columns."""
+
+    codes: Array  # (variable, sample)
+    n_levels: Array  # (variable,)
+    orders: Array  # (variable, position): samples in increasing order
+    nominal: bool
+    matched: bool = False  # variable i meets only the other side's variable i
+
+    def take(self, which: Array) -> "Sorted":
+        """Return some of the variables."""
+        codes, n_levels, orders = self.codes[which], self.n_levels[which], self.orders[which]
+        return Sorted(codes, n_levels, orders, self.nominal, self.matched)
+
+    def shape_against(self, other: "Sorted") -> tuple[int, ...]:
+        """Return the shape of the scores: a matrix, or one line if matched."""
+        return (len(self.codes),) if self.matched else (len(self.codes), len(other.codes))
+
+
+@step
+def level_edges(codes: Array, n_levels: int, edges: Array) -> None:
+    """Set ``edges[v]`` to the number of samples below level v, v = 0..n_levels."""
+    for level in range(n_levels + 1):
+        edges[level] = 0
+    for i in range(len(codes)):
+        edges[unsigned(codes[i] + 1)] += 1
+    for level in range(n_levels):
+        edges[level + 1] += edges[level]
+
+
+@step
+def sort_by_level(codes: Array, n_levels: int, edges: Array, order: Array) -> None:
+    """Counting sort: level v's samples become ``order[edges[v]:edges[v + 1]]``."""
+    level_edges(codes, n_levels, edges)
+    for i in range(len(codes)):
+        level = unsigned(codes[i])
+        order[edges[level]] = i
+        edges[level] += 1
+    for level in range(n_levels, 0, -1):
+        edges[level] = edges[level - 1]
+    edges[0] = 0
+
+
+@allocator
+def order_samples(codes: Array, n_levels: Array) -> Array:
+    """List each variable's samples in increasing order."""
+    orders = np.empty(codes.shape, np.uint32)
+    edges = np.empty(codes.shape[1] + 1, np.uint32)
+    for j in range(len(codes)):
+        if n_levels[j] < codes.shape[1]:
+            sort_by_level(codes[j], n_levels[j], edges, orders[j])
+            continue
+        for i in range(codes.shape[1]):
+            orders[j, unsigned(codes[j, i])] = i
+    return orders
+
+
+sample_orders = kernel(order_samples)
+
+
+@kernel
+def look_up_ranks(codes: Array, n_levels: Array, table: Array) -> Array:
+    """Replace each sample by ``table[2 * its average rank]``, ranks from 1."""
+    n = codes.shape[1]
+    result = np.empty(codes.shape, table.dtype)
+    edges = np.empty(n + 1, np.uint32)
+    for j in range(len(codes)):
+        if n_levels[j] == n:
+            for i in range(n):
+                result[j, i] = table[unsigned(2 * codes[j, i] + 2)]
+            continue
+        level_edges(codes[j], n_levels[j], edges)
+        for i in range(n):
+            level = codes[j, i]
+            result[j, i] = table[signed(edges[level]) + signed(edges[level + 1]) + 1]
+    return result

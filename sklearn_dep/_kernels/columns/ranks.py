@@ -1,0 +1,128 @@
+"""Ranking. Arrays hold one variable a row."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._typing import Array
+from ..compiling.jit import kernel, step, unsigned
+
+MISSING = -1
+_GAVE_UP = -1  # in the place of a number of levels
+
+_MAX_NARROW = 2048  # longer variables leave too few of 32 bits for their values
+_CHUNK_VALUES = 2**15  # so that the working copies stay in the cache
+_MOVES_PER_SAMPLE = 8
+
+
+def dense_ranks(values: Array) -> tuple[Array, Array]:
+    """Number each variable's distinct values 0, 1, ... in increasing order.
+
+    Returns the int32 codes, `MISSING` for NaN, and each variable's level count.
+    """
+    values = np.asarray(values)
+    n_variables, n = values.shape
+    codes, n_levels = np.empty(values.shape, np.int32), np.empty(n_variables, np.int64)
+    size, index_bits = max(_CHUNK_VALUES // n, 1), 2 ** (n - 1).bit_length() - 1
+    for start in range(0, n_variables, size):
+        part = slice(start, start + size)
+        chunk = np.array(values[part], order="C")
+        # NumPy's sorts are vectorised, and several times faster than its argsort or numba's.
+        is_done = n <= _MAX_NARROW and _rank_packed(
+            chunk, _narrow_keys, np.uint32(index_bits), codes[part], n_levels[part]
+        )
+        if not (
+            is_done
+            or _rank_packed(chunk, _wide_keys, np.uint64(index_bits), codes[part], n_levels[part])
+        ):
+            _number_sorted(chunk, np.argsort(chunk, axis=1), codes[part], n_levels[part])
+    return codes, n_levels
+
+
+def _rank_packed(values: Array, pack: Any, mask: Any, codes: Array, n_levels: Array) -> bool:
+    """Sort keys that hold each value, roughly, above its position; tell whether that sufficed."""
+    keys = pack(values, mask)
+    keys.sort(axis=1)
+    return _number_packed(values, keys, mask, codes, n_levels)
+
+
+@kernel
+def _number_sorted(values: Array, order: Array, codes: Array, n_levels: Array) -> None:
+    for j in range(len(values)):
+        level, previous = MISSING, values[j, 0]
+        for sample in order[j]:
+            value = values[j, unsigned(sample)]
+            is_present = value == value  # NaN sorts last
+            level += is_present & ((level == MISSING) | (value != previous))
+            codes[j, unsigned(sample)], previous = level if is_present else MISSING, value
+        n_levels[j] = level + 1
+
+
+@kernel
+def _narrow_keys(values: Array, mask: int) -> Array:
+    keys, every, sign = np.empty(values.shape, np.uint32), np.uint32(2**32 - 1), np.uint32(2**31)
+    for j in range(len(values)):
+        for i in range(values.shape[1]):
+            rough = np.float32(np.float32(values[j, i]) + np.float32(0))  # -0 becomes 0
+            ordered = rough.view(np.uint32) ^ (every if rough < 0 else sign)
+            keys[j, i] = (ordered if rough == rough else every) & ~mask | np.uint32(i)
+    return keys
+
+
+@kernel
+def _wide_keys(values: Array, mask: int) -> Array:
+    keys, every, sign = np.empty(values.shape, np.uint64), ~np.uint64(0), np.uint64(2**63)
+    for j in range(len(values)):
+        for i in range(values.shape[1]):
+            rough = np.float64(np.float64(values[j, i]) + 0.0)
+            ordered = rough.view(np.uint64) ^ (every if rough < 0 else sign)
+            keys[j, i] = (ordered if rough == rough else every) & ~mask | np.uint64(i)
+    return keys
+
+
+@kernel
+def _number_packed(values: Array, keys: Array, mask: int, codes: Array, n_levels: Array) -> bool:
+    for j in range(len(keys)):
+        n_present, line = keys.shape[1], values[j]
+        while (
+            n_present and line[keys[j, n_present - 1] & mask] != line[keys[j, n_present - 1] & mask]
+        ):
+            n_present -= 1
+            codes[j, keys[j, n_present] & mask] = MISSING
+        n_levels[j] = _number_present(line, keys[j, :n_present], mask, codes[j])
+        if n_levels[j] == _GAVE_UP:
+            return False
+    return True
+
+
+@step
+def _number_present(values: Array, keys: Array, mask: int, codes: Array) -> int:
+    """Number samples by their sorted keys, consulting the values where keys are alike."""
+    if not len(keys):
+        return 0
+    codes[keys[0] & mask], has_ties, moves_left = 0, False, _MOVES_PER_SAMPLE * len(keys)
+    for i in range(1, len(keys)):
+        codes[keys[i] & mask] = i
+        if keys[i] ^ keys[i - 1] <= mask:
+            place = _sink(values, keys, i, mask, codes)
+            has_ties |= place > 0 and values[keys[place - 1] & mask] == values[keys[place] & mask]
+            moves_left -= i - place
+            if moves_left < 0:  # the keys are too rough, as under a large offset
+                return _GAVE_UP
+    if not has_ties:
+        return len(keys)
+    level = 0
+    for i in range(1, len(keys)):
+        level += values[keys[i] & mask] != values[keys[i - 1] & mask]
+        codes[keys[i] & mask] = level
+    return level + 1
+
+
+@step
+def _sink(values: Array, keys: Array, i: int, mask: int, codes: Array) -> int:
+    """Move key i below those of greater values; return its new place."""
+    while i > 0 and values[keys[i - 1] & mask] > values[keys[i] & mask]:
+        keys[i - 1], keys[i] = keys[i], keys[i - 1]
+        codes[keys[i - 1] & mask], codes[keys[i] & mask] = i - 1, i
+        i -= 1
+    return i

@@ -1,0 +1,87 @@
+"""Standardising variables."""
+
+import math
+
+import numpy as np
+
+from ..._typing import Array
+from ..compiling.jit import kernel, step
+
+_WIDTH = 128  # columns at a time, so that all passes but the first run in the cache
+
+
+@kernel
+def standardised_lines(values: Array) -> Array:
+    """Give each line, finite and not constant, mean 0 and variance 1, whatever its size."""
+    result, n = np.empty(values.shape), values.shape[1]
+    for j in range(len(values)):
+        source, line, largest = values[j], result[j], 0.0
+        for i in range(n):
+            line[i] = source[i] / 2 - source[0] / 2  # halves cannot overflow
+            largest = max(largest, abs(line[i]))
+        unit, total, squares = 2.0 ** -max(math.frexp(largest)[1], -1000), 0.0, 0.0
+        for i in range(n):
+            total += line[i] * unit
+        for i in range(n):
+            line[i] = line[i] * unit - total / n
+            squares += line[i] ** 2
+        factor = np.sqrt(n / squares)
+        for i in range(n):
+            line[i] *= factor
+    return result
+
+
+@kernel
+def standardise(values: Array, limit: float, out: Array) -> None:
+    """Give the finite columns of a table mean 0 and variance 1; clip at `limit`, and do so again.
+
+    NaN counts as the mean, and a constant becomes 0.
+    """
+    n, n_columns = values.shape
+    work, sums = np.empty((n, min(_WIDTH, n_columns))), np.empty((3, _WIDTH))
+    for first in range(0, n_columns, _WIDTH):
+        width = min(_WIDTH, n_columns - first)
+        _subtract_first(values, first, width, work, sums[0])
+        _standardise(work, width, limit, sums)
+        _standardise(work, width, np.inf, sums)
+        for i in range(n):
+            line, target = work[i], out[i, first:]
+            for j in range(width):
+                target[j] = line[j] if line[j] == line[j] else 0
+
+
+@step
+def _subtract_first(values: Array, first: int, width: int, work: Array, offsets: Array) -> None:
+    """Copy columns without their offset, which would cost digits."""
+    for j in range(width):
+        i = 0
+        while i + 1 < len(values) and values[i, first + j] != values[i, first + j]:
+            i += 1
+        offsets[j] = values[i, first + j]
+    for i in range(len(values)):
+        source, line = values[i, first:], work[i]
+        for j in range(width):
+            line[j] = source[j] - offsets[j]
+
+
+@step
+def _standardise(work: Array, width: int, limit: float, sums: Array) -> None:
+    counts, means, scales = sums[0], sums[1], sums[2]
+    for j in range(width):
+        counts[j] = means[j] = scales[j] = 0
+    for i in range(len(work)):
+        line = work[i]
+        for j in range(width):
+            value = line[j] if line[j] == line[j] else 0.0
+            counts[j] += line[j] == line[j]
+            means[j] += value
+            scales[j] += value * value
+    for j in range(width):
+        means[j] /= max(counts[j], 1.0)
+        variance = scales[j] / max(counts[j], 1.0) - means[j] ** 2
+        scales[j] = 1 / np.sqrt(variance) if variance > 0 else 0
+    for i in range(len(work)):
+        line = work[i]
+        for j in range(width):
+            value = (line[j] - means[j]) * scales[j]
+            line[j] = limit if value > limit else -limit if value < -limit else value

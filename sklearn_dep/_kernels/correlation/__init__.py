@@ -1,0 +1,1 @@
+"""Distance correlation, Kendall's tau, Chatterjee's xi and Schweizer and Wolff's measures."""

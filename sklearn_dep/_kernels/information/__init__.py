@@ -1,0 +1,1 @@
+"""Mutual information: from counts, from a smoothed density, and from neighbours."""

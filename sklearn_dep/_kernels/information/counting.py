@@ -1,0 +1,174 @@
+"""Sums of a tabulated term over the cells of contingency tables."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._typing import Array
+from ..columns.levels import sort_by_level
+from ..compiling.intrinsics import count_bits, keep_scalar
+from ..compiling.jit import allocator, kernel, signed, step, unsigned
+from .entropy import entropy_table
+
+# A table costs one popcount a cell for 64 samples, or one count a sample.
+_MAX_PLANES = 32
+_MAX_PLANE_CELLS = 400
+_CHUNK = 256
+
+
+class Binned(NamedTuple):
+    """Variables reduced to bin labels, ready for mutual information."""
+
+    labels: Array  # (variable, sample)
+    n_bins: int
+    planes: Array | None  # (bin, word, variable): a bit for each sample in the bin
+    term_sums: Array  # (variable,): the sum of m log m over the bins
+
+    def take(self, which: list[int]) -> "Binned":
+        """Return some of the variables."""
+        planes = None if self.planes is None else self.planes.take(which, axis=2)
+        return Binned(self.labels[which], self.n_bins, planes, self.term_sums[which])
+
+
+def label_dtype(n_bins: int) -> type:
+    """Return the smaller of the two dtypes in which labels are stored."""
+    return np.uint8 if n_bins < 256 else np.int32
+
+
+def binned(labels: Array, n_bins: int) -> Binned:
+    """Prepare variables whose labels lie in 0..n_bins - 1."""
+    labels = labels.astype(label_dtype(n_bins), copy=False)
+    terms = entropy_table(labels.shape[1]).terms
+    if n_bins > _MAX_PLANES:
+        return Binned(labels, n_bins, None, marginal_sums(labels, n_bins, terms))
+    planes, term_sums = _bit_planes(labels, n_bins, terms)
+    return Binned(labels, n_bins, planes, term_sums)
+
+
+def mutual_information(left: Binned, right: Binned) -> Array:
+    """Return n times the mutual information of all pairs, in fixed point."""
+    if len(left.labels) > len(right.labels):  # the inner loops run along `right`
+        return mutual_information(right, left).T
+    terms = entropy_table(left.labels.shape[1]).terms
+    few_cells = left.n_bins * right.n_bins <= _MAX_PLANE_CELLS
+    if few_cells and left.planes is not None and right.planes is not None:
+        joint = _joint_sums_of_planes(left.planes, right.planes, terms)
+    else:
+        joint = joint_sums(left.labels, left.n_bins, right.labels, right.n_bins, terms)
+    joint += (terms[-1] - left.term_sums)[:, None]
+    joint -= right.term_sums
+    return joint
+
+
+@kernel
+def marginal_sums(labels: Array, n_bins: int, terms: Array) -> Array:
+    """Sum ``terms[count]`` over each variable's bins."""
+    sums = np.zeros(len(labels), np.int64)
+    counts = np.zeros(n_bins, np.uint32)
+    for j in range(len(labels)):
+        for i in range(labels.shape[1]):
+            counts[unsigned(labels[j, i])] += 1
+        for label in range(n_bins):
+            sums[j] += terms[counts[label]]
+            counts[label] = 0
+    return sums
+
+
+@kernel
+def joint_sums(left: Array, n_left: int, right: Array, n_right: int, terms: Array) -> Array:
+    """Sum ``terms[count]`` over each pair's table, holding one table row at a time."""
+    sums = np.zeros((len(left), len(right)), np.int64)
+    edges = np.empty(n_left + 1, np.uint32)
+    order = np.empty(left.shape[1], np.uint32)
+    counts = np.zeros(n_right, np.uint32)
+    for i in range(len(left)):
+        sort_by_level(left[i], n_left, edges, order)
+        for j in range(len(right)):
+            for label in range(n_left):
+                samples = order[edges[label] : edges[label + 1]]
+                sums[i, j] += _row_sum(right[j], samples, counts, terms)
+    return sums
+
+
+@step
+def _row_sum(labels: Array, samples: Array, counts: Array, terms: Array) -> int:
+    """Count the samples' labels, sum the terms, and leave `counts` zeroed."""
+    for sample in samples:
+        counts[unsigned(labels[sample])] += 1
+    total = 0
+    few_bins = len(counts) <= len(samples)
+    for visit in range(min(len(counts), len(samples))):
+        label = visit if few_bins else signed(labels[samples[visit]])
+        total += terms[counts[label]]
+        counts[label] = 0
+    return total
+
+
+@kernel
+def _bit_planes(labels: Array, n_bins: int, terms: Array) -> tuple[Array, Array]:
+    """Return the planes, and from their counts what `marginal_sums` does."""
+    n_variables, n = labels.shape
+    planes = np.zeros((n_bins, (n + 63) // 64, n_variables), np.uint64)
+    for word in range(planes.shape[1]):
+        for j in range(n_variables):
+            samples = labels[j, 64 * word : 64 * word + 64]
+            for label in range(n_bins):
+                bits = np.uint64(0)
+                for i in range(len(samples)):
+                    bits |= np.uint64(samples[i] == label) << np.uint64(i)
+                planes[label, word, j] = bits
+    everything = ~np.zeros((1, planes.shape[1], 1), np.uint64)
+    return planes, _sum_over_planes(everything, planes, terms)[0]
+
+
+@allocator
+def _sum_over_planes(left: Array, right: Array, terms: Array) -> Array:
+    sums = np.zeros((left.shape[2], right.shape[2]), np.int64)
+    counts, totals = (
+        np.zeros((len(left) * len(right), _CHUNK), np.uint32),
+        np.empty(_CHUNK, np.int64),
+    )
+    for start in range(0, right.shape[2], _CHUNK):
+        size = min(_CHUNK, right.shape[2] - start)
+        for i in range(left.shape[2]):
+            for a in range(len(left)):
+                for b in range(len(right)):
+                    _count_cell(left[a, :, i], right[b], start, counts[a * len(right) + b, :size])
+            _sum_terms(counts, size, terms, totals)
+            for j in range(unsigned(size)):
+                sums[i, unsigned(start) + j] = totals[j]
+    return sums
+
+
+_joint_sums_of_planes = kernel(_sum_over_planes)
+
+
+@step
+def _count_cell(mask: Array, plane: Array, start: int, counts: Array) -> None:
+    """Count one cell's samples for the partners from `start`."""
+    bits, partners = mask[0], plane[0, start:]
+    for j in range(len(counts)):
+        counts[j] = count_bits(bits & partners[j])
+    for word in range(1, len(mask)):
+        bits, partners = mask[word], plane[word, start:]
+        for j in range(len(counts)):
+            counts[j] += count_bits(bits & partners[j])
+
+
+@step
+def _sum_terms(counts: Array, size: int, terms: Array, totals: Array) -> None:
+    """Sum over the cells for four partners at a time, which keeps the sums in registers."""
+    one, two, three = unsigned(1), unsigned(2), unsigned(3)
+    for j in range(unsigned(0), unsigned(size), unsigned(4)):
+        first = second = third = fourth = 0
+        for cell in range(len(counts)):
+            first += keep_scalar(terms[counts[cell, j]])
+            second += terms[counts[cell, j + one]]
+            third += terms[counts[cell, j + two]]
+            fourth += terms[counts[cell, j + three]]
+        totals[j], totals[j + one], totals[j + two], totals[j + three] = (
+            first,
+            second,
+            third,
+            fourth,
+        )

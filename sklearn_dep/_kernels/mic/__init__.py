@@ -1,0 +1,15 @@
+"""The searches for grids of MIC, TIC, ChiMIC and BackMIC."""
+
+from . import chimic, screen
+from .clumps import equipartition
+from .grids import best_labels, best_of_pair, raise_best, score_grids
+
+__all__ = [
+    "best_labels",
+    "best_of_pair",
+    "chimic",
+    "equipartition",
+    "raise_best",
+    "score_grids",
+    "screen",
+]

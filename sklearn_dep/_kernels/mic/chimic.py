@@ -1,0 +1,160 @@
+"""Greedy cuts ended by a chi-square test: ChiMIC and BackMIC (Cao et al. 2021)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._typing import Array
+from ..columns.levels import Sorted
+from ..compiling.jit import kernel, signed, step
+from ..information.entropy import entropy_table
+from .clumps import (
+    Clumps,
+    best_cut,
+    find_clumps,
+    find_rows,
+    label_intervals,
+    new_clumps,
+    normalise,
+)
+
+
+class Limits(NamedTuple):
+    """What a search may do. Each array is indexed by a number of rows."""
+
+    max_columns: Array
+    max_clumps: Array
+    critical: Array  # the chi-square value that a cut must exceed
+    search_back: bool
+    divide_by_rows: bool  # by log(rows), rather than log(min(rows, columns))
+
+
+class Search(NamedTuple):
+    """Limits and working space of one search."""
+
+    limits: Limits
+    terms: Array
+    clumps: Clumps
+    cuts: Array  # (column + 1,): the candidate cuts that bound the columns, in order
+    splits: Array  # (column,): each column's best inner cut
+    gains: Array  # (column,): what that cut would gain
+    edges: Array  # (column + 1,): the samples before each of `cuts`
+    rows: Array  # (sample,): the labels that the search starts from
+    columns: Array  # (sample,): the labels that it finds
+
+
+def _new_search(n: int, limits: Limits) -> Search:
+    size = int(limits.max_columns.max()) + 1
+    return Search(
+        limits,
+        entropy_table(n).terms,
+        new_clumps(n, len(limits.critical), int(limits.max_clumps.max())),
+        np.empty(size, np.int64),
+        np.empty(size, np.int64),
+        np.empty(size, np.int64),
+        np.empty(size, np.uint32),
+        np.empty(n, np.int32),
+        np.empty(n, np.int32),
+    )
+
+
+def best_scores(source: Sorted, cut: Sorted, aims: Array, limits: Limits) -> Array:
+    """Return each pair's best score, with `source` in each of the `aims` of rows."""
+    scores = _score_pairs(source, cut, aims, _new_search(cut.codes.shape[1], limits))
+    return scores.reshape(source.shape_against(cut))
+
+
+def best_labels(source: Sorted, cut: Sorted, aim: int, limits: Limits) -> tuple[Array, Array]:
+    """Return each sample's row and column in one pair's grid for one aim of rows."""
+    n = cut.codes.shape[1]
+    search = _new_search(n, limits)
+    _score_pairs(source, cut, np.array([aim]), search)
+    last_cut = np.empty(n, np.int32)
+    order = (source if limits.search_back else cut).orders[0]
+    edges = search.edges[: np.argmax(search.edges == n)]
+    last_cut[order] = np.searchsorted(edges, np.arange(n), side="right") - 1
+    return (last_cut, search.columns) if limits.search_back else (search.rows, last_cut)
+
+
+@kernel
+def _score_pairs(source: Sorted, cut: Sorted, aims: Array, search: Search) -> Array:
+    scores = np.zeros((len(source.codes), 1 if source.matched else len(cut.codes)))
+    for aim in aims:
+        for i in range(len(source.codes)):
+            n_rows = find_rows(source, i, aim, search.clumps.edges, search.rows)
+            for place in range(scores.shape[1]):
+                j = i if source.matched else place
+                information, n_columns = _cut(search.rows, n_rows, aim, cut, j, search)
+                n_bins = n_rows if search.limits.divide_by_rows else min(n_rows, n_columns)
+                if search.limits.search_back:
+                    label_intervals(cut.orders[j], search.edges, n_columns, search.columns)
+                    information, n_new = _cut(
+                        search.columns, n_columns, n_columns, source, i, search
+                    )
+                    n_bins = min(n_new, n_columns)
+                if n_bins > 1:
+                    score = normalise(information, n_bins, search.terms)
+                    scores[i, place] = max(scores[i, place], score)
+    return scores
+
+
+@step
+def _cut(
+    labels: Array, n_rows: int, aim: int, cut: Sorted, j: int, search: Search
+) -> tuple[int, int]:
+    """Add the best cut until one fails the test; return information and columns."""
+    limits, clumps = search.limits, search.clumps
+    search.cuts[0] = 0
+    search.cuts[1] = find_clumps(labels, n_rows, cut, j, limits.max_clumps[aim], clumps)
+    _appraise(search, n_rows, signed(0))
+    information, n_columns = 0, signed(1)
+    while n_columns < limits.max_columns[aim]:
+        column = 0
+        for other in range(1, n_columns):
+            if search.gains[other] > search.gains[column]:
+                column = other
+        if search.gains[column] < 0:
+            break
+        if n_columns > 1 and _chi_square(search, n_rows, column) <= limits.critical[n_rows]:
+            break
+        information += search.gains[column]
+        _split(search, n_rows, column, n_columns)
+        n_columns += 1
+    for edge in range(n_columns + 1):
+        search.edges[edge] = clumps.edges[search.cuts[edge]]
+    return information, n_columns
+
+
+@step
+def _appraise(search: Search, n_rows: int, column: int) -> None:
+    start, end = search.cuts[column], search.cuts[column + 1]
+    found = best_cut(search.clumps, n_rows, start, end, search.terms)
+    search.splits[column], search.gains[column] = found
+
+
+@step
+def _split(search: Search, n_rows: int, column: int, n_columns: int) -> None:
+    for later in range(n_columns, column, -1):
+        search.cuts[later + 1] = search.cuts[later]
+        search.splits[later] = search.splits[later - 1]
+        search.gains[later] = search.gains[later - 1]
+    search.cuts[column + 1] = search.splits[column]
+    _appraise(search, n_rows, column)
+    _appraise(search, n_rows, column + 1)
+
+
+@step
+def _chi_square(search: Search, n_rows: int, column: int) -> float:
+    """Test a column's best cut, with Yates's correction for two rows."""
+    edges, counts = search.clumps.edges, search.clumps.counts
+    start, middle, end = search.cuts[column], search.splits[column], search.cuts[column + 1]
+    share = (edges[middle] - edges[start]) / (edges[end] - edges[start])
+    correction = 0.5 if n_rows == 2 else 0.0
+    statistic = 0.0
+    for row in range(n_rows):
+        in_row = counts[end, row] - counts[start, row]
+        if in_row > 0:
+            excess = abs(counts[middle, row] - counts[start, row] - in_row * share)
+            statistic += (excess - correction) ** 2 / in_row
+    # The two halves have the same excess, so their terms merge into one.
+    return statistic / (share * (1 - share))

@@ -1,0 +1,258 @@
+"""The best columns for given rows: OptimizeXAxis of Reshef et al. (2011).
+
+A column costs its size times the entropy of its rows, and costs add. The mutual
+information is the cost of no cut minus the cost of the columns, so the best
+partition follows from a min-plus recurrence over candidate cuts.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._typing import Array
+from ..columns.levels import Sorted, order_samples
+from ..compiling.jit import allocator, kernel, signed, step, unsigned
+from ..compiling.lanes import WIDTH, load, minimum, store
+from ..information.entropy import entropy_table
+from .bound import Screen, bound_cuts, columns_worth_trying, keep_cuts, new_screen
+from .clumps import (
+    Clumps,
+    best_cut,
+    column_cost,
+    find_clumps,
+    find_rows,
+    label_intervals,
+    new_clumps,
+    normalise,
+)
+
+_MANY_CLUMPS = 160  # from here on, it pays to rule out single cuts
+_USUAL_SLACK_BITS = 1.2
+
+
+class Search(NamedTuple):
+    """Working space of one search."""
+
+    terms: Array
+    clumps: Clumps
+    screen: Screen
+    labels: Array  # (sample,): the rows
+    costs: Array  # (cut,): the cost of a column from each cut to the current one
+    least: Array  # (chunk, cut, lane): least cost up to a cut, by number of columns
+    latest: Array  # (columns - 1,): `least` at the current cut, unchunked
+    first: Array  # (chunk,): the earliest cut at which a last column may still start
+    scores: Array  # (columns - 2,): the result
+
+
+@allocator
+def _new_search(terms: Array, plan: Array) -> Search:
+    n = len(terms) - 1
+    max_rows, max_columns, max_clumps = plan[:, 0].max(), plan[:, 1].max(), plan[:, 2].max()
+    n_cuts = min(max_clumps, n) + 1
+    n_chunks = (max_columns - 2) // WIDTH + 1
+    return Search(
+        terms,
+        new_clumps(n, max_rows, max_clumps),
+        new_screen(n, n_cuts, max_rows),
+        np.empty(n, np.int32),
+        np.empty(n_cuts, np.int64),
+        np.zeros((n_chunks, n_cuts, WIDTH), np.int64),
+        np.empty(n_chunks * WIDTH + 1, np.int64),
+        np.empty(n_chunks, np.uintp),
+        np.empty(max_columns - 1),
+    )
+
+
+def score_grids(source: Sorted, cut: Sorted, plan: Array) -> Array:
+    """Score each planned shape of grid, for every pair.
+
+    Each line of `plan` holds the rows aimed at, the most columns and the most
+    clumps. The result is indexed by (source, cut, shape), the shapes running
+    through the plan's lines and, within each, from 2 columns up.
+    """
+    scores = np.zeros((*source.shape_against(cut), (plan[:, 1] - 1).sum()))
+    return _fill(source, cut, plan, scores, np.empty((0, 0, 0)))
+
+
+def raise_best(
+    source: Sorted, cut: Sorted, plan: Array, best: Array, bounds: Array | None = None
+) -> Array:
+    """Return each pair's best planned grid, or `best` where that is no worse.
+
+    `bounds` limits the score of each pair and line of the plan.
+    """
+    limits = np.full((*best.shape, len(plan)), np.inf) if bounds is None else bounds
+    by_partner = np.ascontiguousarray(limits).reshape(len(best), -1, len(plan))
+    return _fill(source, cut, plan, np.array(best[..., None], order="C"), by_partner)[..., 0]
+
+
+def _fill(source: Sorted, cut: Sorted, plan: Array, scores: Array, bounds: Array) -> Array:
+    by_partner = scores.reshape(len(scores), -1, scores.shape[-1])
+    _score_pairs(source, cut, plan, entropy_table(cut.codes.shape[1]).terms, by_partner, bounds)
+    return scores
+
+
+@kernel
+def best_of_pair(codes: Array, n_levels: Array, plan: Array, terms: Array) -> float:
+    """Return the best planned grid of two variables, either way round, in one call."""
+    pair = Sorted(codes, n_levels, order_samples(codes, n_levels), False, False)
+    search, best = _new_search(terms, plan), 0.0
+    for line in range(len(plan)):
+        for i in range(2):
+            n_rows = find_rows(pair, i, plan[line, 0], search.clumps.edges, search.labels)
+            if n_rows > 1 and best < 1:
+                n_clumps = find_clumps(
+                    search.labels, n_rows, pair, 1 - i, plan[line, 2], search.clumps
+                )
+                best = _best_score(search, n_rows, n_clumps, plan[line, 1], best, True)
+    return best
+
+
+def best_labels(source: Sorted, cut: Sorted, line: Array) -> tuple[Array, Array]:
+    """Return each sample's row and column in one pair's best grid for one plan line."""
+    search = _new_search(entropy_table(cut.codes.shape[1]).terms, line[None])
+    return search.labels, _trace_back(source, cut, line, search)
+
+
+@kernel
+def _score_pairs(
+    source: Sorted, cut: Sorted, plan: Array, terms: Array, scores: Array, bounds: Array
+) -> None:
+    """Raise one score for each shape or, if there are `bounds`, one for them all."""
+    search, best_only = _new_search(terms, plan), len(bounds) > 0
+    clumps, shape = search.clumps, 0
+    for line in range(len(plan)):
+        aim, max_columns, max_clumps = plan[line, 0], plan[line, 1], plan[line, 2]
+        for i in range(len(source.codes)):
+            n_rows = 0  # until a pair needs them
+            for j in range(scores.shape[1]):
+                if best_only and scores[i, j, 0] >= min(bounds[i, j, line], 1.0):
+                    continue
+                if n_rows == 0:
+                    n_rows = find_rows(source, i, aim, clumps.edges, search.labels)
+                if n_rows < 2:
+                    break
+                partner = i if source.matched else j
+                n_clumps = find_clumps(search.labels, n_rows, cut, partner, max_clumps, clumps)
+                if best_only:
+                    # A pair that has passed a close bound would pass the cheap one too.
+                    is_unbounded = bounds[i, j, line] == np.inf
+                    scores[i, j, 0] = _best_score(
+                        search, n_rows, n_clumps, max_columns, scores[i, j, 0], is_unbounded
+                    )
+                else:
+                    _score_columns(search, n_rows, n_clumps, max_columns)
+                    for k in range(max_columns - 1):
+                        scores[i, j, shape + k] = max(search.scores[k], 0.0)
+        shape += max_columns - 1
+
+
+@step
+def _best_score(
+    search: Search, n_rows: int, n_clumps: int, max_columns: int, best: float, may_skip: bool
+) -> float:
+    """Return the best score of any number of columns, or `best` if that is no worse."""
+    if n_rows == 2 and max_columns > WIDTH and n_clumps >= _MANY_CLUMPS:
+        return _best_of_likely_cuts(search, n_clumps, max_columns, best)
+    if may_skip and max_columns > 2 and best > 0:
+        max_columns = columns_worth_trying(
+            search.clumps, n_rows, n_clumps, max_columns, best, search.screen
+        )
+    _score_columns(search, n_rows, n_clumps, max_columns)
+    for k in range(max_columns - 1):
+        best = max(best, search.scores[k])
+    return best
+
+
+@step
+def _best_of_likely_cuts(search: Search, n_clumps: int, max_columns: int, best: float) -> float:
+    """Search two rows' few promising cuts, and then any others that might still do better."""
+    n, screen = len(search.labels), search.screen
+    most = bound_cuts(search.clumps, n_clumps, max_columns, best * n, screen, search.terms)
+    bits = max(most - _USUAL_SLACK_BITS, best * n)
+    while bits <= most:
+        n_kept = keep_cuts(search.clumps, n_clumps, bits, screen)
+        _optimise_columns(search, screen.spare, signed(2), n_kept, max_columns)
+        information = search.latest[0] - search.latest[max_columns - 1]
+        best = max(best, normalise(information, signed(2), search.terms))
+        if best * n >= bits:
+            break
+        bits = best * n
+    return best
+
+
+@step
+def _score_columns(search: Search, n_rows: int, n_clumps: int, max_columns: int) -> None:
+    """Score 2, 3, ... columns."""
+    clumps, terms = search.clumps, search.terms
+    if max_columns == 2:
+        gain = best_cut(clumps, n_rows, signed(0), n_clumps, terms)[1]
+        search.scores[0] = normalise(max(gain, 0), signed(2), terms)
+    elif max_columns > 2:
+        if n_rows == 2:  # the commonest case gets a copy with its row loop unrolled
+            _optimise_columns(search, clumps, signed(2), n_clumps, max_columns)
+        else:
+            _optimise_columns(search, clumps, n_rows, n_clumps, max_columns)
+        for columns in range(2, max_columns + 1):
+            information = search.latest[0] - search.latest[columns - 1]
+            search.scores[columns - 2] = normalise(information, min(columns, n_rows), terms)
+
+
+@step
+def _optimise_columns(
+    search: Search, clumps: Clumps, n_rows: int, n_clumps: int, max_columns: int
+) -> None:
+    """Run the recurrence, with the numbers of columns side by side in lanes."""
+    terms, costs, least, latest = search.terms, search.costs, search.least, search.latest
+    n_chunks = (max_columns - 2) // WIDTH + 1
+    for chunk in range(n_chunks):
+        search.first[chunk] = 0
+    for end in range(1, n_clumps + 1):
+        costs[0] = latest[0] = column_cost(clumps, n_rows, signed(0), end, terms)
+        best = load(least, (0, 0, 0)) + costs[0]
+        for start in range(1, end):
+            costs[start] = cost = column_cost(clumps, n_rows, start, end, terms)
+            best = minimum(best, load(least, (0, start, 0)) + cost)
+        store(latest, (1,), best)  # lanes move up by the column just added
+        store(least, (0, end, 0), load(latest, (0,)))
+        for chunk in range(1, n_chunks):
+            _extend_chunk(search, chunk, end)
+
+
+@step
+def _extend_chunk(search: Search, chunk: int, end: int) -> None:
+    """Continue the recurrence for many columns, where the last is seldom long."""
+    costs, least, first = search.costs, search.least, search.first[chunk]
+    best = load(least, (chunk, first, 0)) + costs[first]
+    for start in range(first, unsigned(end)):
+        best = minimum(best, load(least, (chunk, start, 0)) + costs[start])
+    store(search.latest, (chunk * WIDTH + 1,), best)
+    store(least, (chunk, end, 0), load(search.latest, (chunk * WIDTH,)))
+    # Splitting never adds cost, so a start that `end` matches in every lane is done for.
+    while first < unsigned(end):
+        for lane in range(WIDTH):
+            if least[chunk, first, lane] + costs[first] < least[chunk, end, lane]:
+                return
+        search.first[chunk] = first = first + unsigned(1)
+
+
+@kernel
+def _trace_back(source: Sorted, cut: Sorted, line: Array, search: Search) -> Array:
+    clumps, n_columns = search.clumps, line[1]
+    n_rows = find_rows(source, signed(0), line[0], clumps.edges, search.labels)
+    end = find_clumps(search.labels, n_rows, cut, signed(0), line[2], clumps)
+    _optimise_columns(search, clumps, n_rows, end, n_columns)
+    edges = np.zeros(n_columns + 1, np.uint32)
+    edges[n_columns] = clumps.edges[end]
+    for earlier in range(n_columns - 1, 0, -1):
+        least = search.least[(earlier - 1) // WIDTH, :, (earlier - 1) % WIDTH]
+        chosen, lowest = 0, 2**62
+        for start in range(end):
+            cost = least[start] + column_cost(clumps, n_rows, start, end, search.terms)
+            if cost < lowest:
+                chosen, lowest = start, cost
+        end = chosen
+        edges[earlier] = clumps.edges[end]
+    labels = np.empty(len(search.labels), np.int32)
+    label_intervals(cut.orders[0], edges, n_columns, labels)
+    return labels

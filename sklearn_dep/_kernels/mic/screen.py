@@ -1,0 +1,199 @@
+"""A close upper bound on every shape of grid, for short variables, one pair a lane.
+
+exp(n I) is a product: adding a sample to a column that holds m, c of them in its row,
+multiplies the likelihood by f(c) / f(m), where f(c) = (c + 1)^(c + 1) / c^c. Since
+f(c) <= min(e (c + 1/2), 1 + 3 c), and hardly less, the best columns follow from float32
+products and maxima, with no logarithm or table. Every position counts as a cut, so
+that all lanes take the same steps. An overflow only leaves a pair unbounded.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._typing import Array
+from ..columns.levels import Sorted
+from ..compiling.jit import kernel, signed, step, unsigned
+from ..compiling.lanes import MEDIUM, aligned_zeros, is_equal, load_medium, maximum, minimum, store
+from .clumps import find_rows
+
+MAX_SAMPLES = 224  # beyond this, searching clumps is cheaper
+_FIRST = 2.0**-120  # products only grow, so they start at the bottom of the range
+_ROUNDING_BITS = 0.01
+
+
+class Products(NamedTuple):
+    """Working space; the last axis of each array is the lane."""
+
+    rows: Array  # (position,): each sample's row, in the cut variable's order
+    may_cut: Array  # (position,): infinity if a column may start here, and 0 inside a tie
+    last: Array  # (start,): the likelihood of a column from there to the current position
+    best: Array  # (columns - 1, position): the best likelihood up to there
+    halves: Array  # (row,): c + 1/2 in a growing column
+    factors: Array  # (m,), no lanes: the part of a step that the column's size decides
+
+
+def upper_bounds(source: Sorted, cut: Sorted, plan: Array) -> Array:
+    """Return, for each pair and line of the plan, a score that none of its grids exceeds."""
+    n, shape = source.codes.shape[1], source.shape_against(cut)
+    lines = [aligned_zeros((n + 1, MEDIUM), np.float32) for _ in range(4)]
+    best = aligned_zeros((plan[:, 1].max() + 1, n + 1, MEDIUM), np.float32)
+    products = Products(lines[0], lines[1], lines[2], best, lines[3], np.empty(n, np.float32))
+    bounds = np.empty((math.prod(shape), len(plan)))
+    _fill(source, cut, plan, products, bounds)
+    return bounds.reshape(*shape, len(plan))
+
+
+@kernel
+def _fill(source: Sorted, cut: Sorted, plan: Array, products: Products, bounds: Array) -> None:
+    n_sources, n = source.codes.shape
+    labels, edges = np.empty((n_sources, n), np.uint8), np.empty(n + 2, np.uint32)
+    n_rows, offsets = np.empty(n_sources, np.int64), np.empty(n_sources)
+    n_partners = 1 if source.matched else len(cut.codes)
+    for line in range(len(plan)):
+        aim, max_columns = plan[line, 0], plan[line, 1]
+        _set_factors(products.factors, aim)
+        for i in range(n_sources):
+            n_rows[i] = find_rows(source, i, aim, edges, labels[i])
+            offsets[i] = _bits_of_no_cut(edges, n_rows[i], aim) + math.log2(_FIRST)
+        for first in range(0, len(bounds), MEDIUM):
+            lanes = range(min(MEDIUM, len(bounds) - first))
+            for position in range(n + 1):
+                store(products.may_cut, (position, 0), _ones(products) * np.inf)
+            for lane in lanes:
+                i, j = divmod(first + lane, n_partners)
+                _set_lane(products, lane, labels[i], cut, i if source.matched else j)
+            if max_columns == 2:
+                _best_of_one_cut(products, n_rows.max())
+            else:
+                _best_products(products, max_columns)
+            for lane in lanes:
+                i = (first + lane) // n_partners
+                bounds[first + lane, line] = _bound(
+                    products, lane, max_columns, n_rows[i], offsets[i]
+                )
+
+
+@step
+def _set_factors(factors: Array, aim: int) -> None:
+    """e / f(m), times the number of rows, which keeps the products from shrinking."""
+    for m in range(len(factors)):
+        factors[m] = aim * math.e / (m + 1) * (m / (m + 1)) ** float(m)
+
+
+@step
+def _bits_of_no_cut(edges: Array, n_rows: int, aim: int) -> float:
+    bits = 0.0
+    for row in range(n_rows):
+        size = signed(edges[row + 1]) - signed(edges[row])
+        bits += size * math.log2(size * aim / edges[n_rows])
+    return bits
+
+
+@step
+def _set_lane(products: Products, lane: int, labels: Array, cut: Sorted, j: int) -> None:
+    order, codes = cut.orders[j], cut.codes[j]
+    for position in range(len(order)):
+        products.rows[position, lane] = labels[order[position]]
+    if cut.n_levels[j] < len(order):
+        for position in range(1, len(order)):
+            if codes[order[position]] == codes[order[position - 1]]:
+                products.may_cut[position, lane] = 0
+
+
+@step
+def _best_products(products: Products, max_columns: int) -> None:
+    """Run the recurrence. The last column matters only at the last position."""
+    n, best = len(products.factors), products.best
+    for end in range(1, n + 1):
+        one, other = _extend_columns(products, end - 1)
+        limit = load_medium(products.may_cut, (end, 0))
+        whole = load_medium(products.last, (0, 0)) * _FIRST
+        store(best, (0, end, 0), minimum(whole, limit))
+        store(best, (1, end, 0), minimum(maximum(one, whole), limit))
+        store(best, (2, end, 0), minimum(maximum(other, whole), limit))
+        for level in range(3, max_columns - (end < n), 2):
+            one, other = load_medium(best, (level - 1, end, 0)), load_medium(best, (0, end, 0))
+            for start in range(unsigned(1), unsigned(end)):  # two levels share each load
+                last = load_medium(products.last, (start, 0))
+                one = maximum(load_medium(best, (level - 1, start, 0)) * last, one)
+                other = maximum(load_medium(best, (level, start, 0)) * last, other)
+            store(best, (level, end, 0), minimum(one, limit))
+            store(best, (level + 1, end, 0), minimum(other, limit))
+
+
+@step
+def _extend_columns(products: Products, position: int) -> tuple[Any, Any]:
+    """Add a sample to the columns from every start; return the best of two and three columns."""
+    row, best = load_medium(products.rows, (position, 0)), products.best
+    halves = row * 0.0 + 0.5  # c + 1/2
+    last = _gain(halves, products.factors[0])
+    store(products.last, (position, 0), last)
+    two = maximum(load_medium(best, (0, position, 0)) * last, row * 0.0)
+    three = maximum(load_medium(best, (1, position, 0)) * last, row * 0.0)
+    for size in range(1, position + 1):
+        start = position - size
+        halves += is_equal(load_medium(products.rows, (start, 0)), row)
+        last = load_medium(products.last, (start, 0)) * _gain(
+            halves, products.factors[unsigned(size)]
+        )
+        store(products.last, (start, 0), last)
+        two = maximum(load_medium(best, (0, start, 0)) * last, two)
+        three = maximum(load_medium(best, (1, start, 0)) * last, three)
+    return two, three
+
+
+@step
+def _best_of_one_cut(products: Products, n_rows: int) -> None:
+    """Do the same for two columns, which need only grow one from each end."""
+    n, best = len(products.factors), products.best
+    for backward in range(2):
+        likelihood = _ones(products)
+        for row in range(n_rows):
+            store(products.halves, (row, 0), likelihood * 0.5)
+        for size in range(n):
+            position = n - 1 - size if backward else size
+            halves = _count_in_column(products, position, n_rows)
+            likelihood = likelihood * _gain(halves, products.factors[size])
+            if backward:
+                store(products.last, (position, 0), likelihood)
+            else:
+                store(best, (0, position + 1, 0), likelihood * _FIRST)
+    most = load_medium(best, (0, n, 0))
+    for cut in range(1, n):
+        first = minimum(load_medium(best, (0, cut, 0)), load_medium(products.may_cut, (cut, 0)))
+        most = maximum(first * load_medium(products.last, (cut, 0)), most)
+    store(best, (1, n, 0), most)
+
+
+@step
+def _count_in_column(products: Products, position: int, n_rows: int) -> Any:
+    """Return c + 1/2 for a sample, and count it."""
+    own = load_medium(products.rows, (position, 0))
+    found = own * 0.0
+    for row in range(n_rows):
+        is_own, halves = is_equal(own, row), load_medium(products.halves, (row, 0))
+        found += is_own * halves
+        store(products.halves, (row, 0), halves + is_own)
+    return found
+
+
+@step
+def _gain(halves: Any, factor: float) -> Any:
+    return minimum(halves, halves * (3 / math.e) - 0.5 / math.e) * factor
+
+
+@step
+def _ones(products: Products) -> Any:
+    return load_medium(products.rows, (0, 0)) * 0.0 + 1.0
+
+
+@step
+def _bound(products: Products, lane: int, max_columns: int, n_rows: int, offset: float) -> float:
+    n, bound = len(products.factors), 0.0
+    for columns in range(2, max_columns + 1 if n_rows > 1 else 0):
+        if columns < n_rows or columns == max_columns:  # from there on, the divisor stays
+            bits = math.log2(products.best[columns - 1, n, lane]) - offset + _ROUNDING_BITS
+            bound = max(bound, bits / (n * math.log2(min(columns, n_rows))))
+    return bound

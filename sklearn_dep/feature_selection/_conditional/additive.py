@@ -1,0 +1,97 @@
+"""What each column adds to a linear model of the picks: a forward, shrunken discriminant."""
+
+import copy
+
+import numpy as np
+from scipy.special import chdtri
+from sklearn.linear_model import LogisticRegression, Ridge
+
+from ..._typing import Array
+from ..._validation import Table
+from .standardised import Standardised
+
+_CLIP = 2.5
+# Each column gets this many times its variance, plus a floor, as noise of its own.
+_SHRINKAGE, _FLOOR = 4, 0.1
+
+
+class Additive:
+    """The columns' contrasts and variances, conditioned on the picks one Cholesky row at a time."""
+
+    def __init__(self, table: Table, target: Table, alpha: float) -> None:
+        n, has_classes = table.n_samples, bool(target.nominal[0])
+        self.values = Standardised(table, _CLIP if has_classes else np.inf)
+        totals = (1 - table.n_missing / n).astype(np.float32)  # a gap adds no variance
+        self._codes = target.rank().codes[0] if has_classes else None
+        if self._codes is None:
+            self._y = Standardised(target, np.inf).columns([0])[:, 0]
+            self._means = self.values.products(self._y[None] / n)
+            explained, self._variances, df = self._means[0] ** 2, totals + 1, 1
+        else:
+            sizes = np.bincount(self._codes)
+            self._members = np.eye(len(sizes))[self._codes] / sizes
+            self._means = self.values.products(self._members.T)
+            explained, df = (sizes / n).astype(np.float32) @ self._means**2, len(sizes) - 1
+            within = (totals - explained).clip(0)
+            self._variances = within + np.float32(_SHRINKAGE) * (within + np.float32(_FLOOR))
+            self._pairs = np.triu_indices(len(sizes), 1)
+            self._distances = np.zeros(len(self._pairs[0]))
+        self.evidence = n * explained / chdtri(df, alpha / len(table))
+        self._rows = np.empty((0, len(table)), np.float32)
+        self._n_rows = 0
+
+    def copy(self) -> "Additive":
+        """Return a model that can be conditioned without changing this one."""
+        twin = copy.copy(self)
+        twin._rows = self._rows.copy()
+        return twin
+
+    def gains(self) -> Array:
+        """Return what each column would add, on no particular scale."""
+        if self._codes is None:
+            return self._means[0] ** 2 / self._variances
+        if len(self._distances) == 1:
+            return (self._means[0] - self._means[1]) ** 2 / self._variances
+        # Pairs of classes that are not yet told apart count most.
+        weights = np.exp((self._distances.min() - self._distances) / 8)
+        gains, scales = np.zeros(len(self._variances)), -(1 + _SHRINKAGE) / 8 / self._variances
+        for a, b, weight in zip(*self._pairs, weights, strict=True):
+            gains -= weight * np.expm1((self._means[a] - self._means[b]) ** 2 * scales)
+        return gains
+
+    def condition_on(self, j: int) -> None:
+        """Take a pick's part out of every column."""
+        column, root = self.values.columns([j])[:, 0], np.sqrt(self._variances[j])
+        contrasts = self._means[:, j] / root
+        if self._codes is not None:
+            column -= (column @ self._members)[self._codes]
+            added = (1 + _SHRINKAGE) * np.subtract.outer(contrasts, contrasts)[self._pairs] ** 2
+            self._distances = self._distances + added
+        earlier = self._rows[: self._n_rows]
+        row = (self.values.products(column[None] / len(column))[0] - earlier[:, j] @ earlier) / root
+        row[j] = 0
+        self._means = self._means - contrasts[:, None] * row
+        self._variances = self._variances - row * row
+        if self._n_rows == len(self._rows):
+            self._rows = np.vstack(
+                [earlier, np.empty((max(self._n_rows, 32), len(row)), np.float32)]
+            )
+        self._rows[self._n_rows] = row
+        self._n_rows += 1
+
+    def unlikeness(self, columns: list[int], picked: list[int]) -> Array:
+        """Return sqrt(1 - each column's largest squared correlation with a pick)."""
+        values = self.values.columns(columns + picked)
+        products = values[:, len(columns) :].T @ values[:, : len(columns)] / len(values)
+        return np.sqrt(1 - np.abs(products).max(axis=0, initial=0).clip(max=1) ** 2)
+
+    def residuals(self, picked: list[int]) -> Array:
+        """Return (direction, sample): what a model of these columns leaves of the target."""
+        columns = self.values.columns(picked)
+        if self._codes is None:
+            left = (self._y - Ridge().fit(columns, self._y).predict(columns))[:, None]
+        else:
+            model = LogisticRegression(max_iter=500).fit(columns, self._codes)
+            left = (self._members > 0) - model.predict_proba(columns)
+        directions = np.linalg.svd(left - left.mean(axis=0), full_matrices=False)[0]
+        return directions.T[: min(max(left.shape[1] - 1, 1), 2)]

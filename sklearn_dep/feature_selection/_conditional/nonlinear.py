@@ -1,0 +1,108 @@
+"""Curves and interactions in what a linear model leaves: three families of score tests.
+
+A term t scores (sum r t)^2 / sum (r t)^2 against residuals r, which is chi-square with
+one degree of freedom whatever their variance. Each family has a third of the level.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtri
+
+from ..._engine import Scheduler, batches
+from ..._typing import Array
+from ..._validation import Table
+from .pair_scan import all_pairs
+from .terms import FLOOR, terms_of
+
+_BATCH_VALUES = 2**20
+_MAX_CURVES, _MAX_COLUMNS = 10, 1000
+
+
+class Findings(NamedTuple):
+    """Each column's best statistic over its threshold, by kind, and the pairs above theirs."""
+
+    curve: Array
+    interaction: Array
+    pairs: Array  # (pair, 2), strongest first
+    scanned: Array  # the columns among which all pairs were tested
+    is_shortlist: bool
+    best: list[int]  # the strongest of the significant columns
+
+
+def search(
+    table: Table,
+    residuals: Array,
+    picks: list[int],
+    relevance: Array,
+    alpha: float,
+    max_scanned: int,
+    scheduler: Scheduler,
+) -> Findings:
+    """Test each column's square, its products with the picks, and all pairs."""
+    level = alpha / 3
+    curve, varies = _curves(table, residuals, level)
+    bent = np.argsort(-curve, kind="stable")[: min(np.count_nonzero(curve > 1), _MAX_CURVES)]
+    if len(bent):  # or any two columns that resemble a curved one would seem to interact
+        known = np.vstack(terms_of(table.take(bent)))
+        left = residuals - np.linalg.lstsq(known.T, residuals.T, rcond=1e-4)[0].T @ known
+        residuals = np.linalg.qr(left.T)[0].T
+    interaction, partners = _with_picks(table, residuals, picks, level)
+    varying = np.flatnonzero(varies)
+    promise = np.maximum.reduce([relevance, curve, interaction])[varying]
+    scanned = np.sort(varying[np.argsort(-promise, kind="stable")[:max_scanned]])
+    joined = np.flatnonzero(interaction > 1)
+    found = [(joined, partners[joined], interaction[joined])]
+    for i, j, ratios in all_pairs(table, scanned, residuals, level, scheduler):
+        found.append((i, j, ratios))
+        np.maximum.at(interaction, np.append(i, j), np.tile(ratios, 2))
+    i, j, ratios = map(np.concatenate, zip(*found, strict=True))
+    pairs = np.sort(np.c_[i, j], axis=1)[np.argsort(-ratios, kind="stable")]
+    firsts = np.sort(np.unique(pairs, axis=0, return_index=True)[1])
+    strengths = np.maximum(curve, interaction)
+    best = np.argsort(-strengths, kind="stable")[
+        : min(np.count_nonzero(strengths > 1), _MAX_COLUMNS)
+    ]
+    return Findings(
+        curve, interaction, pairs[firsts], scanned, len(scanned) < len(varying), best.tolist()
+    )
+
+
+def _statistics(weights: Array, terms: Array) -> Array:
+    """Score (line of weights, term). Residuals have length 1, and other factors variance 1."""
+    return (weights @ terms.T) ** 2 / np.maximum(weights**2 @ (terms * terms).T, FLOOR)
+
+
+def _each_batch(table: Table) -> Iterator[tuple[slice, Array, Array]]:
+    for batch in batches(len(table), _BATCH_VALUES // table.n_samples):
+        yield batch, *terms_of(table.take(batch))
+
+
+def _curves(table: Table, residuals: Array, level: float) -> tuple[Array, Array]:
+    """Return the squares' statistics over their threshold, and which columns vary."""
+    statistics, varies = np.empty(len(table)), np.empty(len(table), dtype=bool)
+    for batch, linear, squares in _each_batch(table):
+        statistics[batch] = _statistics(residuals, squares).sum(axis=0)
+        varies[batch] = linear.any(axis=1)
+    return statistics / chdtri(len(residuals), level / len(table)), varies
+
+
+def _with_picks(
+    table: Table, residuals: Array, picks: list[int], level: float
+) -> tuple[Array, Array]:
+    """Test each column times all the whitened picks; name the pick that matters most to it."""
+    own = terms_of(table.take(picks))[0].astype(float)
+    _, singular, axes = np.linalg.svd(own, full_matrices=False)
+    whitened = axes[singular > 1e-4 * singular[0]] * np.sqrt(table.n_samples)
+    jointly, singly = (
+        (residuals[:, None] * f).reshape(-1, table.n_samples) for f in (whitened, own)
+    )
+    statistics, partners = np.empty(len(table)), np.empty(len(table), dtype=np.intp)
+    for batch, linear, _ in _each_batch(table):
+        statistics[batch] = _statistics(jointly, linear).sum(axis=0)
+        by_pick = _statistics(singly, linear).reshape(len(residuals), len(picks), -1).sum(axis=0)
+        by_pick[np.equal.outer(picks, np.arange(batch.start, batch.stop))] = -1
+        partners[batch] = np.take(picks, by_pick.argmax(axis=0))
+    statistics[partners == np.arange(len(table))] = 0
+    return statistics / chdtri(max(len(jointly), 1), level / len(table)), partners

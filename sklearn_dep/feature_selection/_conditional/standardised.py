@@ -1,0 +1,65 @@
+"""A table's standardised values, which stay sparse if it is."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..._engine import batches
+from ..._kernels import from_least, scaling
+from ..._typing import Array
+from ..._validation import Table
+
+_BATCH_VALUES = 2**21
+
+
+class Standardised:
+    """Columns of mean 0 and variance 1, with 0 for gaps: a matrix plus an offset a column."""
+
+    def __init__(self, table: Table, limit: float) -> None:
+        self._offsets = np.zeros(len(table), np.float32)
+        is_sparse, parts = sparse.issparse(table.keys), []
+        self._matrix: Any = None if is_sparse else np.empty(table.keys.shape, np.float32)
+        for batch in batches(
+            len(table), _BATCH_VALUES // table.n_samples if is_sparse else len(table)
+        ):
+            values = _finite_values(table.take(batch))
+            out: Any = np.empty(values.shape, np.float32) if is_sparse else self._matrix
+            scaling.standardise(values, limit, out)
+            if is_sparse:  # all of a column's zeros became one value
+                self._offsets[batch] = out[(values == 0).argmax(axis=0), np.arange(out.shape[1])]
+                parts.append(sparse.csc_array(out - self._offsets[batch]))
+        if is_sparse:
+            self._matrix = sparse.hstack(parts, format="csc")
+
+    def columns(self, which: list[int]) -> Array:
+        """Return some columns, as (sample, column)."""
+        part = self._matrix[:, which]
+        return (part.toarray() if sparse.issparse(part) else part) + self._offsets[which].astype(
+            float
+        )
+
+    def products(self, vectors: Array) -> Array:
+        """Return each line of `vectors` times every column."""
+        vectors = vectors.astype(np.float32)
+        found = vectors @ self._matrix
+        if sparse.issparse(self._matrix):
+            found += np.outer(vectors.sum(axis=1), self._offsets)
+        return found
+
+
+def _finite_values(table: Table) -> Array:
+    """Return (sample, column) floats, with infinity as the most extreme finite value."""
+    values = table.dense().T
+    if values.dtype not in (np.float32, np.float64) or table.originals:
+        is_wide = values.dtype.kind in "iu" and values.dtype.itemsize == 8
+        values = (
+            values - values.min(axis=0) if is_wide and values.min() >= 2**52 else values
+        ).astype(float)
+    if table.first_infinite() is not None:
+        finite = np.where(np.isinf(values), np.nan, values)
+        return np.clip(values, np.fmin.reduce(finite, axis=0), np.fmax.reduce(finite, axis=0))
+    for j, original in table.originals.items():  # dates and large integers, whose keys are ranks
+        if not table.nominal[j] and (present := ~np.isnan(values[:, j])).any():
+            values[present, j] = from_least(original[present])
+    return values

@@ -1,0 +1,7 @@
+"""What the selectors that pick one column at a time share."""
+
+from .candidates import Candidates
+from .lazy import LazySums
+from .relevance import Relevance
+
+__all__ = ["Candidates", "LazySums", "Relevance"]

@@ -1,0 +1,237 @@
+"""Selection by historical joint mutual information."""
+
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from ..._engine import Scheduler, warn_of_tie
+from ..._typing import Array, Data, Seed
+from ..._validation import check_choice, check_integer, check_real, make_generator
+from ...measures import CopulaEntropy
+from .._base import RankingSelector
+from .._greedy import Candidates, Relevance
+from .gains import Gains
+from .stop import PermutationStop
+
+
+class HJMISelector(RankingSelector):
+    """Pick columns by what they add about the target (HJMI, Gocht et al. 2018).
+
+    The most relevant column comes first. Each later pick has the most information
+    about the target given an earlier pick, averaged over those picks, so columns
+    that matter only in pairs are found. Constants, and copies of a pick, are
+    picked only if nothing else is left.
+
+    Parameters
+    ----------
+    k : int, "all" or "auto", default="auto"
+        How many columns to pick. "auto" follows `stop`, and keeps at least one.
+    estimator : {"histogram", "empirical"}, default="histogram"
+        The estimator of `CopulaEntropy`.
+    normalize : {None, "max", "gauss"}, default=None
+        How each term is normalised. Only None gives a conditional information.
+    stop : {"permutation", "relative"}, default="permutation"
+        "permutation" stops when the best gain is matched after shuffling the target
+        among rows that agree on the picks; with ``ranking="evidence"``, it also
+        passes over noisy copies of a pick. "relative" stops when the total grows
+        by less than `tol`, which gives about 1 / tol columns on any data.
+    tol : float, default=0.03
+        The least relative growth, for ``stop="relative"``.
+    n_permutations : int, default=19
+        Shuffles for ``stop="permutation"``; more are made if `alpha` needs them.
+    alpha : float or None, default=None
+        The chance that a pick which adds nothing passes the permutation stop. None
+        is ``1 / (n_permutations + 1)``: the best gain must beat every shuffle.
+    bins : int or None, default=None
+        Histogram bins an axis, in every term. None is the three-variable default.
+    include : list of int or str, or mask, default=None
+        Columns that are picked first, in this order. They count towards k.
+    ranking : {"evidence", "score"}, default="evidence"
+        "evidence" discounts columns whose ties let them score high by chance, such as
+        near-empty genes and labels of many levels, and orders a tie of more than 10
+        columns by finer statistics. With "score", ties go to the lower position.
+    target : {"auto", "classes", "continuous"}, default="auto"
+        How to read y. "auto" takes labels, and a few repeated whole numbers, as classes.
+    categorical_features : list of int or str, or mask, default=None
+        Columns to treat as nominal although they hold numbers.
+    nan_policy : {"raise", "omit"}, default="raise"
+        With "omit", each pair of columns uses its complete rows. Few rows give high
+        scores by chance, so a column competes with its score times its coverage.
+    random_state : int, RandomState, Generator or None, default=0
+        Seeds the shuffles.
+    n_jobs : int, default=None
+        Workers. The result does not depend on it.
+    verbose : int, default=0
+        Show a progress bar if positive.
+
+    Attributes
+    ----------
+    selected_ : ndarray of shape (n_selected,)
+        Column positions, in the order picked.
+    relevance_ : ndarray of shape (n_features,)
+        Each column's information about the target.
+    criterion_ : ndarray of shape (n_selected,)
+        The running HJMI after each pick.
+    rejected_, rejected_gain_ : int and float, or None
+        The next column and what it would have added, if `stop` ended the search.
+    merit_ : ndarray of shape (n_selected,)
+        What each of `selected_` won with, after the discounts for gaps and chance.
+    support_ : ndarray of shape (n_features,)
+        Which columns are kept.
+    coverage_ : ndarray of shape (n_features,)
+        The share of rows in which each column is present.
+    target_type_ : {"classes", "continuous"}
+        How y was read.
+    n_features_in_ : int
+        The number of columns seen in `fit`.
+    feature_names_in_ : ndarray of shape (n_features,)
+        Their names, if they are all strings.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_dep import HJMISelector
+    >>> X = np.random.default_rng(0).integers(2, size=(400, 20))
+    >>> HJMISelector(include=[3]).fit(X, X[:, 3] ^ X[:, 11]).selected_
+    array([ 3, 11])
+    """
+
+    _former_behaviour: ClassVar[dict[str, Any]] = {"ranking": "score", "alpha": None}
+
+    def __init__(
+        self,
+        k: int | str = "auto",
+        *,
+        estimator: str = "histogram",
+        normalize: str | None = None,
+        stop: str = "permutation",
+        tol: float = 0.03,
+        n_permutations: int = 19,
+        alpha: float | None = None,
+        bins: int | None = None,
+        include: Any = None,
+        ranking: str = "evidence",
+        target: str = "auto",
+        categorical_features: Any = None,
+        nan_policy: str = "raise",
+        random_state: Seed = 0,
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        self.k = k
+        self.estimator = estimator
+        self.normalize = normalize
+        self.stop = stop
+        self.tol = tol
+        self.n_permutations = n_permutations
+        self.alpha = alpha
+        self.bins = bins
+        self.include = include
+        self.ranking = ranking
+        self.target = target
+        self.categorical_features = categorical_features
+        self.nan_policy = nan_policy
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def fit(self, X: Data, y: Data) -> Self:
+        """Pick the columns.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_features)
+            An array, list, data frame or sparse matrix of numbers or labels.
+        y : array-like of shape (n_samples,)
+            Classes or a continuous target, matched by position.
+
+        Returns
+        -------
+        self
+            The fitted selector.
+        """
+        check_choice("stop", self.stop, ("permutation", "relative"))
+        check_real("tol", self.tol, 0)
+        check_integer("n_permutations", self.n_permutations, 1)
+        if self.alpha is not None:
+            check_real("alpha", self.alpha, 0, 1, strict=True)
+        table, target = self._read(X, y)
+        k = self._how_many(len(table), ("auto", "all"))
+        candidates = Candidates(table, target, self.include, k, self.ranking)
+        generator = make_generator(self.random_state)
+        scheduler = Scheduler(self.n_jobs, self.verbose)
+        copula = self._copula(table.n_samples)
+        gains = Gains(copula, table, target, scheduler, candidates.is_constant, self.ranking)
+        self.relevance_ = gains.relevance.scores
+
+        self.rejected_: int | None = None
+        self.rejected_gain_: float | None = None
+        gain, path, merits = self.relevance_, [0.0], []
+        with scheduler.progress(None if self.k == "auto" else k, "picks") as progress:
+            for n_picked in range(k):
+                if n_picked:
+                    gains.add_pick(candidates.picked[-1])
+                    j, gain, merit, stops = self._next(path[-1], candidates, gains, generator)
+                else:
+                    merit = gains.relevance.merits
+                    j, stops = _most_relevant(candidates, gains.relevance), False
+                if stops:
+                    self.rejected_, self.rejected_gain_ = j, float(gain[j] * self.coverage_[j])
+                    break
+                candidates.pick(j)
+                path.append(path[-1] + gain[j] * self.coverage_[j])
+                merits.append(merit[j])
+                progress.update()
+        self.selected_, self.criterion_ = np.array(candidates.picked), np.array(path[1:])
+        self.merit_ = np.array(merits)
+        self._warn_of_constants(candidates.count_constant_picks())
+        if len(self.selected_) < len(table):
+            warn_of_tie(candidates.largest_tie, "columns", self.ranking)
+        self._keep(self.selected_)
+        return self
+
+    def _copula(self, n_samples: int) -> CopulaEntropy:
+        copula = CopulaEntropy(estimator=self.estimator, normalize=self.normalize, bins=self.bins)
+        copula.check_parameters()
+        return copula.set_params(bins=copula.n_bins(n_samples, 3))
+
+    def _next(
+        self,
+        total: float,
+        candidates: Candidates,
+        gains: Gains,
+        generator: np.random.Generator,
+    ) -> tuple[int, Array, Array, bool]:
+        """Return the best candidate, all gains and merits, and whether the search stops."""
+        test = PermutationStop(gains, candidates, self.n_permutations, self.alpha, generator)
+        while True:
+            j, gain, merit = _most_gainful(candidates, gains)
+            if self.k != "auto" or candidates.next_is_forced:
+                return j, gain, merit, False
+            if not candidates.fresh[j]:
+                return j, gain, merit, True
+            if self.stop == "relative":
+                return j, gain, merit, merit[j] <= 0 or merit[j] < self.tol * abs(total)
+            passes = test.passes(j, merit[j])
+            if not passes or self.ranking == "score" or not test.is_echo(j, gain[j]):
+                return j, gain, merit, not passes
+            candidates.set_aside(j)
+
+
+def _most_gainful(candidates: Candidates, gains: Gains) -> tuple[int, Array, Array]:
+    """Return the best column, with gains and merits that are exact for it."""
+    while True:
+        gain = gains.totals.sums() / len(candidates.picked)
+        merit = gains.merits(gain, candidates.picked)
+        j = int(candidates.best(merit, gains.totals.are_exact)[0])
+        if gains.totals.are_exact(np.array(j)):
+            return j, gain, merit
+        gains.totals.catch_up(j)
+
+
+def _most_relevant(candidates: Candidates, relevance: Relevance) -> int:
+    while True:
+        best = candidates.best(relevance.merits, relevance.settled.take)
+        if relevance.settled[best[0]]:
+            return int(best[0])
+        relevance.settle(best, relevance.merits)

@@ -1,0 +1,182 @@
+"""Minimum-redundancy, maximum-relevance selection."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from ..._engine import Engine, Scheduler, warn_of_tie
+from ..._typing import Array, Data
+from ..._validation import check_choice, check_scorable
+from ...measures import MeasureLike, has_shortcut
+from .._base import RankingSelector
+from .._greedy import Candidates, LazySums, Relevance
+from .redundancy import ChanceRedundancy
+
+_LEAST_REDUNDANCY = 1e-12  # so that columns with none are ordered by their relevance
+
+
+class MRMRSelector(RankingSelector):
+    """Pick columns that depend on the target but not on each other (mRMR).
+
+    The most relevant column comes first. Each later pick has the best relevance
+    minus, or over, its mean dependence on the columns picked so far. Constants, and
+    copies of a pick (equal or reversed ranks), are picked only if nothing is left.
+
+    Parameters
+    ----------
+    measure : str, Measure or callable, default="copula_entropy"
+        Measures both relevance and redundancy.
+    k : int or "all", default=10
+        How many columns to pick.
+    scheme : {"difference", "quotient"}, default="difference"
+        Whether redundancy is subtracted from relevance or divides it.
+    include : list of int or str, or mask, default=None
+        Columns that are picked first, in this order. They count towards k.
+    ranking : {"evidence", "score"}, default="evidence"
+        "evidence" discounts columns whose ties let them score high by chance, such as
+        near-empty genes and labels of many levels, and orders a tie of more than 10
+        columns by finer statistics. With "score", ties go to the lower position.
+    target : {"auto", "classes", "continuous"}, default="auto"
+        How to read y. "auto" takes labels, and a few repeated whole numbers, as classes.
+    categorical_features : list of int or str, or mask, default=None
+        Columns to treat as nominal although they hold numbers.
+    nan_policy : {"raise", "omit"}, default="raise"
+        With "omit", each pair of columns uses its complete rows. Few rows give high
+        scores by chance, so a column competes with its score times its coverage.
+    n_jobs : int, default=None
+        Workers. The result does not depend on it.
+    verbose : int, default=0
+        Show a progress bar if positive.
+
+    Attributes
+    ----------
+    selected_ : ndarray of shape (k,)
+        Column positions, in the order picked.
+    relevance_ : ndarray of shape (n_features,)
+        Each column's dependence on the target.
+    redundancy_ : ndarray of shape (k,)
+        Each pick's mean dependence on the earlier picks; 0 for the first.
+    criterion_ : ndarray of shape (k,)
+        Each pick's relevance, times coverage, minus or over its redundancy.
+    merit_ : ndarray of shape (n_selected,)
+        What each of `selected_` won with, after the discounts for gaps and chance.
+    support_ : ndarray of shape (n_features,)
+        Which columns are kept.
+    coverage_ : ndarray of shape (n_features,)
+        The share of rows in which each column is present.
+    target_type_ : {"classes", "continuous"}
+        How y was read.
+    n_features_in_ : int
+        The number of columns seen in `fit`.
+    feature_names_in_ : ndarray of shape (n_features,)
+        Their names, if they are all strings.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_dep import MRMRSelector
+    >>> a, b, noise = np.random.default_rng(0).normal(size=(3, 500))
+    >>> MRMRSelector(k=2).fit(np.c_[a, np.exp(a), noise, b], 2 * a + b > 0).selected_
+    array([0, 3])
+    """
+
+    def __init__(
+        self,
+        measure: MeasureLike = "copula_entropy",
+        *,
+        k: int | str = 10,
+        scheme: str = "difference",
+        include: Any = None,
+        ranking: str = "evidence",
+        target: str = "auto",
+        categorical_features: Any = None,
+        nan_policy: str = "raise",
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        self.measure = measure
+        self.k = k
+        self.scheme = scheme
+        self.include = include
+        self.ranking = ranking
+        self.target = target
+        self.categorical_features = categorical_features
+        self.nan_policy = nan_policy
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def fit(self, X: Data, y: Data) -> Self:
+        """Pick the columns.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_features)
+            An array, list, data frame or sparse matrix of numbers or labels.
+        y : array-like of shape (n_samples,)
+            Classes or a continuous target, matched by position.
+
+        Returns
+        -------
+        self
+            The fitted selector.
+        """
+        check_choice("scheme", self.scheme, ("difference", "quotient"))
+        table, target = self._read(X, y)
+        k = self._how_many(len(table))
+        candidates = Candidates(table, target, self.include, k, self.ranking)
+        engine = Engine(self.measure, Scheduler(self.n_jobs, self.verbose), table.has_gaps)
+        check_scorable(engine.measure, table, target, n_pairs=k * len(table))
+
+        path = []
+        with engine.scheduler.progress(k, "picks") as progress:
+            blocks = engine.split(table, n_partners=1)
+            relevance = Relevance(engine, blocks, table, target, self.ranking)
+            chance = ChanceRedundancy(engine, relevance.evidence.left)
+            if self.ranking == "evidence":
+                chance.settle(np.flatnonzero(table.nominal | relevance.settled))
+            is_bounded = (
+                has_shortcut(engine.measure, "least_score") and engine.measure.least_score() == 0
+            )
+            totals = LazySums(engine, table, blocks, relevance.merits if is_bounded else None)
+            for n_picked in range(k):
+                if n_picked:
+                    totals.add_pick(candidates.picked[-1], hope=0.0 if is_bounded else None)
+                j, redundancy, merit = self._next(candidates, relevance, totals, chance)
+                plain = relevance.scores[j] * self.coverage_[j]
+                criterion = self._merit(plain, redundancy) if n_picked else plain
+                path.append((redundancy, criterion, merit))
+                candidates.pick(j)
+                progress.update()
+        self.selected_, self.relevance_ = np.array(candidates.picked), relevance.scores
+        self.redundancy_, self.criterion_, self.merit_ = np.array(path).T.copy()
+        self._warn_of_constants(candidates.count_constant_picks())
+        if k < len(table):
+            warn_of_tie(candidates.largest_tie, "columns", self.ranking)
+        self._keep(self.selected_)
+        return self
+
+    def _next(
+        self,
+        candidates: Candidates,
+        relevance: Relevance,
+        totals: LazySums,
+        chance: ChanceRedundancy,
+    ) -> tuple[int, Any, Any]:
+        """Return the next pick, its redundancy and its merit, settling all that might be it."""
+        while True:
+            merit, redundancy = relevance.merits, totals.sums() / max(len(candidates.picked), 1)
+            if candidates.picked:
+                fair = chance.corrected(redundancy, candidates.picked)
+                merit = self._merit(merit, fair * relevance.redundancy_weight)
+            best = candidates.best(merit, lambda js: relevance.settled[js] & totals.are_exact(js))
+            if not (exact := totals.are_exact(best)).all():
+                totals.catch_up(best[~exact][0])
+            elif not relevance.settled[best[0]]:
+                chance.settle(relevance.settle(best, merit))
+            else:
+                return int(best[0]), redundancy[best[0]], merit[best[0]]
+
+    def _merit(self, relevance: Array, redundancy: Array) -> Array:
+        if self.scheme == "difference":
+            return relevance - redundancy
+        return relevance / np.maximum(redundancy, _LEAST_REDUNDANCY)
