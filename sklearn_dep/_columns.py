@@ -65,9 +65,14 @@ class Columns:
         return self.codes.shape[1]
 
     @property
+    def are_ordered(self) -> Array:
+        """Which variables' codes can be read as ranks: numbers, or at most two levels."""
+        return ~self.nominal | (self.n_levels <= 2)
+
+    @property
     def has_order(self) -> bool:
-        """Whether codes can be read as ranks: numbers, or at most two levels."""
-        return not (self.nominal & (self.n_levels > 2)).any()
+        """Whether that holds for all the variables."""
+        return bool(self.are_ordered.all())
 
     def average_ranks(self) -> Array:
         """Return ranks from 1, tied values sharing the mean of theirs."""

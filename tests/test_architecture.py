@@ -13,12 +13,14 @@ SOURCE = ROOT / "sklearn_dep"
 # Each imports only from those before it.
 ORDER = [
     "_typing",
+    "_constants",
     "_warnings",
     "_kernels",
     "_columns",
     "_validation",
     "measures",
     "_engine",
+    "_inference",
     "metrics",
     "feature_selection",
     "manifold",
@@ -88,6 +90,20 @@ def test_imports_run_one_way_and_take_only_exports(module):
             assert not (name or "").startswith("_")
             if name and (target[0], "__init__") in TREES:
                 assert name in exports_of(target[0])
+
+
+def test_the_engine_and_the_measures_hold_nothing_random():
+    for module, tree in TREES.items():
+        if module[0] in ("_engine", "measures", "_kernels"):
+            attributes = {node.attr for node in ast.walk(tree) if isinstance(node, ast.Attribute)}
+            imported = {part for target, name in imports_of(module) for part in (*target, name)}
+            assert not {"random", "make_generator"} & (attributes | imported), module
+
+
+def test_guesses_at_speed_stay_out_of_the_inference():
+    for module, tree in TREES.items():
+        if module[0] in ("_inference", "_command"):
+            assert not re.search("seconds_per_pair|pair_seconds", ast.unparse(tree)), module
 
 
 def test_no_modules_import_each_other():

@@ -1,6 +1,7 @@
 """ConditionalSelector and RedundancyFilter."""
 
 import itertools
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -177,3 +178,31 @@ def test_the_filter_takes_labels_and_keeps_the_fuller_copy():
     fitted = sd.RedundancyFilter(nan_policy="omit").fit(frame)
     assert fitted.kept_for_.tolist() == [1, 1, 2, 2, 4]
     assert fitted.transform(frame).columns.tolist() == ["whole", "site", "rare"]
+
+
+def test_the_filter_warns_when_chance_reaches_its_threshold():
+    rng = np.random.default_rng(0)
+    with pytest.warns(sd.DependenceWarning, match="Chance alone reaches threshold=0.9 in these 12"):
+        sd.RedundancyFilter().fit(rng.normal(size=(12, 2000)))
+    X = rng.normal(size=(60, 500))
+    with warnings.catch_warnings(action="error"):
+        assert sd.RedundancyFilter().fit(np.c_[X, X[:, :5]]).support_.sum() == 500
+
+
+@over_measures()
+@pytest.mark.parametrize("gaps", [0, 5])
+def test_the_filter_always_drops_a_copy(measure, gaps):
+    rng = np.random.default_rng(0)
+    rare, binary = rng.normal(size=200) * (rng.random(200) < 0.1), 1.0 * (rng.random(200) < 0.3)
+    X = np.c_[rare, binary, rare, 1 - binary, -3 * rare, rng.permutation(rare)]
+    X[:gaps, 2:4] = np.nan
+    fitted = sd.RedundancyFilter(measure, threshold=5, nan_policy="omit").fit(X)
+    assert fitted.kept_for_.tolist() == [0, 1, 0, 1, 0, 5]
+
+
+def test_a_copy_has_the_same_levels_or_for_a_measure_of_values_the_same_line():
+    rng = np.random.default_rng(0)
+    site, x = rng.choice(3, 200, p=[0.9, 0.05, 0.05]), rng.normal(size=200)
+    labels = pd.DataFrame({"site": np.take(list("abc"), site), "code": np.take(list("zxy"), site)})
+    assert sd.RedundancyFilter("copula_entropy").fit(labels).kept_for_.tolist() == [0, 0]
+    assert sd.RedundancyFilter("pearson").fit(np.c_[x, np.exp(3 * x)]).support_.all()

@@ -1,5 +1,7 @@
 """Matrices, distances and top pairs, against one pair at a time."""
 
+import sys
+
 import joblib
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ from sklearn.cluster import AgglomerativeClustering
 
 import sklearn_dep as sd
 from sklearn_dep._engine import layout as _engine
+from sklearn_dep._engine import memory
 from sklearn_dep._engine import scheduling as _scheduling
 
 from .cases import make_profiles, over_measures
@@ -180,3 +183,22 @@ def test_top_pairs_discount_pairs_with_few_rows():
 def test_top_pairs_need_a_limit():
     with pytest.raises(ValueError, match="k or threshold"):
         sd.top_pairs(np.eye(4))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no control groups")
+@pytest.mark.parametrize(
+    ("line", "limit"),
+    [
+        ("0::/slurm/job_7/step_0", "slurm/job_7/memory.max"),
+        ("4:cpu,memory:/slurm/job_7/step_0", "memory/slurm/job_7/memory.limit_in_bytes"),
+        ("0::/", "memory.max"),
+    ],
+)
+def test_the_memory_limit_is_that_of_the_own_control_group(line, limit, tmp_path, monkeypatch):
+    (tmp_path / "own").write_text(f"9:pids:/other\n{line}\n")
+    (tmp_path / limit).parent.mkdir(parents=True, exist_ok=True)
+    (tmp_path / limit).write_text("200000000\n")
+    monkeypatch.setattr(memory, "_OWN_GROUPS", tmp_path / "own")
+    monkeypatch.setattr(memory, "_GROUPS", tmp_path)
+    with pytest.raises(MemoryError, match=r"has 0\.2 GB"):
+        sd.pairwise_dependence(np.zeros((3, 6000)))

@@ -15,6 +15,7 @@ from sklearn.feature_selection import SelectKBest
 
 import sklearn_dep as sd
 from sklearn_dep._engine.listed import surprise
+from sklearn_dep._inference.ties import _tied_pairs
 
 from .cases import counts, gene_means, over_measures, rare_class
 
@@ -92,6 +93,22 @@ def test_top_pairs_agree_however_many_are_asked_for():
     for k in (3, 40):
         best = sd.top_pairs(X[::-1], k=k, threshold=0.05)
         assert_array_equal([best.i, best.j], [every.i[:k], every.j[:k]])
+
+
+def test_the_ties_of_either_column_count_against_a_pair():
+    rng = np.random.default_rng(0)
+    untied, labels = rng.normal(size=(100, 1)), pd.DataFrame(rng.integers(40, size=(100, 5)))
+    labels = labels.astype("category")
+    for sides in [(untied, labels), (labels, untied)]:
+        pairs = sd.top_pairs(*sides, measure="copula_entropy", k=5)
+        assert (pairs.merit < pairs.score / 3).all()
+
+
+def test_tied_pairs_are_counted_in_64_bits(monkeypatch):
+    arange = np.arange
+    monkeypatch.setattr(np, "arange", lambda n, dtype=np.int32: arange(n, dtype=dtype))
+    column = sd.Columns(np.zeros((1, 70_000), np.int32), np.array([1]), np.array([False]))
+    assert _tied_pairs(column, np.array([0])).tolist() == [70_000 * 69_999 // 2]
 
 
 @pytest.mark.parametrize("selector", SELECTORS[1:])

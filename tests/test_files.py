@@ -152,6 +152,8 @@ def test_gct_and_cls(read, labels):
     found = read(text, f"4 2 1\n# ctrl drug\n{labels}\n")
     assert_is_table(found)
     assert found.samples["class"].tolist() == CONDITIONS
+    backwards = read(text, "4 2 1\n# drug ctrl\n1 1 0 0\n")  # digits count the names from 0
+    assert backwards.samples["class"].tolist() == CONDITIONS
     with pytest.raises(ValueError, match="states 6 genes"):
         read(text.replace("5\t4", "6\t4", 1))
     with pytest.raises(ValueError, match="3 labels but the table 4"):

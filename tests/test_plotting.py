@@ -82,3 +82,17 @@ def test_the_diagonal_does_not_set_the_colours_and_legends_hide_nothing():
     display = sd.SelectionPathDisplay.from_estimator(sd.ConditionalSelector(3).fit(X, y))
     display.figure_.canvas.draw()
     assert not display.ax_.get_legend().get_window_extent().overlaps(display.ax_.bbox)
+
+
+def test_names_are_text_and_not_mathematics():
+    rng, name = np.random.default_rng(0), r"$\bad$"
+    frame = pd.DataFrame(rng.normal(size=(30, 3)), columns=[name, "b", "c"])
+    labels = pd.Series(np.where(frame["b"] > 0, name, "other"), name=name)
+    displays = [
+        sd.SelectionPathDisplay.from_estimator(sd.MRMRSelector(k=3).fit(frame, labels)),
+        sd.DependenceMatrixDisplay.from_data(frame),
+        sd.GridDisplay.from_data(labels, frame[name]),
+    ]
+    for display in displays:
+        display.figure_.canvas.draw()
+        assert name in [label.get_text() for label in display.ax_.get_xticklabels()]

@@ -11,7 +11,7 @@ from scipy.stats import binom, false_discovery_control, spearmanr
 from sklearn.feature_selection import SelectFdr
 
 import sklearn_dep as sd
-from sklearn_dep._engine import fdr as _fdr
+from sklearn_dep._inference import budget as _fdr
 
 from .cases import over_measures
 
@@ -52,9 +52,61 @@ def test_one_seed_gives_one_pvalue_by_every_route(measure):
     assert expected[2] == 1
     score_func = pickle.loads(pickle.dumps(sd.make_score_func(measure, n_jobs=2, **options)))
     assert_array_equal(score_func(X[order], y[order])[1], expected)
-    swapped = [sd.dependence_test(y, x, measure=measure, **options).pvalue for x in X.T]
-    # Only ranks let the two variables trade places; values give another sample of shuffles.
-    assert_allclose(swapped, expected, atol=0 if measure.rank_based else 0.35)
+    singly = [sd.dependence_test(x, y, measure=measure, **options).pvalue for x in X.T]
+    assert_array_equal(singly, expected)
+    if measure.rank_based:  # only ranks let the two variables trade places
+        swapped = [sd.dependence_test(y, x, measure=measure, **options).pvalue for x in X.T]
+        assert_array_equal(swapped, expected)
+
+
+@over_measures(["pearson", "dcor", "kraskov"])
+def test_measures_of_values_estimate_the_exact_pvalue_either_way(measure):
+    x, y = np.array([0.1, 0.1, 2, 3.5, 4, 9, 9.5]), np.array([0, 1.5, 0, 2, 7, 2, 7])
+    null = np.array([measure(x, order) for order in set(itertools.permutations(y))])
+    exact = np.mean(null >= measure(x, y) - 1e-9)
+    for pair in [(x, y), (y, x)]:
+        found = sd.dependence_test(*pair, measure=measure, random_state=0).pvalue
+        assert found == pytest.approx(exact, abs=0.02)
+
+
+def test_the_least_possible_distance_correlation_has_a_pvalue_of_one():
+    y = np.arange(40) < 13
+    X = np.zeros((40, 3))
+    X[[0, 20, 30], 0] = X[[5, 14, 39], 1] = X[[12, 13, 22], 2] = 1
+    ranking = sd.rank_features(X, y, measure="dcor", n_permutations=999, random_state=0)
+    assert ranking.pvalue.tolist() == [1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"measure": "ccc", "strata": np.arange(80) % 2},
+        {"measure": ["ccc", "spearman"]},
+        {"measure": ["ccc", "dcor"], "strata": np.arange(80) % 2},
+    ],
+    ids=["strata", "list", "both"],
+)
+def test_gaps_that_follow_the_classes_do_not_raise_the_level(options):
+    rng, y = np.random.default_rng(0), np.arange(80) < 16
+    X = rng.normal(size=(80, 600))
+    X[16:][rng.random((64, 600)) < 0.75] = np.nan
+    ranking = sd.rank_features(
+        X, y, n_permutations=199, nan_policy="omit", random_state=0, **options
+    )
+    assert 0.02 <= np.mean(ranking.pvalue <= 0.05) <= 0.07
+
+
+@pytest.mark.parametrize("measure", ["ccc", ["ccc", "pearson"]])
+@pytest.mark.parametrize("strata", [None, np.arange(40) % 3])
+def test_a_column_with_gaps_is_tested_as_its_complete_rows_are(measure, strata):
+    rng = np.random.default_rng(0)
+    x, y = rng.poisson(2, 40).astype(float), rng.normal(size=40)
+    x[y > 0.5] = np.nan
+    options = {"measure": measure, "n_permutations": 99, "random_state": 0, "strata": strata}
+    X = np.c_[x, np.where(np.arange(40) < 2, y, np.nan)]
+    ranking = sd.rank_features(X, y, nan_policy="omit", **options)
+    alone = sd.dependence_test(x, y, nan_policy="omit", **options)
+    assert ranking.pvalue[np.argsort(ranking.position)].tolist() == [alone.pvalue, 1]
 
 
 @over_measures()

@@ -79,3 +79,23 @@ def test_scorers_ask_the_estimator():
     renamed = np.random.default_rng(0).permutation(33)[codes]
     model = KNeighborsClassifier(1).fit(codes[:, None], renamed)
     assert scorer(model, codes[:, None], codes) == 1
+
+
+@pytest.mark.parametrize("container", [list, np.array, pd.Series, pd.Categorical])
+@pytest.mark.parametrize("kind", ["auto", "classes"])
+@pytest.mark.parametrize("labels", [("7", "14"), ("-1", "-2"), ("1e1", "9"), (7, 14), ("b", "a")])
+def test_the_direction_points_to_the_last_of_the_classes(container, kind, labels):
+    y = container([labels[0]] * 10 + [labels[1]] * 10)
+    X = np.arange(20.0)[:, None]
+    ranking = sd.rank_features(X, y, target=kind)
+    assert ranking.classes[int(ranking.direction[0] > 0)] == labels[1]
+    each = sd.rank_features(X, y, target=kind, per_class=True)
+    assert each.group[each.direction > 0].tolist() == [labels[1]]
+
+
+def test_text_that_means_a_gap_drops_the_same_rows_from_the_strata():
+    X, y = np.arange(12.0)[:, None], ["0"] * 5 + ["nan"] * 2 + ["1"] * 5
+    options = {"strata": np.arange(12) % 2, "n_permutations": 99, "random_state": 0}
+    ranking = sd.rank_features(X, y, nan_policy="omit", **options)
+    assert ranking.classes.tolist() == ["0", "1"]
+    assert ranking.pvalue[0] < 0.1

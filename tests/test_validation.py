@@ -2,6 +2,7 @@
 
 import datetime
 import uuid
+import warnings
 from decimal import Decimal
 
 import numpy as np
@@ -9,6 +10,8 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+from numpy.testing import assert_array_equal
+from scipy import sparse
 
 import sklearn_dep as sd
 
@@ -185,3 +188,40 @@ def test_one_variable_is_a_column_to_score_against():
     for form in (y, list(y), pd.Series(y), pl.Series(y), pd.Categorical(y)):
         assert sd.pairwise_dependence(X, form).to_numpy().tolist() == [[1], [0]]
     assert sd.pairwise_dependence(X, pd.Series(y, name="dose")).columns.tolist() == ["dose"]
+
+
+def test_rows_named_in_different_orders_are_matched_by_position_with_a_warning():
+    rng, names = np.random.default_rng(0), [f"s{i}" for i in range(20)]
+    X = pd.DataFrame(rng.normal(size=(20, 3)), names)
+    y = pd.Series(X[0].to_numpy(), names[::-1])
+    calls = [
+        lambda y: sd.rank_features(X, y).score,
+        lambda y: sd.SelectKDependent(k=1).fit(X, y).scores_,
+        lambda y: sd.ConditionalSelector(k=1).fit(X, y).selected_,
+        lambda y: sd.make_score_func("ccc")(X, y),
+        lambda y: sd.pairwise_dependence(X, y).to_numpy(),
+        lambda y: sd.top_pairs(X, y, k=1).score,
+        lambda y: sd.mic(X[0], y),
+        lambda y: sd.rank_features(X, X[1], strata=y > 0, n_permutations=19, random_state=0).pvalue,
+    ]
+    for call in calls:
+        with pytest.warns(sd.DependenceWarning, match="matched by position.*'s0'.*'s19'"):
+            found = call(y)
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            for plain in (y.set_axis(names), y.reset_index(drop=True)):
+                assert_array_equal(call(plain), found)
+        assert not any("by position" in str(each.message) for each in caught)
+
+
+def test_intervals_are_ordered():
+    intervals = pd.Series(pd.interval_range(0, 50))
+    assert sd.ccc(intervals, np.arange(50)) == 1
+    assert sd.schweizer_wolff(intervals.to_numpy(), -np.arange(50), kind="spearman") == -1
+
+
+def test_dask_arrays_of_sparse_blocks_are_computed():
+    anndata, array = pytest.importorskip("anndata"), pytest.importorskip("dask.array")
+    X = np.random.default_rng(0).poisson(1, (30, 8)).astype(float)
+    blocks = array.from_array(X, chunks=(10, 8)).map_blocks(sparse.csr_matrix)
+    for table in (blocks, anndata.AnnData(blocks)):
+        assert_array_equal(sd.pairwise_dependence(table), sd.pairwise_dependence(X))

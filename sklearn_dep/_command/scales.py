@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._constants import MIN_GENES
 from .._typing import Array
 from .._validation import looks_unlogged
 
-_MIN_GENES = 50  # fewer cannot tell a sample's depth from its signal
 _LEAST_INTENSITY = 10  # of arrays whose background subtraction leaves values below 0
 _MOST_THINNING = 10
 
@@ -29,9 +29,9 @@ def sample_depths(X: Any) -> Array:
 
     Median ratios are used where possible, as a few strong genes would sway the totals.
     """
-    if X.shape[1] < _MIN_GENES:
+    if X.shape[1] < MIN_GENES:
         return np.ones(X.shape[0])
-    if not sparse.issparse(X) and (everywhere := (X > 0).all(axis=0)).sum() >= 2 * _MIN_GENES:
+    if not sparse.issparse(X) and (everywhere := (X > 0).all(axis=0)).sum() >= 2 * MIN_GENES:
         logs = np.log(X[:, everywhere])
         means = logs.mean(axis=0)
         strong = means >= np.median(means)  # small counts have few possible ratios
@@ -53,7 +53,7 @@ def normalised(X: Any, scale: str) -> tuple[Any, str]:
     X = X.clip(floor) if floor else X
     depths = sample_depths(X)
     done = f"raised to at least {floor}, " * bool(floor)
-    if X.shape[1] >= _MIN_GENES:
+    if X.shape[1] >= MIN_GENES:
         done += (
             f"normalised for depth ({depths.min():.2g} to {depths.max():.2g} times the median) and "
         )

@@ -12,6 +12,8 @@ from sklearn.model_selection import KFold, StratifiedKFold, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
+from .._constants import LEVEL
+from .._inference import affordable_permutations
 from .._typing import Array
 from ..cluster import ConsensusClustering
 from ..feature_selection import ConditionalSelector
@@ -20,8 +22,6 @@ from ..metrics import rank_features
 from .report import Report, Skipped
 from .study import Target
 
-_LEVEL = 0.05
-_TEST_SECONDS = 300  # by the measure's own guess, which is high against classes
 _PANEL_SIZE, _FOLDS, _ROWS_FOR_INTERACTIONS = 10, 5, 150
 
 
@@ -44,7 +44,7 @@ def cluster(X: Any, n_clusters: int | None, report: Report) -> ConsensusClusteri
     model = ConsensusClustering(n_clusters or "auto", **options).fit(X)
     sizes = ", ".join(map(str, np.bincount(model.labels_)))
     report.say(f"  {model.n_clusters_} clusters, of {sizes} samples (p = {model.pvalue_:.2g}).")
-    if model.pvalue_ > _LEVEL:
+    if model.pvalue_ > LEVEL:
         report.say("  Warning: one cloud of samples would often look as clustered as this.")
     return model
 
@@ -55,8 +55,7 @@ def rank(
     """Rank the genes; unless `tests`, leave their p-values and q-values empty."""
     n, n_permutations = len(target.rows), 0
     if tests:
-        seconds = get_measure(measure).seconds_per_pair(n) * len(genes)
-        n_permutations = int(np.clip(_TEST_SECONDS / seconds, 199, 9999))
+        n_permutations = affordable_permutations(get_measure(measure), n, len(genes))
     options: dict[str, Any] = {"target": target.kind, "nan_policy": "omit", "n_jobs": -1}
     ranking = rank_features(
         X,
@@ -96,12 +95,12 @@ def _with_highest_class(
 def _say_significance(
     table: pd.DataFrame, target: Target, n_permutations: int, report: Report
 ) -> None:
-    n_found = (table["qvalue"] < _LEVEL).sum()
-    report.say(f"  {n_found:,} gene(s) have q < {_LEVEL}, by {n_permutations:,} permutations.")
+    n_found = (table["qvalue"] < LEVEL).sum()
+    report.say(f"  {n_found:,} gene(s) have q < {LEVEL}, by {n_permutations:,} permutations.")
     sizes = np.unique(target.values, return_counts=True)[1]
     log_orders = math.lgamma(sizes.sum() + 1) - sum(math.lgamma(size + 1) for size in sizes)
     least = max(math.exp(-log_orders), 1 / (n_permutations + 1))
-    if not n_found and least * len(table) > _LEVEL:
+    if not n_found and least * len(table) > LEVEL:
         report.say(
             f"  No p-value can be under {least:.2g} here, so a few genes alone cannot reach "
             "that among so many. Read the order as a ranking, not as a test."

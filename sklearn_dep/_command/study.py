@@ -98,9 +98,8 @@ def _as_target(column: pd.Series, kind: str) -> Target:
         _, parsed = read_target(read_table(rows[:, None]), known, kind, "raise")
     except ValueError as error:
         raise ValueError(f"--target {column.name!r} cannot be used: {error}") from error
-    has_classes = bool(parsed.nominal[0])
-    values = np.asarray(known) if has_classes else parsed.keys[:, 0]
-    return Target(str(column.name), rows, values, has_classes)
+    values = np.asarray(known) if parsed.has_classes else parsed.table.keys[:, 0]
+    return Target(str(column.name), rows, values, parsed.has_classes)
 
 
 def _describe(target: Target, n_samples: int) -> str:

@@ -1,54 +1,32 @@
-"""What every caller shares: blocks, gaps, tiles, scheduling, memory and nulls."""
+"""Exact scores for any measure: blocks, gaps, tiles, scheduling and memory. Nothing is random."""
 
-from .ceiling import find_ceiling
-from .chance import Chance, Ties, fixed_orders, in_order, untied
-from .combined import combined_pvalues
 from .distances import check_enough_features, get_bounded_measure, is_signed, to_distances
-from .evidence import RANKINGS, Evidence, discounted
-from .grouping import batches
-from .leaders import check_pairs_fit
-from .listed import directions
+from .grouping import batches, column_batches, group_equal, group_positions
+from .listed import ListedPairs, directions, rank_covariance, surprise
 from .memory import check_fits
-from .nulls import PermutationTest, lowest_tie, shuffles_within, warn_if_too_few_permutations
-from .pair_search import PairSearch
-from .relevance import rank_columns, score_against_target
+from .rounding import lowest_tie
 from .scheduling import Scheduler
 from .sides import Blocks, Shuffles
-from .tie_breaks import MAX_SMALL_TIE, TargetStatistics, warn_if_tie_is_cut, warn_of_tie
-from .tiles import Engine
+from .tiles import Engine, Tile
 
 __all__ = [
-    "MAX_SMALL_TIE",
-    "RANKINGS",
     "Blocks",
-    "Chance",
     "Engine",
-    "Evidence",
-    "PairSearch",
-    "PermutationTest",
+    "ListedPairs",
     "Scheduler",
     "Shuffles",
-    "TargetStatistics",
-    "Ties",
+    "Tile",
     "batches",
     "check_enough_features",
     "check_fits",
-    "check_pairs_fit",
-    "combined_pvalues",
+    "column_batches",
     "directions",
-    "discounted",
-    "find_ceiling",
-    "fixed_orders",
     "get_bounded_measure",
-    "in_order",
+    "group_equal",
+    "group_positions",
     "is_signed",
     "lowest_tie",
-    "rank_columns",
-    "score_against_target",
-    "shuffles_within",
+    "rank_covariance",
+    "surprise",
     "to_distances",
-    "untied",
-    "warn_if_tie_is_cut",
-    "warn_if_too_few_permutations",
-    "warn_of_tie",
 ]

@@ -1,39 +1,64 @@
-"""Statistics of listed pairs (X[i], Y[j]), each on its complete rows."""
+"""Listed pairs (X[i], Y[j]), and statistics of each on its complete rows."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from .._columns import Columns
+from .._constants import MIN_ROWS
 from .._kernels import gaps, matched
 from .._typing import Array
 from .._validation import Table
 from ..measures import centred_ranks, matched_spearman
 from .gaps import on_complete_rows
-from .grouping import batches
-
-_BATCH_VALUES = 2**22
+from .grouping import column_batches
 
 
-def over_pairs(
-    statistic: Callable[[Columns, Columns], Array], X: Table, i: Array, Y: Table, j: Array
-) -> Array:
-    """Apply a statistic of matched variables; a pair with fewer than 3 rows gets 0."""
-    results = np.zeros(len(i))
-    for batch in batches(len(i), _BATCH_VALUES // X.n_samples):
-        (xs, a), (ys, b) = (np.unique(side[batch], return_inverse=True) for side in (i, j))
-        left, right = X.take(xs).rank(), Y.take(ys).rank()
-        if not X.n_missing[xs].any() and not Y.n_missing[ys].any():
-            results[batch] = statistic(left.take(a), right.take(b))
-            continue
-        bits = gaps.presence_bits(left.codes)[a] & gaps.presence_bits(right.codes)[b]
+@dataclass(frozen=True)
+class ListedPairs:
+    """Pair p is column ``i[p]`` of X with column ``j[p]`` of Y."""
+
+    X: Table
+    i: Array
+    Y: Table
+    j: Array
+
+    @classmethod
+    def with_target(cls, X: Table, y: Table, columns: Array | None = None) -> "ListedPairs":
+        """Pair some columns of X, by default all, with the only column of y."""
+        columns = np.arange(len(X)) if columns is None else columns
+        return cls(X, columns, y, np.zeros_like(columns))
+
+    def __len__(self) -> int:
+        return len(self.i)
+
+    def take(self, which: Array | slice) -> "ListedPairs":
+        """Return some of the pairs."""
+        return ListedPairs(self.X, self.i[which], self.Y, self.j[which])
+
+    def apply(self, statistic: Callable[[Columns, Columns], Array]) -> Array:
+        """Apply a statistic of matched variables; a pair with too few rows gets 0."""
+        results = np.empty(len(self))
+        for batch in column_batches(len(self), self.X.n_samples):
+            results[batch] = self.take(batch)._apply_at_once(statistic)
+        return results
+
+    def _apply_at_once(self, statistic: Callable[[Columns, Columns], Array]) -> Array:
+        xs, i = np.unique(self.i, return_inverse=True)
+        ys, j = np.unique(self.j, return_inverse=True)
+        left, right = self.X.take(xs).rank(), self.Y.take(ys).rank()
+        if not self.X.n_missing[xs].any() and not self.Y.n_missing[ys].any():
+            return statistic(left.take(i), right.take(j))
+        bits = gaps.presence_bits(left.codes)[i] & gaps.presence_bits(right.codes)[j]
         sizes = np.unpackbits(bits.view(np.uint8), axis=1).sum(axis=1, dtype=np.int64)
-        usable = np.flatnonzero(sizes >= 3)
-        for pairs, one, other, _ in on_complete_rows(
-            left, a[usable], right, b[usable], sizes[usable]
+        usable = np.flatnonzero(sizes >= MIN_ROWS)
+        results = np.zeros(len(self))
+        for which, one, other, _ in on_complete_rows(
+            left, i[usable], right, j[usable], sizes[usable]
         ):
-            results[batch.start + usable[pairs]] = statistic(one, other)
-    return results
+            results[usable[which]] = statistic(one, other)
+        return results
 
 
 def surprise(left: Columns, right: Columns) -> Array:
@@ -47,6 +72,7 @@ def rank_covariance(left: Columns, right: Columns) -> Array:
     return np.abs(products) / left.n_samples**3
 
 
-def directions(X: Table, i: Array, Y: Table, j: Array) -> Array:
+def directions(pairs: ListedPairs) -> Array:
     """Return Spearman's rho, or NaN for labels, which have no direction."""
-    return np.where(X.nominal[i] | Y.nominal[j], np.nan, over_pairs(matched_spearman, X, i, Y, j))
+    has_labels = pairs.X.nominal[pairs.i] | pairs.Y.nominal[pairs.j]
+    return np.where(has_labels, np.nan, pairs.apply(matched_spearman))

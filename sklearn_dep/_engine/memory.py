@@ -4,12 +4,13 @@ import gc
 import os
 import sys
 import types
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
 class ResultTooLargeError(MemoryError, ValueError):
@@ -51,7 +52,23 @@ def _memory_limit() -> float:
     import resource  # which Windows lacks
 
     limits += [n for n in resource.getrlimit(resource.RLIMIT_AS)[:1] if n != resource.RLIM_INFINITY]
-    for path in map(Path, _CONTAINER_LIMITS):
+    for path in _limit_files():
         if os.access(path, os.R_OK) and (text := path.read_text().strip()).isdigit():
             limits.append(int(text))
     return min(limits)
+
+
+def _limit_files() -> Iterator[Path]:
+    """Yield the limits of this process's control group and of those above it.
+
+    A container sees its own group as the root, but a cluster's job is a group far below it.
+    """
+    lines = _OWN_GROUPS.read_text().splitlines() if os.access(_OWN_GROUPS, os.R_OK) else []
+    for line in lines:
+        _, controllers, group = line.split(":", 2)
+        own = Path(group.lstrip("/"))
+        for folder in (own, *own.parents):
+            if not controllers:  # version 2
+                yield _GROUPS / folder / "memory.max"
+            elif "memory" in controllers.split(","):
+                yield _GROUPS / "memory" / folder / "memory.limit_in_bytes"

@@ -1,7 +1,7 @@
 """The one path from users' tables and parameters to kernel arrays."""
 
 from . import frames
-from .containers import has_names, labels_of, matrix_of, names_of, note_features
+from .containers import has_names, labels_of, matrix_of, names_of, note_features, warn_if_misaligned
 from .options import (
     check_choice,
     check_flag,
@@ -24,15 +24,13 @@ from .reading import (
 from .samples import are_centred, looks_unlogged, read_estimator_samples, read_samples, read_weights
 from .scorable import check_scorable, read_pair, read_scorable, warn_if_slow
 from .table import Table
-from .targets import TARGETS
+from .target import Target, read_target, read_truth_and_prediction
+from .target_kinds import TARGETS
 from .variables import (
     as_table,
     check_enough_samples,
-    class_names,
     read_labelings,
     read_strata,
-    read_target,
-    read_truth_and_prediction,
     read_variables,
 )
 
@@ -41,6 +39,7 @@ __all__ = [
     "NAN_POLICIES",
     "TARGETS",
     "Table",
+    "Target",
     "are_centred",
     "as_array",
     "as_table",
@@ -51,7 +50,6 @@ __all__ = [
     "check_real",
     "check_same_length",
     "check_scorable",
-    "class_names",
     "column_positions",
     "frames",
     "has_names",
@@ -76,5 +74,6 @@ __all__ = [
     "read_variables",
     "read_weights",
     "refuse_gaps",
+    "warn_if_misaligned",
     "warn_if_slow",
 ]

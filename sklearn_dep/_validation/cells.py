@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._constants import EXACT_IN_FLOAT, MIN_ROWS
 from .._typing import Array
 
-_EXACT_IN_FLOAT = 2**53
 _NUMERIC_KINDS = "biufmM"
+_MAX_GRADES = 5  # labels may hold a few numbers beside their words, as in 1, 2, 3, "unknown"
 # Numbers in a spelling that cannot be read without guessing: 1,5 or 1 200 or 12%.
 _NUMBER_LIKE = re.compile(r"\s*[<>\u2212+-]?\s*[\d.,'\s]*\d[\d.,'\s]*([eE][+-]?\d+)?%?\s*")
 
@@ -108,14 +109,14 @@ def _from_numbers(values: Array, missing: Array) -> ParsedColumn:
 def fits_in_float(values: Array) -> bool:
     """Tell whether float64 holds all the values exactly."""
     if values.dtype.kind in "iu" and len(values):
-        return max(-int(values.min()), int(values.max())) <= _EXACT_IN_FLOAT
+        return max(-int(values.min()), int(values.max())) <= EXACT_IN_FLOAT
     return values.dtype.kind in "biuf" and values.dtype.itemsize <= 8
 
 
 def _from_python_numbers(numbers: list[Any], missing: Array) -> ParsedColumn:
     is_exact = all(
         isinstance(number, float)
-        or (isinstance(number, Integral) and abs(int(number)) <= _EXACT_IN_FLOAT)
+        or (isinstance(number, Integral) and abs(int(number)) <= EXACT_IN_FLOAT)
         for number in numbers
     )
     values = np.full(len(missing), np.nan, dtype=float if is_exact else object)
@@ -125,7 +126,7 @@ def _from_python_numbers(numbers: list[Any], missing: Array) -> ParsedColumn:
 
 def _read_numbers(cells: list[Any], where: str, hint: str) -> list[Any] | None:
     """Return the cells as orderable values, or None if they are labels."""
-    if cells and all(map(_is_time, cells)):
+    if cells and all(map(_has_own_order, cells)):
         return cells
     numbers = [_as_number(cell) for cell in cells]
     strays = Counter(c for c, number in zip(cells, numbers, strict=True) if number is None)
@@ -134,7 +135,7 @@ def _read_numbers(cells: list[Any], where: str, hint: str) -> list[Any] | None:
     n_words = sum(n for cell, n in strays.items() if not _NUMBER_LIKE.fullmatch(str(cell)))
     n_distinct = len({number for number in numbers if number is not None})
     # Many distinct numbers betray a measurement even where most cells say "n/a".
-    if 2 * n_words < len(cells) or n_distinct > max(5, 2 * len(strays)):
+    if 2 * n_words < len(cells) or n_distinct > max(_MAX_GRADES, 2 * len(strays)):
         raise ValueError(
             f"{where} holds mostly numbers, but {next(iter(strays))!r} cannot be read "
             f"as one. Correct it or make it NaN; if these are labels, {hint}."
@@ -142,9 +143,9 @@ def _read_numbers(cells: list[Any], where: str, hint: str) -> list[Any] | None:
     return None
 
 
-def _is_time(cell: Any) -> bool:
+def _has_own_order(cell: Any) -> bool:
     ordered_types = datetime.date | datetime.time | datetime.timedelta
-    return isinstance(cell, ordered_types) or type(cell).__name__ == "Period"
+    return isinstance(cell, ordered_types) or type(cell).__name__ in ("Period", "Interval")
 
 
 def _as_number(cell: Any) -> Any:
@@ -180,7 +181,8 @@ def refuse_identifier(keys: Array, values: Array, where: str) -> None:
     """Refuse labels of which each row has its own: they would seem to explain anything."""
     present = np.flatnonzero(~np.isnan(keys))
     # A few labels that happen to differ, in a column of gaps, are no identifier.
-    if len(present) >= max(3, len(keys) / 2) and len(np.unique(keys[present])) == len(present):
+    is_filled = len(present) >= max(MIN_ROWS, len(keys) / 2)
+    if is_filled and len(np.unique(keys[present])) == len(present):
         example = values[present[:1]].tolist()[0]
         raise ValueError(
             f"{where} has a different label in every row, such as {example!r}, "

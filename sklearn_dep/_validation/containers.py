@@ -1,5 +1,6 @@
 """Containers that hold one matrix and its names: AnnData, and pandas' sparse frames."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ from scipy import sparse
 from sklearn.utils.validation import validate_data
 
 from .._typing import Data
+from .._warnings import warn
 from . import frames
 
 
@@ -22,7 +24,9 @@ def matrix_of(data: Data) -> Any:
             raise ValueError(
                 "The AnnData object has no matrix X; set it, or pass one of its layers."
             )
-        return matrix.to_memory() if hasattr(matrix, "to_memory") else matrix
+        return matrix.to_memory() if hasattr(matrix, "to_memory") else matrix_of(matrix)
+    if type(data).__module__.startswith("dask.array"):  # NumPy cannot join sparse blocks
+        return data.compute()
     # NaN as the value left out means gaps, which only the path by columns keeps.
     if frames.is_pandas(data) and data.shape[1] and all(map(_is_sparse_number, set(data.dtypes))):
         return sparse.csc_array(data.sparse.to_coo())
@@ -41,6 +45,34 @@ def names_of(data: Data) -> list[Any] | None:
     if is_annotated(data):
         return list(data.var_names)
     return frames.column_names(data) if frames.is_frame(data) else None
+
+
+def warn_if_misaligned(**named: Data) -> None:
+    """Warn if inputs, which are matched by position, name their rows in different orders."""
+    indices = {name: _row_labels(data) for name, data in named.items()}
+    labelled = [(name, index) for name, index in indices.items() if index is not None]
+    for (name, one), (other_name, other) in itertools.combinations(labelled, 2):
+        if len(one) != len(other) or one.nlevels != other.nlevels or one.equals(other):
+            continue
+        differs = [str(a) != str(b) for a, b in zip(one, other, strict=True)]
+        is_moved = one.isin(other) & differs
+        if is_moved.any():
+            row = int(is_moved.argmax())
+            warn(
+                f"{name} and {other_name} are matched by position, but their indices are in "
+                f"different orders: row {row} is {one[row]!r} in {name} and {other[row]!r} in "
+                f"{other_name}. Reorder one by the other's index with .loc, or pass arrays."
+            )
+            return
+
+
+def _row_labels(data: Data) -> Any:
+    """Return a pandas index, unless it only counts the rows and so names nothing."""
+    index = data.obs_names if is_annotated(data) else getattr(data, "index", None)
+    if index is None or not hasattr(index, "nlevels"):
+        return None
+    counts_rows = index.dtype.kind in "iu" and np.array_equal(index, np.arange(len(index)))
+    return None if counts_rows else index
 
 
 def has_names(data: Data) -> bool:

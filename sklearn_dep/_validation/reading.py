@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._constants import EXACT_IN_FLOAT
 from .._typing import Array, Data
 from .._warnings import warn
 from . import frames
@@ -174,7 +175,7 @@ def as_array(data: Data, name: str) -> Array:
         raise ValueError(f"{name} has rows of unequal length.") from error
     if isinstance(data, Sequence) and array.dtype.kind not in "biu":
         # NumPy turns a mixed list into text, and large integers among floats inexact.
-        is_exact = array.dtype.kind == "f" and not (np.abs(array) >= 2.0**53).any()
+        is_exact = array.dtype.kind == "f" and not (np.abs(array) >= EXACT_IN_FLOAT).any()
         return array if is_exact else np.array(data, dtype=object)
     return array
 

@@ -6,13 +6,16 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils.validation import check_array
 
+from .._constants import BATCH_VALUES
 from .._typing import Array, Data
 from .containers import has_names, note_features
 from .reading import read_table, refuse_gaps
 from .table import Table, count_missing
 
-_BATCH_VALUES = 2**20
+# The squared sums of zero-mean noise equal its sums of squares; centring leaves far less.
 _CENTRED = 0.3
+# Logs of expression stay under 30, and their skewness under 2, that of an exponential.
+_MAX_LOGGED, _MAX_LOGGED_SKEWNESS = 30, 2
 
 
 def read_samples(
@@ -83,9 +86,9 @@ def looks_unlogged(values: Array) -> bool:
     """Tell whether finite values have the long right tail of expression that is not logged."""
     centred = values - values.mean()
     squares = centred * centred
-    return bool(
-        values.max() > 30 and np.vdot(squares, centred) / squares.size > 2 * squares.mean() ** 1.5
-    )
+    third_moment = np.vdot(squares, centred) / squares.size
+    is_skewed = third_moment > _MAX_LOGGED_SKEWNESS * squares.mean() ** 1.5
+    return bool(values.max() > _MAX_LOGGED and is_skewed)
 
 
 def are_centred(samples: Table, weights: Array | None = None) -> bool:
@@ -94,7 +97,7 @@ def are_centred(samples: Table, weights: Array | None = None) -> bool:
     They have if the means are several times nearer 0 than those of zero-mean noise.
     """
     weights = np.ones(len(samples)) if weights is None else weights
-    sums, height = np.zeros((2, 2, samples.n_samples)), max(_BATCH_VALUES // samples.n_samples, 1)
+    sums, height = np.zeros((2, 2, samples.n_samples)), max(BATCH_VALUES // samples.n_samples, 1)
     for start in range(0, len(samples), height):
         values = samples.take(slice(start, start + height)).dense().astype(float)
         values = np.nan_to_num(values, posinf=0, neginf=0)

@@ -5,14 +5,13 @@ from typing import Protocol
 import numpy as np
 
 from .._columns import Columns
+from .._constants import EXACT_IN_FLOAT, MIN_ROWS
 from .._kernels import dense_ranks
 from .._typing import Data
 from .._warnings import warn
 from .reading import NAN_POLICIES
 from .table import Table
 from .variables import read_variables
-
-_EXACT_IN_FLOAT = 2.0**53
 
 
 class Scorer(Protocol):
@@ -38,7 +37,7 @@ class Scorer(Protocol):
 def read_scorable(measure: Scorer, nan_policy: str, n_pairs: int = 1, **variables: Data) -> Table:
     """Validate a measure's parameters and the variables of one call."""
     measure.check_parameters()
-    table = read_variables(variables, nan_policy)
+    table = read_variables(variables, nan_policy).table
     check_scorable(measure, table, n_pairs=n_pairs)
     return table
 
@@ -49,7 +48,7 @@ def read_pair(measure: Scorer, x: Data, y: Data, nan_policy: str) -> Columns:
         measure.check_parameters()
         values = np.array((x, y), dtype=float)
         # Anything doubtful fails this test, and gets its error from the general path.
-        if len(x) >= max(measure.min_samples, 3) and np.abs(values).max() < _EXACT_IN_FLOAT:
+        if len(x) >= max(measure.min_samples, MIN_ROWS) and np.abs(values).max() < EXACT_IN_FLOAT:
             warn_if_slow(measure, len(x), 1)
             codes, n_levels = dense_ranks(values)
             return Columns(

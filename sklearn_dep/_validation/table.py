@@ -1,5 +1,6 @@
 """A validated table, ranked a block of columns at a time."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,11 +9,10 @@ import numpy as np
 from scipy import sparse
 
 from .._columns import Columns
+from .._constants import BATCH_VALUES
 from .._kernels import dense_ranks
 from .._typing import Array
 from .cells import fits_in_float
-
-_MASK_VALUES = 2**22
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,11 @@ class Table:
     # Columns whose keys are not their values: labels, dates, very large integers.
     originals: dict[int, Array] = field(default_factory=dict)
 
+    @classmethod
+    def of_numbers(cls, values: Array, nominal: bool = False) -> "Table":
+        """Wrap (sample, column) numbers that the package itself has made."""
+        return cls(values, np.full(values.shape[1], nominal), count_missing(values))
+
     def __len__(self) -> int:
         return self.keys.shape[1]
 
@@ -38,6 +43,22 @@ class Table:
     def has_gaps(self) -> bool:
         """Whether any value is missing."""
         return bool(self.n_missing.any())
+
+    @functools.cached_property
+    def coverage(self) -> Array:
+        """The share of rows in which each column is present."""
+        return 1 - self.n_missing / self.n_samples
+
+    def group_by_gaps(self) -> list[Array]:
+        """Return the groups of columns that lack the same rows."""
+        groups: dict[bytes, list[int]] = {b"": np.flatnonzero(self.n_missing == 0).tolist()}
+        gappy, width = np.flatnonzero(self.n_missing), max(BATCH_VALUES // self.n_samples, 1)
+        for start in range(0, len(gappy), width):
+            columns = gappy[start : start + width]
+            patterns = np.packbits(np.isnan(self.take(columns).dense()), axis=1)
+            for j, pattern in zip(columns.tolist(), patterns, strict=True):
+                groups.setdefault(pattern.tobytes(), []).append(j)
+        return [np.array(columns) for columns in groups.values() if columns]
 
     def first_holding(self, value: float) -> int | None:
         """Return the first column that holds the given infinity."""
@@ -85,10 +106,10 @@ class Table:
         return replace(self, keys=keys, n_missing=count_missing(keys), originals=originals)
 
     def reordered(self, orders: Array) -> "Table":
-        """Return each column with its rows in the order of its own line of `orders`."""
+        """Return each column on the rows that its own line of `orders` lists."""
         originals = {j: values[orders[j]] for j, values in self.originals.items()}
         keys = np.take_along_axis(self.dense(), orders, axis=1).T
-        return replace(self, keys=keys, originals=originals)
+        return replace(self, keys=keys, n_missing=count_missing(keys), originals=originals)
 
     def dense(self) -> Array:
         """Return the keys as an array of shape (column, sample)."""
@@ -124,7 +145,7 @@ def count_missing(keys: Any) -> Array:
         np.add.at(counts, np.searchsorted(keys.indptr, entries, side="right") - 1, 1)
         return counts
     if np.isnan(keys.min()):  # much faster than counting
-        height = max(_MASK_VALUES // keys.shape[1], 1)
+        height = max(BATCH_VALUES // keys.shape[1], 1)
         for start in range(0, len(keys), height):
             counts += np.isnan(keys[start : start + height]).sum(axis=0)
     return counts

@@ -1,57 +1,53 @@
-"""Reading single variables: the arguments of pair functions, and targets."""
+"""Reading single variables: the arguments of pair functions, and labels of rows."""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from .._constants import MIN_ROWS
 from .._typing import Array, Data
 from . import frames
 from .cells import ParsedColumn, RawColumn, parse_column, parse_labels
-from .containers import has_names
+from .containers import has_names, warn_if_misaligned
 from .options import check_choice
 from .reading import NAN_ADVICE, NAN_POLICIES, as_array, assemble, raw_array
 from .table import Table
-from .targets import are_whole, parse_target, warn_if_ambiguous
 
 
-def read_variables(variables: dict[str, Data], nan_policy: str = "raise") -> Table:
+class Complete(NamedTuple):
+    """Variables on the rows in which all of them are present."""
+
+    table: Table
+    is_kept: Array  # for each of the user's rows
+
+
+def read_variables(variables: dict[str, Data], nan_policy: str = "raise") -> Complete:
     """Validate named variables of one length; return their complete rows."""
     hint = "pass them as a pandas.Categorical"
-    parsed = {n: parse_column(_raw_variable(v, n), n, hint) for n, v in variables.items()}
-    return _complete_rows(parsed, nan_policy)
+    parsed = {n: parse_column(raw_variable(v, n), n, hint) for n, v in variables.items()}
+    warn_if_misaligned(**variables)
+    return complete_rows(parsed, nan_policy)
 
 
-def read_truth_and_prediction(y_true: Data, y_pred: Data, target: str) -> Table:
-    """Validate a scorer's arguments. Predictions are classes only if the truth is."""
-    raw, predicted = _raw_variable(y_true, "y_true"), _raw_variable(y_pred, "y_pred")
-    # A small fold may well hold each class once.
-    is_stated = target == "classes"
-    truth = parse_labels(raw, "y_true") if is_stated else parse_target(raw, "y_true", target)
-    is_float = predicted.values.dtype.kind == "f"
-    if truth.nominal and (not is_float or are_whole(predicted.values)):
-        prediction = parse_labels(predicted, "y_pred")
-    else:
-        prediction = parse_target(predicted, "y_pred", "continuous")
-    return _complete_rows({"y_true": truth, "y_pred": prediction}, "raise")
-
-
-def read_strata(strata: Data, **variables: Data) -> Array | None:
-    """Validate labels of strata; return their codes in the variables' complete rows."""
+def read_strata(strata: Data, is_kept: Array) -> Array | None:
+    """Validate labels of strata; return their codes in the rows that are kept."""
     if strata is None:
         return None
-    column = parse_labels(_raw_variable(strata, "strata"), "strata")
+    column = parse_labels(raw_variable(strata, "strata"), "strata")
     if np.isnan(column.keys).any():
         raise ValueError("strata contains NaN or other missing values; give every row a stratum.")
-    others = {name: parse_labels(_raw_variable(v, name), name) for name, v in variables.items()}
-    return _complete_rows({"strata": column, **others}, "omit").take([0]).rank().codes[0]
+    check_one_for_each_row("strata", len(column.keys), len(is_kept))
+    return np.unique(column.keys[is_kept], return_inverse=True)[1]
 
 
-def class_names(y: Data) -> Array:
-    """Return a target's classes as the user wrote them, in the order of their codes."""
-    raw = _raw_variable(y, "y")
-    column = parse_labels(raw, "y")
-    present = np.flatnonzero(~np.isnan(column.keys))
-    firsts = present[np.unique(column.keys[present], return_index=True)[1]]
-    return raw.values[firsts] if raw.levels is None else raw.levels[raw.values[firsts]]
+def check_one_for_each_row(name: str, length: int, n_rows: int) -> None:
+    """Refuse a description of the rows that cannot be matched with them by position."""
+    if length != n_rows:
+        raise ValueError(
+            f"{name} must have the same length as the data, but it has {length} values for "
+            f"{n_rows} rows (samples)."
+        )
 
 
 def as_table(Y: Data) -> Data:
@@ -68,32 +64,10 @@ def read_labelings(labels_true: Data, labels_pred: Data) -> Array:
     """Validate classes and clusters, in which any value is a label; return their codes."""
     labelings = {"labels_true": labels_true, "labels_pred": labels_pred}
     parsed = {
-        name: parse_labels(_raw_variable(labels, name), name) for name, labels in labelings.items()
+        name: parse_labels(raw_variable(labels, name), name) for name, labels in labelings.items()
     }
-    return _complete_rows(parsed, "raise", min_samples=1).rank().codes
-
-
-def read_target(X: Table, y: Data, target: str, nan_policy: str) -> tuple[Table, Table]:
-    """Validate a target; return X and y on the rows where y is known."""
-    if y is None:
-        raise ValueError("Selection requires y to be passed, but the target y is None.")
-    raw = _raw_variable(y, "y")
-    column = parse_target(raw, "y", target)
-    if len(column.keys) != X.n_samples:
-        raise ValueError(
-            f"X and y must have the same length, but X has {X.n_samples} rows (samples) "
-            f"and y has {len(column.keys)}."
-        )
-    known = _complete_rows({"y": column}, nan_policy)
-    if known.keys.min() == known.keys.max():
-        raise ValueError(
-            "y has only one class or value, so nothing can depend on it; at least 2 are needed."
-        )
-    if target == "auto":
-        warn_if_ambiguous(raw, column)
-    if known.n_samples < X.n_samples:
-        X = X.on_rows(np.flatnonzero(~np.isnan(column.keys)))
-    return X, known
+    warn_if_misaligned(**labelings)
+    return complete_rows(parsed, "raise", min_samples=1).table.rank().codes
 
 
 def check_enough_samples(n_samples: int, minimum: int) -> None:
@@ -105,24 +79,27 @@ def check_enough_samples(n_samples: int, minimum: int) -> None:
         )
 
 
-def _complete_rows(
-    columns: dict[str, ParsedColumn], nan_policy: str, min_samples: int = 3
-) -> Table:
+def complete_rows(
+    columns: dict[str, ParsedColumn], nan_policy: str, min_samples: int = MIN_ROWS
+) -> Complete:
+    """Join parsed variables, and refuse or drop the rows that have gaps."""
     check_choice("nan_policy", nan_policy, NAN_POLICIES)
     if len({len(column.keys) for column in columns.values()}) > 1:
         listed = ", ".join(f"{name} has {len(c.keys)}" for name, c in columns.items())
         raise ValueError(f"The variables must have the same length, but {listed} values.")
     table = assemble(list(columns.values()), list(columns))
+    is_kept = ~np.isnan(table.keys).any(axis=1)
     if table.has_gaps:
         if nan_policy == "raise":
             name = list(columns)[np.flatnonzero(table.n_missing)[0]]
             raise ValueError(f"{name} contains NaN or other missing values. {NAN_ADVICE}")
-        table = table.on_rows(~np.isnan(table.keys).any(axis=1))
+        table = table.on_rows(is_kept)
     check_enough_samples(table.n_samples, min_samples)
-    return table
+    return Complete(table, is_kept)
 
 
-def _raw_variable(data: Data, name: str) -> RawColumn:
+def raw_variable(data: Data, name: str) -> RawColumn:
+    """Take one variable out of its container."""
     if frames.is_frame(data) and data.shape[1] == 1:
         return next(frames.frame_columns(data))
     if (column := frames.series_column(data)) is not None:

@@ -9,6 +9,7 @@ from sklearn.metrics import silhouette_score
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from .._constants import LEVEL, MIN_GENES
 from .._engine import Scheduler, batches
 from .._typing import Array, Data, Seed
 from .._validation import (
@@ -22,8 +23,8 @@ from ..measures import Measure, MeasureHolder, MeasureLike, get_measure
 from . import _ensemble, _views
 from ._one_cluster import one_cluster_pvalue
 
-_LEVEL = 0.05
-_GENES_TO_PREDICT, _COMPONENTS_TO_PREDICT, _VOTERS = 1000, 25, 10
+_GENES_TO_PREDICT = _views.GENES_OF_VIEWS[1]  # a middle view stands for them all
+_VOTERS = 10  # enough to outvote a stray neighbour; nearer ones weigh far more
 _BATCH_ROWS = 1024
 
 
@@ -145,7 +146,7 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         self.cluster_counts_ = self._counts_to_try()
         self.pvalue_ = one_cluster_pvalue(values[:, :_GENES_TO_PREDICT], self._is_expression, seed)
         consensus, labels = self._agree(values, measure, scheduler, seed)
-        if self.n_clusters == "auto" and self.allow_single_cluster and self.pvalue_ > _LEVEL:
+        if self.n_clusters == "auto" and self.allow_single_cluster and self.pvalue_ > LEVEL:
             labels = np.zeros_like(labels)
         back = np.argsort(order)
         self.consensus_, self.n_clusters_ = consensus[np.ix_(back, back)], int(labels.max()) + 1
@@ -170,7 +171,7 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
 
     @property
     def _is_expression(self) -> bool:
-        return len(self.genes_) >= _views.MIN_GENES
+        return len(self.genes_) >= MIN_GENES
 
     def _choose(self, rows: Any, generator: np.random.Generator) -> Array:
         """Choose the samples and the genes, and return their values."""
@@ -196,7 +197,7 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
                 "All rows of X are identical, or are so once each is standardised; at least 2 "
                 "distinct rows are needed."
             )
-        singular, axes = _views.principal_axes(centred, _COMPONENTS_TO_PREDICT)
+        singular, axes = _views.principal_axes(centred, _views.N_COMPONENTS)
         self.components_ = (axes / singular).T @ centred
         self.embedding_ = centred @ self.components_.T
 

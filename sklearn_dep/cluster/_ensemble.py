@@ -8,8 +8,8 @@ from .._kernels import hartigan
 from .._typing import Array
 from ._views import View
 
-_RUNS = 5
-_SHARPNESS = 8
+_RUNS = 5  # on each of 16 embeddings, which gives a consensus in steps of about 1%
+_SHARPNESS = 8  # a k that is a tenth less stable than another gets under half its weight
 
 
 def partition(

@@ -16,6 +16,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from .._constants import MIN_GENES
 from .._engine import (
     Engine,
     Scheduler,
@@ -42,7 +43,7 @@ from ._lloyd import State, run_lloyd
 from ._samples import Samples
 from ._starts import STARTS
 
-_MOSTLY = 0.7
+_MOSTLY = 0.7  # from this share of one value, a row's quantiles nearly all coincide
 
 
 class BaseDependenceKMeans(
@@ -253,7 +254,7 @@ class BaseDependenceKMeans(
 def _warn_if_mostly_zeros(samples: Samples, measure: Measure) -> None:
     """Such a sample has one partition, zero or not, which matches no centre's quantiles."""
     values = samples.values
-    if isinstance(measure, CCC) and values.shape[1] >= 50 and samples.varies.any():
+    if isinstance(measure, CCC) and values.shape[1] >= MIN_GENES and samples.varies.any():
         share = np.median(np.mean(values == np.fmin.reduce(values, axis=1)[:, None], axis=1))
         if share > _MOSTLY:
             warn(

@@ -8,8 +8,8 @@ import numpy as np
 from .._typing import Array
 from ._samples import Samples
 
-_PATIENCE = 15
-_LEAST_GAIN = 0.02
+_PATIENCE = 15  # updates with no better state; on 1 - dependence they need not converge
+_LEAST_GAIN = 0.02  # of the dependence; a smaller gain over a given start is noise
 
 
 class State(NamedTuple):

@@ -6,7 +6,8 @@ from .._typing import Array
 from ._ensemble import partition
 from ._views import principal_axes, unit_rows
 
-_N_ROTATIONS = 99
+_N_ROTATIONS = 99  # for p-values down to 0.01
+# Any clusters show in the first components and at a small k, so the test can stay cheap.
 _MAX_COMPONENTS, _MAX_K, _RUNS = 10, 6, 3
 
 

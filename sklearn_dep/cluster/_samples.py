@@ -11,7 +11,7 @@ from .._typing import Array
 from .._validation import Table, read_samples
 from ..measures import Measure, has_shortcut, with_sign
 
-_CAUTION = 0.85
+_CAUTION = 0.85  # of a sample's last score, as a floor for the next; it changes no result
 
 
 class Samples:

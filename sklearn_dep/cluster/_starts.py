@@ -13,7 +13,7 @@ from ._euclidean import fit_kmeans
 from ._samples import Samples
 from ._views import standardised_rows
 
-_MAX_DIMENSIONS = 128
+_MAX_DIMENSIONS = 128  # far more components than clusters, and few enough for quick k-means
 
 
 def rank_kmeans(samples: Samples, center: str, k: int, generator: np.random.Generator) -> Array:

@@ -6,19 +6,17 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.spatial.distance import cdist
 
-from .._engine import Engine, Scheduler, batches
+from .._engine import Engine, Scheduler, column_batches
 from .._typing import Array
 from .._validation import looks_unlogged, read_samples
 from .._warnings import warn
 from ..measures import Measure, with_sign
 
-# With fewer features, a sample's own mean and spread are signal, not depth or brightness.
-MIN_GENES = 50
+# No one number of genes suits every study, so the views span those in common use.
 GENES_OF_VIEWS = (5000, 1000, 300, 100)
-_N_COMPONENTS = 25
-_NEIGHBOUR_DECAY = 4
+N_COMPONENTS = 25  # more than any k that is tried; later components are mostly noise
+_NEIGHBOUR_DECAY = 4  # in ranks, so that a cluster of a few samples is still a neighbourhood
 _MIXED_UNITS = 50  # a ratio of deviations beyond which few features are scaled
-_BATCH_VALUES = 2**22
 
 
 def as_dense(X: Any) -> Array:
@@ -28,7 +26,7 @@ def as_dense(X: Any) -> Array:
 
 def most_variable(X: Any) -> Array:
     """Return the columns that the widest view takes, most variable first."""
-    parts = batches(X.shape[1], _BATCH_VALUES // X.shape[0])
+    parts = column_batches(X.shape[1], X.shape[0])
     variances = np.concatenate([as_dense(X[:, part]).var(axis=0) for part in parts])
     order = np.argsort(-variances.astype(np.float32), kind="stable")
     return order[: min(GENES_OF_VIEWS[0], max(np.count_nonzero(variances), 1))]
@@ -92,7 +90,7 @@ class View(NamedTuple):
     def embeddings(self, k: int) -> list[Array]:
         """Return four placements of the samples, for k clusters."""
         wide = max(min(2 * k + 6, len(self.axes) // 2), 1)
-        components = (self.axes * self.singular)[:, :_N_COMPONENTS]
+        components = (self.axes * self.singular)[:, :N_COMPONENTS]
         graph = unit_rows(self.graph_vectors[:, :k])
         if not self.is_expression:  # where directions alone, or whitened noise, say little
             return [components, graph]
@@ -109,7 +107,7 @@ def make_view(task: tuple[Array, Measure | None, int]) -> View:
         distances = cdist(centred, centred)
     else:
         distances = -Engine(with_sign(measure), Scheduler(1)).matrix(read_samples(values))
-    singular, axes = principal_axes(centred, max(_N_COMPONENTS, 2 * k + 6))
+    singular, axes = principal_axes(centred, max(N_COMPONENTS, 2 * k + 6))
     return View(singular, axes, _graph_vectors(distances, k), measure is not None)
 
 

@@ -9,11 +9,12 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._engine import RANKINGS
+from .._inference import RANKINGS
 from .._typing import Array, Data
 from .._validation import (
     NAN_ADVICE,
     Table,
+    Target,
     as_array,
     check_choice,
     check_integer,
@@ -25,6 +26,7 @@ from .._validation import (
     read_table,
     read_target,
     refuse_gaps,
+    warn_if_misaligned,
 )
 from .._warnings import warn
 from ..measures import MeasureHolder
@@ -142,12 +144,12 @@ class DependenceSelector(ColumnSelector):
     k: int | str
     target: str
 
-    def _read(self, X: Data, y: Data) -> tuple[Table, Table]:
+    def _read(self, X: Data, y: Data) -> tuple[Table, Target]:
         """Validate the data, and set the attributes that describe it."""
         table, target = read_target(self._read_columns(X), y, self.target, self.nan_policy)
         self._note_features(X, table)
-        self.target_type_ = "classes" if target.nominal[0] else "continuous"
-        self.coverage_ = 1 - table.n_missing / table.n_samples
+        warn_if_misaligned(X=X, y=y)
+        self.target_type_, self.coverage_ = target.kind, table.coverage
         return table, target
 
     def _how_many(self, n_features: int, words: tuple[str, ...] = ("all",)) -> int:
@@ -181,6 +183,6 @@ class RankingSelector(DependenceSelector):
     _former_behaviour: ClassVar[dict[str, Any]] = {"ranking": "score"}
     ranking: str
 
-    def _read(self, X: Data, y: Data) -> tuple[Table, Table]:
+    def _read(self, X: Data, y: Data) -> tuple[Table, Target]:
         check_choice("ranking", self.ranking, RANKINGS)
         return super()._read(X, y)

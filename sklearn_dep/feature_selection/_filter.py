@@ -4,13 +4,18 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._engine import Engine, Scheduler, batches, lowest_tie
+from .._engine import Engine, Scheduler, column_batches, lowest_tie
+from .._inference import FIXED_SEED, shuffled_apart
 from .._typing import Array, Data
 from .._validation import Table, check_real, check_scorable
+from .._warnings import warn
 from ..measures import MeasureLike, either_way, get_measure
 from ._base import ColumnSelector
+from ._copies import AreCopies
 
-_ROUND, _BATCH_VALUES = 512, 2**22
+_ROUND = 512  # columns that are thinned at one time; it changes no result
+_N_DECOYS = 512  # shuffled columns, which show a chance rate of half a percent
+# Two columns have the same order of 10 rows by luck about once in two million.
 _MIN_SHARED_ROWS = 10
 
 
@@ -18,8 +23,9 @@ class RedundancyFilter(ColumnSelector):
     """Keep one column of each group whose dependence reaches a threshold.
 
     Columns are taken in order, those with fewer gaps first. One is dropped if it
-    depends that much on a column already kept, so no two kept columns do. Pairs are
-    scored in tiles, and the matrix is never held.
+    depends that much on a column already kept, so no two kept columns do. A copy
+    of a kept column is dropped whatever it scores. A warning says when the rows are so
+    few, or so tied, that unrelated columns reach the threshold.
 
     Parameters
     ----------
@@ -27,12 +33,13 @@ class RedundancyFilter(ColumnSelector):
         The dependence measure. "ccc" finds monotone copies, such as a logarithm;
         "mic" also finds folded ones, such as a square.
     threshold : float, default=0.9
-        The score from which a column is a copy.
+        The score from which a column repeats another. It is on the measure's own
+        scale: for normal data, a CCC of 0.9 means a correlation of about 0.999.
     categorical_features : list of int or str, or mask, default=None
         Columns to treat as nominal although they hold numbers.
     nan_policy : {"raise", "omit"}, default="raise"
-        With "omit", a pair uses its complete rows. To be a copy, a column must share
-        half of its rows, and at least 10.
+        With "omit", a pair uses its complete rows. To repeat another, a column must
+        share half of its rows with it, and at least 10.
     n_jobs : int, default=None
         Workers. The result does not depend on it.
     verbose : int, default=0
@@ -103,7 +110,25 @@ class RedundancyFilter(ColumnSelector):
                 waiting = self._drop_copies(engine, table, kept, waiting[_ROUND:])
                 progress.update(n_before - len(waiting))
         self._keep(np.unique(self.kept_for_))
+        if not self.support_.all():
+            self._warn_if_chance_repeats(engine, table)
         return self
+
+    def _warn_if_chance_repeats(self, engine: Engine, table: Table) -> None:
+        """Shuffle some of the columns, and see whether they still repeat a kept one."""
+        some = np.linspace(0, len(table) - 1, min(len(table), _N_DECOYS)).astype(np.intp)
+        decoys = shuffled_apart(table.take(some), np.random.default_rng(FIXED_SEED))
+        kept, is_dropped = np.flatnonzero(self.support_), np.zeros(len(decoys), dtype=bool)
+        for batch in column_batches(len(kept), max(table.n_samples, _N_DECOYS)):
+            is_dropped |= self._repeats(engine, table.take(kept[batch]), decoys).any(axis=0)
+        if is_dropped.any():
+            warn(
+                f"Chance alone reaches threshold={self.threshold} in these {table.n_samples} "
+                f"rows: {is_dropped.sum()} of {len(decoys)} shuffled columns would be dropped "
+                f"too, so some of the {len(table) - len(kept):,} dropped columns may repeat "
+                "nothing. Raise the threshold, drop near-empty columns first, or use a finer "
+                "measure, such as 'pearson'."
+            )
 
     def _thin(self, engine: Engine, table: Table, columns: Array) -> Array:
         """Return those of some columns that repeat no earlier kept one among them."""
@@ -117,7 +142,7 @@ class RedundancyFilter(ColumnSelector):
 
     def _drop_copies(self, engine: Engine, table: Table, kept: Array, columns: Array) -> Array:
         """Return the columns that repeat none of `kept`."""
-        for batch in batches(len(columns), _BATCH_VALUES // max(table.n_samples, _ROUND)):
+        for batch in column_batches(len(columns), max(table.n_samples, _ROUND)):
             repeats = self._repeats(engine, table.take(kept), table.take(columns[batch]))
             is_copy = repeats.any(axis=0)
             self.kept_for_[columns[batch][is_copy]] = kept[repeats.argmax(axis=0)[is_copy]]
@@ -125,8 +150,11 @@ class RedundancyFilter(ColumnSelector):
 
     def _repeats(self, engine: Engine, left: Table, right: Table | None) -> Array:
         """Tell, for each pair, whether the right column repeats the left one."""
-        least = lowest_tie(np.array(float(self.threshold))).item()
+        least = lowest_tie(float(self.threshold))
         repeats = engine.matrix(left, right, to_beat=lambda rows, columns: least) >= least
+        # Ties can keep a column's score with itself under the threshold.
+        copies = Engine(AreCopies(engine.measure.rank_based), engine.scheduler, engine.gaps)
+        repeats |= copies.matrix(left, right) > 0
         if engine.gaps:
             one, other = (
                 1.0 - np.isnan(t.dense()) for t in (left, left if right is None else right)

@@ -2,9 +2,8 @@
 
 from typing import Any, Self
 
-from .._engine import (
-    Engine,
-    Scheduler,
+from .._engine import Engine, Scheduler
+from .._inference import (
     rank_columns,
     score_against_target,
     warn_if_tie_is_cut,
@@ -121,11 +120,11 @@ class SelectKDependent(RankingSelector):
         k = self._how_many(len(table))
         engine = Engine(self.measure, Scheduler(self.n_jobs, self.verbose), table.has_gaps)
         self.scores_, self.pvalues_ = score_against_target(
-            engine, table, target, self.n_permutations, self.random_state
+            [engine], table, target.table, self.n_permutations, self.random_state
         )
         if self.pvalues_ is not None:
             warn_if_too_few_permutations(self.n_permutations, self.pvalues_)
-        ranked = rank_columns(engine, table, target, self.scores_, k, self.ranking)
+        ranked = rank_columns(engine, table, target.table, self.scores_, k, self.ranking)
         self.selected_, self.merit_ = ranked.columns[:k], ranked.merits[:k]
         self._warn_of_constants(ranked.are_constant[:k].sum())
         if not ranked.are_constant[k - 1]:

@@ -14,8 +14,8 @@ from .._validation import read_samples
 from ..measures import Measure
 
 GEOMETRIC = ("local_scaling", "rbf", "nearest_neighbors")
-MAX_DENSE_ROWS = 2000
-_SCALE_NEIGHBOUR = 7
+MAX_DENSE_ROWS = 2000  # beyond this, a full eigendecomposition takes many seconds
+_SCALE_NEIGHBOUR = 7  # the usual choice for local scaling: near, but not one lucky neighbour
 _BATCH_SCORES = 2**22
 
 

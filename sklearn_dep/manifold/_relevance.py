@@ -17,7 +17,7 @@ from .._validation import (
 )
 
 EM_STARTS = ("deterministic", "random", "k-means")
-_MAX_EXACT_VALUES = 4096
+_MAX_EXACT_VALUES = 4096  # a longer vector is binned, which bounds the cost of a step of EM
 _STEPS_PER_DEVIATION = 256  # far finer than the narrowest mode that the floor allows
 _NO_MODES = (0.0, 0.5, 0.0, 1.0, 0.0, 1.0)
 

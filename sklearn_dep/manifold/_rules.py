@@ -6,12 +6,15 @@ from scipy.ndimage import gaussian_filter1d
 from .._typing import Array
 from ._relevance import standardise
 
-_CLEAR_DROP = 0.2
+_CLEAR_DROP = 0.2  # between eigenvalues; a single cloud's fall by smaller steps
+# A cluster keeps 95% of a walk's steps, and its vector jumps by a tenth of its range.
 _HARDLY_LEAVES, _JUMP = 0.95, 0.1
-_VALLEY_DEPTH = 0.1
-_BANDWIDTH = 0.15
-_IGNORED_TAIL = 0.03
-_GRID_STEP = 0.01
+_VALLEY_DEPTH = 0.1  # of the lower peak; sampling noise makes only shallower dips
+# In deviations: wide enough to smooth noise, and on a grid much finer than that.
+_BANDWIDTH, _GRID_STEP = 0.15, 0.01
+_IGNORED_TAIL = 0.03  # so that a few outliers are no second peak
+# Leaks under this are noise in a graph of 300 samples, and less so in a larger one.
+_LEAST_LEAK, _ROWS_OF_LEAST_LEAK = 1e-4, 300
 
 
 def select_vectors(rule: str, values: Array, vectors: Array, relevance: Array) -> tuple[Array, str]:
@@ -25,7 +28,7 @@ def select_vectors(rule: str, values: Array, vectors: Array, relevance: Array) -
     drops = -np.diff(np.maximum(values, 0))  # negative eigenvalues mark no clusters
     if rule == "guarded":
         # The walk leaves any region more slowly the more samples there are.
-        leaks = 1 - values + 1e-4 * min(300 / len(vectors), 1)
+        leaks = 1 - values + _LEAST_LEAK * min(_ROWS_OF_LEAST_LEAK / len(vectors), 1)
         stands_out = (relevance > 0.5) & (leaks[1:] > 2 * leaks[:-1])
         for j in positions[::-1]:
             if drops[j] > _CLEAR_DROP or (stands_out[j] and has_valley(vectors[:, j])):

@@ -10,9 +10,9 @@ from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh, splu
 from .._typing import Array
 from ._affinity import MAX_DENSE_ROWS
 
-_NEGLIGIBLE = 1e-12
-_NEARLY_SEPARATE = 1e-5
-_LANCZOS_RESTARTS = 60
+_NEGLIGIBLE = 1e-12  # a weight or an eigenvalue that rounding could have made
+_NEARLY_SEPARATE = 1e-5  # Lanczos can miss repeats among eigenvalues this close to 1
+_LANCZOS_RESTARTS = 60  # after these, factorising the graph is the quicker way
 
 
 class Spectrum(NamedTuple):

@@ -7,6 +7,7 @@ import numpy as np
 from sklearn.base import BaseEstimator
 
 from .._columns import Columns
+from .._constants import MIN_ROWS
 from .._typing import Array, Data
 from .._validation import read_pair
 
@@ -65,7 +66,7 @@ class Measure(BaseEstimator, ABC):
     @property
     def min_samples(self) -> int:
         """The fewest rows that can be scored."""
-        return 3
+        return MIN_ROWS
 
     @abstractmethod
     def prepare(self, columns: Columns) -> Any:
@@ -100,9 +101,17 @@ class Measure(BaseEstimator, ABC):
     def check_parameters(self) -> None:
         """Raise a ValueError for a bad parameter."""
 
-    def seconds_per_pair(self, n_samples: int) -> float:
-        """Guess the cost of one pair. It sizes tiles and changes no value."""
+    def work_per_pair(self, n_samples: int) -> float:
+        """Return the fixed price of one pair, in nominal seconds.
+
+        It sets the numbers of shuffles that the user does not give, so changing it can
+        change merits and q-values. To follow a change in speed, use `seconds_per_pair`.
+        """
         return 1e-5 + 1e-7 * n_samples
+
+    def seconds_per_pair(self, n_samples: int) -> float:
+        """Guess the cost of one pair, by default its price. It sizes tiles and changes no value."""
+        return self.work_per_pair(n_samples)
 
     def advice_if_slow(self, n_samples: int, n_pairs: int) -> str | None:
         """Return a warning's text if a cheaper setting should be considered; by default None."""

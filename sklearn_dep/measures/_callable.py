@@ -31,7 +31,7 @@ class CallableMeasure(Measure):
     def prepared_bytes(self, n_samples: int) -> int:
         return 8 * n_samples
 
-    def seconds_per_pair(self, n_samples: int) -> float:
+    def work_per_pair(self, n_samples: int) -> float:
         return 2e-4 + 1e-6 * n_samples
 
     def _call(self, x: Array, y: Array) -> float:

@@ -103,8 +103,8 @@ class CCC(Measure):
         """Return the size of one prepared variable."""
         return n_samples + 8 * len(self._cluster_counts(n_samples))
 
-    def seconds_per_pair(self, n_samples: int) -> float:
-        """Guess the cost of one pair."""
+    def work_per_pair(self, n_samples: int) -> float:
+        """Return the fixed price of one pair."""
         ks = self._cluster_counts(n_samples)
         passes = 1 if sum(ks) < 400 else 4 * len(ks) ** 2
         return 1.3e-10 * min(sum(ks), 250) ** 2 + 4e-10 * n_samples * passes

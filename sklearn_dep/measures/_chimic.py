@@ -27,9 +27,9 @@ class _GreedySearch(GridSearch):
         super().check_parameters()
         check_real("threshold", self.threshold, 0, 1, strict=True)
 
-    def seconds_per_pair(self, n_samples: int) -> float:
-        """Guess the cost of one pair."""
-        return (1 + self._searches_back) * self._seconds_of_passes(n_samples)
+    def work_per_pair(self, n_samples: int) -> float:
+        """Return the fixed price of one pair."""
+        return (1 + self._searches_back) * self._work_of_passes(n_samples)
 
     def _max_rows(self, n: int) -> int:
         return math.floor(self._budget(n) / 2 + 0.5)

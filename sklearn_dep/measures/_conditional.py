@@ -51,9 +51,9 @@ class ConditionalGain(Measure):
     def prepared_bytes(self, n_samples: int) -> int:
         return self.copula.prepared_bytes(n_samples)
 
-    def seconds_per_pair(self, n_samples: int) -> float:
+    def work_per_pair(self, n_samples: int) -> float:
         slices = 25 if self.copula.estimator == "empirical" and not self.target.nominal[0] else 3
-        return slices * self.copula.seconds_per_pair(n_samples)
+        return slices * self.copula.work_per_pair(n_samples)
 
     def for_rows(self, rows: Array) -> "ConditionalGain":
         first = np.zeros(len(rows), dtype=np.intp)

@@ -96,8 +96,8 @@ class CopulaEntropy(Measure):
         """Return the size of one prepared variable."""
         return 5 * n_samples
 
-    def seconds_per_pair(self, n_samples: int) -> float:
-        """Guess the cost of one pair."""
+    def work_per_pair(self, n_samples: int) -> float:
+        """Return the fixed price of one pair."""
         if self.estimator == "empirical":
             return 1e-4 + 4e-7 * n_samples
         bins = self.n_bins(n_samples, 2)

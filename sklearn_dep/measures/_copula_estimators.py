@@ -53,7 +53,7 @@ class Histogram(NamedTuple):
 def _bin_of_rank(n: int, bins: int) -> tuple[Array, int]:
     """Map twice each rank to the bin of rank / (n + 1)."""
     bins = min(bins, 2 * (n + 1))  # by then every rank has a bin of its own
-    table = np.arange(2 * n + 1) * bins // (2 * (n + 1))
+    table = np.arange(2 * n + 1, dtype=np.int64) * bins // (2 * (n + 1))
     return table.astype(counting.label_dtype(bins)), bins
 
 

@@ -75,11 +75,11 @@ class Correlation(Measure):
         """Return the size of one prepared variable."""
         return 8 * n_samples + self._in_bits(n_samples) * n_samples * (n_samples + 64) // 8
 
-    def seconds_per_pair(self, n_samples: int) -> float:
-        """Guess the cost of one pair."""
+    def work_per_pair(self, n_samples: int) -> float:
+        """Return the fixed price of one pair."""
         if self.kind == "pearson":
             return 1e-8 + 5e-11 * n_samples
-        return 2e-8 + 3e-12 * n_samples**2 if self._in_bits(n_samples) else 8e-9 * n_samples
+        return 2e-8 + 3e-12 * n_samples**2 if n_samples <= 384 else 8e-9 * n_samples
 
     def _in_bits(self, n_samples: int) -> bool:
         return self.kind == "kendall" and n_samples <= kendall.MAX_IN_BITS

@@ -8,7 +8,7 @@ from .._typing import Array
 from .._validation import check_flag
 from ._base import Measure
 
-_ROUNDING = 1e-13
+_ROUNDING = 1e-13  # a covariance this far under its own terms is only their rounding
 
 
 class DistanceCorrelation(Measure):
@@ -71,9 +71,9 @@ class DistanceCorrelation(Measure):
         """Return the size of one prepared variable."""
         return 24 * n_samples + 4 * n_samples**2 * (n_samples <= distance.MAX_WHOLE)
 
-    def seconds_per_pair(self, n_samples: int) -> float:
-        """Guess the cost of one pair."""
-        return 3e-11 * n_samples**2 if n_samples <= distance.MAX_WHOLE else 2.5e-8 * n_samples
+    def work_per_pair(self, n_samples: int) -> float:
+        """Return the fixed price of one pair."""
+        return 3e-11 * n_samples**2 if n_samples <= 200 else 2.5e-8 * n_samples
 
     def _correlate(self, x: distance.Distanced, y: distance.Distanced) -> Array:
         matched = x.ranked.matched

@@ -132,8 +132,8 @@ class GridSearch(Measure):
         """Return B, the most cells that a grid may have."""
         return max(float(n**self.alpha if self.alpha <= 1 else min(self.alpha, n)), 4.0)
 
-    def _seconds_of_passes(self, n: int) -> float:
-        """Guess the cost of finding clumps for every aim, both ways; it grows past the cache."""
+    def _work_of_passes(self, n: int) -> float:
+        """Return the price of finding clumps for every aim, both ways; it grows past the cache."""
         return self._budget(n) * (5e-9 * n * (1 + n / 10**6) + 3e-7)
 
     def _max_clumps(self, max_columns: Array, n: int) -> Array:

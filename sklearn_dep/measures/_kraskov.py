@@ -79,8 +79,8 @@ class KraskovMI(Measure):
         """Return the size of one prepared variable."""
         return 24 * n_samples
 
-    def seconds_per_pair(self, n_samples: int) -> float:
-        """Guess the cost of one pair."""
+    def work_per_pair(self, n_samples: int) -> float:
+        """Return the fixed price of one pair."""
         return n_samples * (4e-8 + 1.5e-9 * math.sqrt(n_samples * self.n_neighbors))
 
     def _scaled(self, columns: Columns, is_matched: bool) -> kraskov.Scaled:

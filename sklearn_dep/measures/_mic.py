@@ -11,7 +11,8 @@ from .._validation import check_choice
 from ._grid_search import GridSearch, normalised_information
 
 _MAX_ROWS_OF_ONE_CALL = 2000  # longer variables need several, for Ctrl-C to act
-_MAX_SCREENED_CELLS = 32
+# Outside these limits a screen costs more than it saves. They change no result.
+_MAX_SCREENED_CELLS, _MIN_SCREENED_PAIRS = 32, 8
 
 
 class _CharacteristicMatrix(GridSearch):
@@ -24,10 +25,10 @@ class _CharacteristicMatrix(GridSearch):
         super().check_parameters()
         check_choice("estimator", self.estimator, ("approx", "e"))
 
-    def seconds_per_pair(self, n_samples: int) -> float:
-        """Guess the cost of one pair."""
+    def work_per_pair(self, n_samples: int) -> float:
+        """Return the fixed price of one pair."""
         n_clumps = min(self.c * self._budget(n_samples) / 2, n_samples)
-        return self._seconds_of_passes(n_samples) + 3e-9 * n_clumps**2
+        return self._work_of_passes(n_samples) + 3e-9 * n_clumps**2
 
     def _max_rows(self, n: int) -> int:
         return math.floor(self._budget(n) / 2)
@@ -133,11 +134,10 @@ class MIC(_CharacteristicMatrix):
         plan = _whole_plan(n, self.alpha, self.c, self.estimator)
         return mic.best_of_pair(pair.codes, pair.n_levels, plan, entropy_table(n).terms)
 
-    def seconds_per_pair(self, n_samples: int) -> float:
-        """Guess the cost of one pair."""
-        return super().seconds_per_pair(n_samples) / (
-            4 if n_samples <= mic.screen.MAX_SAMPLES else 1
-        )
+    def work_per_pair(self, n_samples: int) -> float:
+        """Return the fixed price of one pair."""
+        work = super().work_per_pair(n_samples)
+        return work / 4 if n_samples <= 224 else work
 
     def characteristic_cells(
         self, pair: Columns, one_way_diagonal: bool = False
@@ -157,30 +157,59 @@ class MIC(_CharacteristicMatrix):
         return {shape: cells[shape].item() for shape in sorted(cells)}
 
     def _score_ordered(self, left: Sorted, right: Sorted, floor: Array | float = 0.0) -> Array:
-        n, n_pairs = left.codes.shape[1], math.prod(left.shape_against(right))
-        if n > mic.screen.MAX_SAMPLES or n_pairs < 8 or self._budget(n) > _MAX_SCREENED_CELLS:
+        if not self._is_worth_screening(left, right):
             return self._best_both_ways(left, right, self._improve, floor)
-        plan = self._plan(self._aims(left), n)
-        forward = mic.screen.upper_bounds(left, right, plan)
-        backward = forward if left is right else mic.screen.upper_bounds(right, left, plan)
-        best = np.zeros(forward.shape[:-1]) + floor
-        best = np.minimum(best, best.T) if left is right else best
-        # The grid with the highest bound nearly always wins, and then spares the rest.
-        highest = np.maximum(forward.max(axis=-1), backward.max(axis=-1).T)
-        for is_first in (True, False):
-            for source, cut, bounds in [(left, right, forward), (right, left, backward)][
-                : 2 - (left is right)
-            ]:
-                due = np.where((bounds == highest[..., None]) == is_first, bounds, 0)
-                best, highest = mic.raise_best(source, cut, plan, best, due).T, highest.T
-            best = np.maximum(best, best.T) if left is right else best
-        return best
+        plan = self._plan(self._aims(left), left.codes.shape[1])
+        best = np.zeros(left.shape_against(right)) + floor
+        if left is right:
+            return _screened_within(left, plan, best)
+        return _screened_between(left, right, plan, best)
+
+    def _is_worth_screening(self, left: Sorted, right: Sorted) -> bool:
+        n = left.codes.shape[1]
+        return (
+            n <= mic.screen.MAX_SAMPLES
+            and self._budget(n) <= _MAX_SCREENED_CELLS
+            and math.prod(left.shape_against(right)) >= _MIN_SCREENED_PAIRS
+        )
 
     def _improve(self, source: Sorted, cut: Sorted, aims: Array, best: Array) -> Array:
         return mic.raise_best(source, cut, self._plan(aims, cut.codes.shape[1]), best)
 
     def _score_classes(self, classes: Sorted, cut: Sorted) -> Array:
         return self._class_cells(classes, cut).max(axis=-1)
+
+
+def _screened_between(left: Sorted, right: Sorted, plan: Array, best: Array) -> Array:
+    """Raise `best` by the grids that have either side as their rows, likeliest first."""
+    forward = mic.screen.upper_bounds(left, right, plan)  # (left, right, line of the plan)
+    backward = mic.screen.upper_bounds(right, left, plan)  # (right, left, line of the plan)
+    highest = np.maximum(forward.max(axis=-1), backward.max(axis=-1).T)
+    rounds = zip(_in_two_rounds(forward, highest), _in_two_rounds(backward, highest.T), strict=True)
+    for forward_bounds, backward_bounds in rounds:
+        best = mic.raise_best(left, right, plan, best, forward_bounds)
+        best = mic.raise_best(right, left, plan, best.T, backward_bounds).T
+    return best
+
+
+def _screened_within(block: Sorted, plan: Array, best: Array) -> Array:
+    """Do the same within one block, where entry (j, i) holds the backward grids of (i, j)."""
+    bounds = mic.screen.upper_bounds(block, block, plan)
+    one_way = bounds.max(axis=-1)
+    best = np.minimum(best, best.T)  # the two entries share a search, from the lower floor
+    for round_bounds in _in_two_rounds(bounds, np.maximum(one_way, one_way.T)):
+        best = mic.raise_best(block, block, plan, best, round_bounds)
+        best = np.maximum(best, best.T)
+    return best
+
+
+def _in_two_rounds(bounds: Array, highest: Array) -> tuple[Array, Array]:
+    """Part each pair's highest bound from its others; a bound of 0 skips a grid.
+
+    The grid with the highest bound nearly always wins, and its score then spares the rest.
+    """
+    is_highest = bounds == highest[..., None]
+    return np.where(is_highest, bounds, 0), np.where(is_highest, 0, bounds)
 
 
 @cache_by_size

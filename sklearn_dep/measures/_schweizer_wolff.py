@@ -70,8 +70,8 @@ class SchweizerWolff(Measure):
         # The midpoint rule overshoots 1 slightly for a monotone relation.
         return np.minimum(np.sqrt(90 * means) if self.kind == "gamma" else 12 * means, 1)
 
-    def seconds_per_pair(self, n_samples: int) -> float:
-        """Guess the cost of one pair."""
+    def work_per_pair(self, n_samples: int) -> float:
+        """Return the fixed price of one pair."""
         if self.kind == "spearman":
             return 1e-8 + 5e-11 * n_samples
         return self.n_grid * (6e-10 * self.n_grid + 2e-10 * n_samples)

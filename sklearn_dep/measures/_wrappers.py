@@ -50,6 +50,9 @@ class EitherWay(_Wrapper):
     def prepared_bytes(self, n_samples: int) -> int | None:
         return self._inner_bytes(n_samples)
 
+    def work_per_pair(self, n_samples: int) -> float:
+        return 2 * self.measure.work_per_pair(n_samples)
+
     def seconds_per_pair(self, n_samples: int) -> float:
         return 2 * self.measure.seconds_per_pair(n_samples)
 

@@ -62,8 +62,8 @@ class ChatterjeeXi(Measure):
         """Return the size of one prepared variable."""
         return 12 * n_samples
 
-    def seconds_per_pair(self, n_samples: int) -> float:
-        """Guess the cost of one pair; ties make it several times more."""
+    def work_per_pair(self, n_samples: int) -> float:
+        """Return the fixed price of one pair."""
         return 2e-8 + 1e-9 * n_samples
 
 

@@ -71,9 +71,10 @@ def best_grid(
     pair = table.rank(with_values=not resolved.rank_based)
     varies = pair.n_levels.min() > 1
     # A measure is never given a constant, so a line shows whether it has grids at all.
-    asked = (
-        pair if varies else read_variables(dict.fromkeys("xy", range(pair.n_samples))).rank(True)
-    )
+    asked = pair
+    if not varies:
+        line = range(pair.n_samples)
+        asked = read_variables({"x": line, "y": line}).table.rank(with_values=True)
     labels = resolved.grid_labels(asked.take([0]), asked.take([1]))
     if labels is None:
         raise ValueError(

@@ -22,6 +22,7 @@ from .._validation import (
     labels_of,
     read_samples,
     read_table,
+    warn_if_misaligned,
 )
 from ..measures import Measure, MeasureLike, get_measure, with_sign
 
@@ -78,6 +79,7 @@ def pairwise_dependence(
     Y = None if Y is None else as_table(Y)
     right = None if Y is None else read_table(Y, name="Y", nan_policy=nan_policy)
     check_same_length(left, right, "rows")
+    warn_if_misaligned(X=X, Y=Y)
     if out is not None:
         _check_out(out, left, left if right is None else right)
     scores = _score_all(get_measure(measure), left, right, out, Scheduler(n_jobs, verbose))

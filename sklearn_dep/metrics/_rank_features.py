@@ -2,32 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.stats import false_discovery_control
 
-from .._engine import (
-    RANKINGS,
-    Engine,
-    PermutationTest,
-    Scheduler,
-    combined_pvalues,
-    directions,
-    rank_columns,
-    score_against_target,
-    warn_if_too_few_permutations,
-)
+from .._engine import Engine, ListedPairs, Scheduler, directions
+from .._inference import RANKINGS, rank_columns, score_against_target, warn_if_too_few_permutations
 from .._typing import Array, Data, Seed
 from .._validation import (
     Table,
     check_choice,
     check_flag,
-    class_names,
     make_generator,
     read_strata,
     read_table,
     read_target,
+    warn_if_misaligned,
 )
 from ..measures import MeasureLike, get_measures
 from ._results import as_frame, names_at
@@ -157,37 +148,54 @@ def rank_features(
     if strata is not None and not n_permutations:
         raise ValueError("strata only affect p-values; pass n_permutations too.")
     table = read_table(X, categorical_features=categorical_features, nan_policy=nan_policy)
-    blocks = read_strata(strata, y=y)
-    table, known = read_target(
-        table, y, "classes" if per_class and target == "auto" else target, nan_policy
-    )
-    if per_class and not known.nominal[0]:
-        raise ValueError("per_class=True needs classes, but target='continuous'.")
-    classes = class_names(y) if known.nominal[0] else None
-    engines = [Engine(m, Scheduler(n_jobs, verbose), table.has_gaps) for m in get_measures(measure)]
+    kind = "classes" if per_class and target == "auto" else target
+    table, known = read_target(table, y, kind, nan_policy)
+    stratum_codes = read_strata(strata, known.is_known)
+    warn_if_misaligned(X=X, y=y, strata=strata)
+    scheduler = Scheduler(n_jobs, verbose)
+    engines = [Engine(each, scheduler, table.has_gaps) for each in get_measures(measure)]
     if len(engines) > 1 and not n_permutations:
         raise ValueError("A list of measures is combined by p-values; pass n_permutations too.")
-    seed = make_generator(random_state) if per_class else random_state
+
+    targets, group = [known.table], None
+    if per_class:
+        if known.classes is None:
+            raise ValueError("per_class=True needs classes, but target='continuous'.")
+        targets = [known.against_the_rest(code) for code in range(len(known.classes))]
+        group = np.repeat(known.classes, len(table))
+        random_state = make_generator(random_state)  # so that each class has its own shuffles
     parts = [
-        _rank_against(engines, table, each, ranking, n_permutations, seed, blocks)
-        for each in (_one_against_the_rest(known) if per_class else [known])
+        _rank_against(engines, table, each, ranking, n_permutations, random_state, stratum_codes)
+        for each in targets
     ]
-    position, score, direction, merit, *tested = map(np.concatenate, zip(*parts, strict=True))
-    pvalue = tested[0] if tested else None
-    qvalue = None if pvalue is None else false_discovery_control(pvalue)
-    if pvalue is not None and qvalue is not None:
+    entries = _Entries(*map(np.concatenate, zip(*parts, strict=True)))
+
+    pvalue = qvalue = None
+    if n_permutations:
+        pvalue, qvalue = entries.pvalue, false_discovery_control(entries.pvalue)
         warn_if_too_few_permutations(n_permutations, pvalue, qvalue)
-    coverage = 1 - table.n_missing[position] / table.n_samples
-    group = np.repeat(classes, len(table)) if per_class and classes is not None else None
-    names = names_at(table, position)
     return FeatureRanking(
-        names, position, score, direction, coverage, merit, pvalue, qvalue, group, classes
+        feature=names_at(table, entries.position),
+        position=entries.position,
+        score=entries.score,
+        direction=entries.direction,
+        coverage=table.coverage[entries.position],
+        merit=entries.merit,
+        pvalue=pvalue,
+        qvalue=qvalue,
+        group=group,
+        classes=known.classes,
     )
 
 
-def _one_against_the_rest(y: Table) -> list[Table]:
-    codes = y.rank().codes.T
-    return [Table(1.0 * (codes == c), y.nominal, y.n_missing) for c in range(codes.max() + 1)]
+class _Entries(NamedTuple):
+    """The columns against one target, strongest first."""
+
+    position: Array
+    score: Array
+    direction: Array
+    merit: Array
+    pvalue: Array  # NaN without permutations
 
 
 def _rank_against(
@@ -198,20 +206,16 @@ def _rank_against(
     n_permutations: int,
     random_state: Seed,
     strata: Array | None,
-) -> list[Array]:
-    """Return the positions, scores, directions, merits and any p-values, strongest first."""
-    if len(engines) == 1:
-        scores, pvalues = score_against_target(
-            engines[0], X, y, n_permutations, random_state, strata
-        )
-    else:
-        each = np.array([score_against_target(engine, X, y, 0, None)[0] for engine in engines])
-        test = PermutationTest(engines[0], n_permutations, random_state)
-        scores, pvalues = each[0], combined_pvalues(test, engines, X, y, each, strata)[1]
-    order, merits, *_ = rank_columns(engines[0], X, y, scores, len(X), ranking)
-    if len(engines) > 1 and pvalues is not None:
+) -> _Entries:
+    scores, pvalues = score_against_target(engines, X, y, n_permutations, random_state, strata)
+    if pvalues is None:
+        pvalues = np.full(len(X), np.nan)
+    ranked = rank_columns(engines[0], X, y, scores, len(X), ranking)
+    order, merits = ranked.columns, ranked.merits
+    if len(engines) > 1:
         by_pvalue = np.argsort(pvalues[order], kind="stable")
         order, merits = order[by_pvalue], merits[by_pvalue]
-    graded = Table(y.keys, np.array([not y.rank().has_order]), y.n_missing)
-    columns = [order, scores[order], directions(X, order, graded, 0 * order), merits]
-    return columns if pvalues is None else [*columns, pvalues[order]]
+    # Two classes have a direction, from the first to the second.
+    graded = Table.of_numbers(y.keys, nominal=not y.rank().has_order)
+    direction = directions(ListedPairs.with_target(X, graded, order))
+    return _Entries(order, scores[order], direction, merits, pvalues[order])

@@ -5,16 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import false_discovery_control
 
-from .._engine import (
-    RANKINGS,
-    Engine,
-    Scheduler,
-    rank_columns,
-    score_against_target,
-    warn_if_too_few_permutations,
-)
+from .._engine import Engine, Scheduler
+from .._inference import RANKINGS, rank_columns, score_against_target, warn_if_too_few_permutations
 from .._typing import Array, Data, Seed
-from .._validation import TARGETS, check_choice, check_integer, read_table, read_target
+from .._validation import (
+    TARGETS,
+    check_choice,
+    check_integer,
+    read_table,
+    read_target,
+    warn_if_misaligned,
+)
 from ..measures import MeasureLike, get_measure
 
 
@@ -33,12 +34,13 @@ class ScoreFunction:
     def __call__(self, X: Data, y: Data) -> Array | tuple[Array, Array]:
         table = read_table(X, nan_policy=self.nan_policy)
         table, target = read_target(table, y, self.target, self.nan_policy)
+        warn_if_misaligned(X=X, y=y)
         engine = Engine(self.measure, Scheduler(self.n_jobs), table.has_gaps)
         scores, pvalues = score_against_target(
-            engine, table, target, self.n_permutations, self.random_state
+            [engine], table, target.table, self.n_permutations, self.random_state
         )
         if self.ranking == "evidence":
-            ranked = rank_columns(engine, table, target, scores, len(table), self.ranking)
+            ranked = rank_columns(engine, table, target.table, scores, len(table), self.ranking)
             scores[ranked.columns] = _decreasing(ranked.merits, ranked.tie_groups)
         if pvalues is None:
             return scores

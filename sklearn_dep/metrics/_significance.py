@@ -5,15 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._engine import (
-    Engine,
-    PermutationTest,
-    Scheduler,
-    combined_pvalues,
-    warn_if_too_few_permutations,
-)
+from .._engine import Engine, Scheduler
+from .._inference import PermutationTest, warn_if_too_few_permutations
 from .._typing import Data, Seed
-from .._validation import check_scorable, read_strata, read_variables
+from .._validation import check_scorable, read_strata, read_variables, warn_if_misaligned
 from ..measures import MeasureLike, get_measures, score_columns
 
 
@@ -87,26 +82,16 @@ def dependence_test(
     0.001
     """
     engines = [Engine(each, Scheduler(n_jobs)) for each in get_measures(measure)]
-    test = PermutationTest(engines[0], n_permutations, random_state)
-    table, blocks = read_variables({"x": x, "y": y}, nan_policy), read_strata(strata, x=x, y=y)
+    test = PermutationTest(engines, n_permutations, random_state)
+    pair, is_kept = read_variables({"x": x, "y": y}, nan_policy)
+    stratum_codes = read_strata(strata, is_kept)
+    warn_if_misaligned(x=x, strata=strata)
     scores = np.empty((len(engines), 1))
     for m, engine in enumerate(engines):
-        check_scorable(engine.measure, table, n_pairs=n_permutations + 1)
-        scores[m] = score_columns(
-            engine.measure, table.rank(with_values=not engine.measure.rank_based)
-        )
-    left, right, first = table.take([0]), table.take([1]), np.array([0])
-    if len(engines) > 1:
-        statistic, pvalue = combined_pvalues(test, engines, left, right, scores, blocks)
-    elif blocks is None:
-        statistic, pvalue = (
-            scores[0],
-            test.to_pvalues(test.count(left, first, right, first, scores[0])),
-        )
-    else:
-        statistic, pvalue = (
-            scores[0],
-            test.to_pvalues(test.count_within(blocks, left, right, scores[0])),
-        )
+        check_scorable(engine.measure, pair, n_pairs=n_permutations + 1)
+        columns = pair.rank(with_values=not engine.measure.rank_based)
+        scores[m] = score_columns(engine.measure, columns)
+    least, pvalue = test.against_target(pair.take([0]), pair.take([1]), scores, stratum_codes)
     warn_if_too_few_permutations(n_permutations, pvalue)
+    statistic = scores if len(engines) == 1 else least
     return DependenceTestResult(statistic.item(), pvalue.item())

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .._engine import RANKINGS, Engine, PairSearch, Scheduler, check_pairs_fit, directions
+from .._engine import Engine, ListedPairs, Scheduler, directions
+from .._inference import RANKINGS, PairSearch, check_pairs_fit
 from .._typing import Array, Data, Seed
 from .._validation import (
     as_table,
@@ -13,6 +14,7 @@ from .._validation import (
     check_same_length,
     check_scorable,
     read_table,
+    warn_if_misaligned,
 )
 from ..measures import MeasureLike, either_way, get_measure
 from ._results import as_frame, names_at
@@ -39,6 +41,10 @@ class TopPairs:
         Spearman's rho of each pair; NaN for labels.
     merit : ndarray of float
         What decided the order: the score, lowered for gaps and for ties that chance favours.
+    qvalue_kind : {"exact", "decoy", "upper bound"} or None
+        How the q-values were found: by Benjamini and Hochberg's correction of every pair's
+        p-value; from searches of shuffled columns; or by that correction with the pairs not
+        returned counted as p = 1.
 
     Examples
     --------
@@ -58,6 +64,7 @@ class TopPairs:
     feature_j: Array | None = None
     direction: Array | None = None
     merit: Array | None = None
+    qvalue_kind: str | None = None
 
     def __len__(self) -> int:
         return len(self.score)
@@ -128,6 +135,7 @@ def top_pairs(
     -----
     Where columns have few patterns of ties, the q-values are Benjamini and Hochberg's.
     Otherwise they come from repeating the search with each column shuffled on its own.
+    The result's ``qvalue_kind`` says which.
 
     Examples
     --------
@@ -149,6 +157,7 @@ def top_pairs(
     left = read_table(X, categorical_features=categorical_features, nan_policy=nan_policy)
     right = left if Y is None else read_table(as_table(Y), name="Y", nan_policy=nan_policy)
     check_same_length(left, right, "rows")
+    warn_if_misaligned(X=X, Y=Y)
     if Y is None and len(left) < 2:
         raise ValueError("X has 1 column, but a pair needs at least 2.")
     measure, gaps = get_measure(measure), left.has_gaps or right.has_gaps
@@ -157,8 +166,18 @@ def top_pairs(
     if threshold is None and k is not None:
         check_pairs_fit(min(k, search.n_pairs))
     check_scorable(measure, left, right, n_pairs=search.n_pairs)
-    pairs, pvalue, qvalue = search.run(n_permutations, random_state)
-    i, j, score, coverage, merit = (pairs[field].copy() for field in pairs.dtype.names or ())
-    names = names_at(left, i), names_at(right, j)
-    direction = directions(left, i, right, j)
-    return TopPairs(i, j, score, coverage, pvalue, qvalue, *names, direction, merit)
+    found = search.run(n_permutations, random_state)
+    i, j = found.records["i"].copy(), found.records["j"].copy()
+    return TopPairs(
+        i=i,
+        j=j,
+        score=found.records["score"].copy(),
+        coverage=found.records["coverage"].copy(),
+        pvalue=found.pvalues,
+        qvalue=found.qvalues,
+        feature_i=names_at(left, i),
+        feature_j=names_at(right, j),
+        direction=directions(ListedPairs(left, i, right, j)),
+        merit=found.records["merit"].copy(),
+        qvalue_kind=found.qvalue_kind,
+    )

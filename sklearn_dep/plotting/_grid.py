@@ -74,10 +74,11 @@ class GridDisplay:
             The drawn display.
         """
         grid = best_grid(x, y, measure=measure, nan_policy=nan_policy)
-        table = read_variables({"x": x, "y": y}, nan_policy)
+        table = read_variables({"x": x, "y": y}, nan_policy).table
         name = type(get_measure(measure)).__name__
         display = cls(_points(table, 0), _points(table, 1), grid, name=name).plot(ax=ax)
-        display.ax_.set(xlabel=_name(x, "x"), ylabel=_name(y, "y"))
+        display.ax_.set_xlabel(_name(x, "x"), parse_math=False)
+        display.ax_.set_ylabel(_name(y, "y"), parse_math=False)
         return display
 
     def plot(self, ax: Any = None) -> Self:
@@ -95,6 +96,10 @@ class GridDisplay:
             # matplotlib puts labels at 0, 1, 2, ...
             for edge in (np.arange(1, len(set(values))) - 0.5 if edges is None else edges[1:-1])
         ]
+        for values, axis in ((self.x, self.ax_.xaxis), (self.y, self.ax_.yaxis)):
+            if np.asarray(values).dtype.kind == "U":
+                for label in axis.get_ticklabels():
+                    label.set_parse_math(False)
         self.ax_.set_title(f"{self.name} = {self.grid.score:.2f}")
         return self
 

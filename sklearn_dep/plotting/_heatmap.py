@@ -124,8 +124,8 @@ class DependenceMatrixDisplay:
         ticks = range(0, len(matrix), -(-len(matrix) // _MAX_LABELS))
         names = [str(labels[self.order_[tick]]) for tick in ticks]
         size = min(10, 330 / len(names))
-        self.ax_.set_xticks(ticks, names, rotation=90, fontsize=size)
-        self.ax_.set_yticks(ticks, names, fontsize=size)
+        self.ax_.set_xticks(ticks, names, rotation=90, fontsize=size, parse_math=False)
+        self.ax_.set_yticks(ticks, names, fontsize=size, parse_math=False)
         return self
 
 

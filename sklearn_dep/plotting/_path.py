@@ -120,7 +120,8 @@ class SelectionPathDisplay:
         self.stop_ = self.ax_.axvline(n, color=VERMILION, linestyle="--", label=f"stopped at {n}")
         width = self.ax_.get_position().width * self.figure_.get_figwidth()
         size = min(10, 65 * width / len(names))
-        self.ax_.set_xticks(np.arange(1, len(names) + 1), names, rotation=90, fontsize=size)
+        ticks = np.arange(1, len(names) + 1)
+        self.ax_.set_xticks(ticks, names, rotation=90, fontsize=size, parse_math=False)
         self.ax_.set(xlabel="features, in the order picked", ylabel=self.ylabel)
         legend_beside(self.ax_)
         return self

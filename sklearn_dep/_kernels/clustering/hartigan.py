@@ -10,7 +10,7 @@ from ..._typing import Array
 from ..compiling.jit import kernel, signed, step
 from ..compiling.lanes import WIDTH, add_square, load, store
 
-_MAX_SWEEPS = 30
+_MAX_SWEEPS = 30  # a guard: runs end by themselves long before
 
 
 @kernel

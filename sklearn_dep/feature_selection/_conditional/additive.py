@@ -7,24 +7,26 @@ from scipy.special import chdtri
 from sklearn.linear_model import LogisticRegression, Ridge
 
 from ..._typing import Array
-from ..._validation import Table
+from ..._validation import Table, Target
 from .standardised import Standardised
 
+# Against classes, values are clipped at so many deviations, or one outlier would be a marker.
 _CLIP = 2.5
-# Each column gets this many times its variance, plus a floor, as noise of its own.
+# Each column gets this many times its variance, plus a floor, as noise of its own. With far
+# more columns than rows, correlations among the picks are mostly noise, so they count little.
 _SHRINKAGE, _FLOOR = 4, 0.1
 
 
 class Additive:
     """The columns' contrasts and variances, conditioned on the picks one Cholesky row at a time."""
 
-    def __init__(self, table: Table, target: Table, alpha: float) -> None:
-        n, has_classes = table.n_samples, bool(target.nominal[0])
+    def __init__(self, table: Table, target: Target, alpha: float) -> None:
+        n, has_classes = table.n_samples, target.has_classes
         self.values = Standardised(table, _CLIP if has_classes else np.inf)
-        totals = (1 - table.n_missing / n).astype(np.float32)  # a gap adds no variance
-        self._codes = target.rank().codes[0] if has_classes else None
+        totals = table.coverage.astype(np.float32)  # a gap adds no variance
+        self._codes = target.codes if has_classes else None
         if self._codes is None:
-            self._y = Standardised(target, np.inf).columns([0])[:, 0]
+            self._y = Standardised(target.table, np.inf).columns([0])[:, 0]
             self._means = self.values.products(self._y[None] / n)
             explained, self._variances, df = self._means[0] ** 2, totals + 1, 1
         else:

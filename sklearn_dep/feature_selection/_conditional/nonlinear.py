@@ -10,14 +10,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
-from ..._engine import Scheduler, batches
+from ..._engine import Scheduler, column_batches
 from ..._typing import Array
 from ..._validation import Table
 from .pair_scan import all_pairs
 from .terms import FLOOR, terms_of
 
-_BATCH_VALUES = 2**20
-_MAX_CURVES, _MAX_COLUMNS = 10, 1000
+# Each curve that is removed from the residuals costs two degrees of freedom, so few are.
+_MAX_CURVES = 10
+_MAX_COLUMNS = 1000  # of significant ones that compete for a pick; far more than any panel
 
 
 class Findings(NamedTuple):
@@ -75,7 +76,7 @@ def _statistics(weights: Array, terms: Array) -> Array:
 
 
 def _each_batch(table: Table) -> Iterator[tuple[slice, Array, Array]]:
-    for batch in batches(len(table), _BATCH_VALUES // table.n_samples):
+    for batch in column_batches(len(table), table.n_samples):
         yield batch, *terms_of(table.take(batch))
 
 

@@ -12,7 +12,7 @@ from ..._validation import Table
 from .terms import FLOOR, terms_of
 
 _TILE_WIDTH, _TILE_VALUES = 512, 2**22
-_MAX_PAIRS_OF_TILE = 2000
+_MAX_PAIRS_OF_TILE = 2000  # bounds the memory where nearly all pairs interact; the best stay
 
 
 class _Tile(NamedTuple):

@@ -13,7 +13,9 @@ from .._greedy import Candidates
 from .additive import Additive
 from .nonlinear import Findings, search
 
-_PICKS_OF_LINEAR_MODEL = 10
+# The model whose residuals are searched is as large as a default panel, with 4 rows a pick.
+_PICKS_OF_LINEAR_MODEL, _ROWS_PER_PICK = 10, 4
+# A default scan of all pairs takes under a minute, and holds 270 MB of terms.
 _MAX_PAIR_VALUES, _MAX_SCANNED_VALUES = 1e11, 2**25
 
 
@@ -135,10 +137,10 @@ class ConditionalSelector(DependenceSelector):
         table, target = self._read(X, y)
         _refuse_labels(table)
         k = self._how_many(len(table))
-        candidates = Candidates(table, target, self.include, k, "evidence")
+        candidates = Candidates(table, target.table, self.include, k, "evidence")
         scheduler = Scheduler(self.n_jobs, self.verbose)
         additive = Additive(table, target, self.alpha)
-        findings = self._search(table, target, additive, scheduler)
+        findings = self._search(table, target.table, additive, scheduler)
 
         path = []
         with scheduler.progress(k, "picks") as progress:
@@ -169,8 +171,8 @@ class ConditionalSelector(DependenceSelector):
                 additive.copy(),
                 Candidates(table, target, self.include, len(table), "evidence"),
             )
-            for _ in range(min(_PICKS_OF_LINEAR_MODEL, len(table), max(n // 4, 1))):
-                candidates.pick(int(candidates.best(model.gains())[0]))
+            for _ in range(min(_PICKS_OF_LINEAR_MODEL, len(table), max(n // _ROWS_PER_PICK, 1))):
+                candidates.pick(candidates.best(model.gains()))
                 model.condition_on(candidates.picked[-1])
             affordable = int(min(math.sqrt(2 * _MAX_PAIR_VALUES / n), _MAX_SCANNED_VALUES / n))
             most = affordable if isinstance(self.max_scanned, str) else self.max_scanned
@@ -190,7 +192,7 @@ class ConditionalSelector(DependenceSelector):
 
 def _next(candidates: Candidates, additive: Additive, findings: Findings) -> tuple[int, str, float]:
     """Return the next column, the reason for it and its criterion."""
-    j = int(candidates.best(additive.gains())[0])
+    j = candidates.best(additive.gains())
     rivals = [] if candidates.next_is_forced else list(filter(candidates.is_new, findings.best))
     discounts = additive.unlikeness([j, *rivals], candidates.picked)
     linear = float(additive.evidence[j] * discounts[0])

@@ -5,12 +5,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..._engine import batches
+from ..._engine import column_batches
 from ..._kernels import from_least, scaling
 from ..._typing import Array
 from ..._validation import Table
-
-_BATCH_VALUES = 2**21
 
 
 class Standardised:
@@ -20,9 +18,7 @@ class Standardised:
         self._offsets = np.zeros(len(table), np.float32)
         is_sparse, parts = sparse.issparse(table.keys), []
         self._matrix: Any = None if is_sparse else np.empty(table.keys.shape, np.float32)
-        for batch in batches(
-            len(table), _BATCH_VALUES // table.n_samples if is_sparse else len(table)
-        ):
+        for batch in column_batches(len(table), table.n_samples) if is_sparse else [slice(None)]:
             values = _finite_values(table.take(batch))
             out: Any = np.empty(values.shape, np.float32) if is_sparse else self._matrix
             scaling.standardise(values, limit, out)

@@ -1,20 +1,39 @@
-"""The bookkeeping of greedy selection: which column may be picked next."""
+"""The queue of greedy selection: which column is picked next.
 
-import hashlib
+Exact merits are costly, so a column waits with an upper bound on its merit. Only when it
+leads the queue is that bound refined. Once the leader's merit is exact, no other can win.
+"""
+
 import math
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, Protocol
 
 import numpy as np
 
-from ..._engine import MAX_SMALL_TIE, TargetStatistics, lowest_tie
-from ..._kernels import MISSING
+from ..._constants import LEVEL, MIN_ROWS
+from ..._engine import lowest_tie
+from ..._inference import MAX_SMALL_TIE, TargetStatistics
 from ..._typing import Array
 from ..._validation import Table, column_positions
+from .._copies import fingerprints
 
 # A column is picked only when none of a lower grade is left.
 _FRESH, _DUPLICATE, _UNINFORMATIVE, _PICKED = range(4)
+_CONSTANT = b""  # in the place of a fingerprint
 _VALUES_INSPECTED_AT_ONCE = 2**13
+
+
+class Bounds(Protocol):
+    """Upper bounds on the columns' merits, which can be made exact on demand."""
+
+    def merits(self) -> Array:
+        """Return every column's merit, or a bound on it."""
+
+    def are_exact(self, columns: Array) -> Array:
+        """Tell which of the columns have their true merit."""
+
+    def refine(self, columns: Array, merits: Array) -> None:
+        """Tighten the bound of at least one of the columns, which lead by these `merits`."""
 
 
 class Candidates:
@@ -25,14 +44,14 @@ class Candidates:
         self.largest_tie = 0  # among those that position decided
         self._statistics = TargetStatistics(table, target) if ranking == "evidence" else None
         self._table = table
-        # So few rows have so few orders that unrelated columns share them.
-        is_tiny = math.lgamma(table.n_samples + 1) < math.log(20 * len(table))
+        # So few rows have so few orders that unrelated columns share them by luck.
+        is_tiny = math.lgamma(table.n_samples + 1) < math.log(len(table) / LEVEL)
         self._by_values = is_tiny and ranking == "evidence"
         self._forced = column_positions("include", include, table.names, len(table))
         if len(self._forced) > k:
             raise ValueError(f"include names {len(self._forced)} columns, but k is {k}.")
         self._grades = np.full(len(table), _FRESH, np.int8)
-        self._fingerprints: set[bytes] = set()
+        self._fingerprints_of_picks: set[bytes] = set()
         self._inspected: dict[int, bytes] = {}
 
     @property
@@ -45,30 +64,37 @@ class Candidates:
         """Mask the columns not known to be picked, copies or constants."""
         return self._grades == _FRESH
 
-    def best(self, merit: Array, is_settled: Callable[[Array], Array] | None = None) -> Array:
-        """Return the next column, without picking it; or any rivals whose merit is not settled."""
-        if self.next_is_forced:
-            return np.array(self._forced[len(self.picked) :][:1])
+    def best_by(self, bounds: Bounds) -> tuple[int, Array]:
+        """Return the next column without picking it, and merits that are exact for it."""
+        merits = bounds.merits()
         while True:
-            grade = self._grades.min()
-            eligible = merit.astype(float)
-            eligible[(self._grades != grade).nonzero()] = -np.inf
-            top = int(eligible.argmax())
-            tied = np.flatnonzero(eligible >= lowest_tie(eligible[top]))
-            if is_settled is not None and not (settled := is_settled(tied)).all():
-                return tied[~settled]
-            for j, n_equal in self._in_order(tied, top):
-                # Only a column about to win is inspected, so most never are.
-                if j not in self._inspected:
-                    self._inspect_leaders(eligible)
-                self._grades[j] = max(self._grade(j), grade)
-                if self._grades[j] == grade:
-                    self.largest_tie = max(self.largest_tie, n_equal * (grade == _FRESH))
-                    return np.array([j])
+            leaders = self._leaders(merits)
+            are_exact = bounds.are_exact(leaders)
+            if not are_exact.all():
+                bounds.refine(leaders[~are_exact], merits)
+                merits = bounds.merits()
+            elif (winner := self._winner(leaders, merits)) is not None:
+                return winner, merits
+
+    def best(self, merits: Array) -> int:
+        """Return the next column by merits that are all exact, without picking it."""
+        while (winner := self._winner(self._leaders(merits), merits)) is None:
+            pass  # the leaders were copies or constants, and have gone to the back
+        return winner
+
+    def pick(self, j: int) -> None:
+        """Record a pick."""
+        self._fingerprints_of_picks.add(self._fingerprint(j))
+        self._grades[j] = _PICKED
+        self.picked.append(j)
 
     def is_new(self, j: int) -> bool:
         """Tell whether a column is neither picked, a copy of a pick nor constant."""
         return self._grades[j] == _FRESH and self._grade(j) == _FRESH
+
+    def is_constant(self, j: int) -> bool:
+        """Tell whether a column has too few rows or values to be scored."""
+        return self._fingerprint(j) == _CONSTANT
 
     def set_aside(self, j: int) -> None:
         """Treat a column as a copy of a pick."""
@@ -78,61 +104,69 @@ class Candidates:
         """Count the constants that were picked without being asked for."""
         return sum(map(self.is_constant, self.picked[len(self._forced) :]))
 
-    def _in_order(self, tied: Array, top: int) -> Iterator[tuple[int, int]]:
+    def _leaders(self, merits: Array) -> Array:
+        """Return the forced column, or those of the best grade that tie for the best merit."""
+        if self.next_is_forced:
+            return np.array([self._forced[len(self.picked)]])
+        eligible = self._of_best_grade(merits)
+        return np.flatnonzero(eligible >= lowest_tie(eligible.max()))
+
+    def _of_best_grade(self, merits: Array) -> Array:
+        eligible = merits.astype(float)
+        eligible[np.flatnonzero(self._grades != self._grades.min())] = -np.inf
+        return eligible
+
+    def _winner(self, leaders: Array, merits: Array) -> int | None:
+        """Return the first leader that keeps its grade on inspection; demote those before it."""
+        if self.next_is_forced:
+            return int(leaders[0])
+        grade = self._grades[leaders[0]]
+        for j, n_equal in self._in_order(leaders, merits):
+            # Only a column about to win is inspected, so most never are.
+            if j not in self._inspected:
+                self._inspect_best(self._of_best_grade(merits))
+            self._grades[j] = max(self._grade(j), grade)
+            if self._grades[j] == grade:
+                if grade == _FRESH:
+                    self.largest_tie = max(self.largest_tie, n_equal)
+                return j
+        return None
+
+    def _in_order(self, tied: Array, merits: Array) -> Iterator[tuple[int, int]]:
         """Yield the columns to try, each with the size of the tie that only position breaks."""
         if self._statistics is None or len(tied) <= MAX_SMALL_TIE:
-            yield top, len(tied)
+            yield int(tied[merits[tied].argmax()]), len(tied)
             return
         statistics = self._statistics(tied).astype(np.float32)
         for place in np.lexsort(-statistics[::-1]):
             yield int(tied[place]), int((statistics[:, place] == statistics.T).all(axis=1).sum())
 
-    def pick(self, j: int) -> None:
-        """Record a pick."""
-        self._fingerprints.add(self._fingerprint(j))
-        self._grades[j] = _PICKED
-        self.picked.append(j)
-
-    def is_constant(self, j: int) -> bool:
-        """Tell whether a column has too few rows or values to be scored."""
-        return not self._fingerprint(j)
-
     def _grade(self, j: int) -> int:
         if self.is_constant(j):
             return _UNINFORMATIVE
-        return _DUPLICATE if self._fingerprint(j) in self._fingerprints else _FRESH
+        return _DUPLICATE if self._fingerprint(j) in self._fingerprints_of_picks else _FRESH
 
     def _fingerprint(self, j: int) -> bytes:
-        """Return bytes that equal and reversed ranks, and renamed levels, share."""
         if j not in self._inspected:
             self._inspect([j])
         return self._inspected[j]
 
-    def _inspect_leaders(self, merit: Array) -> None:
+    def _inspect_best(self, merits: Array) -> None:
         """Ranking a few dozen short columns costs hardly more than ranking one."""
-        count = min(_VALUES_INSPECTED_AT_ONCE // self._table.n_samples, len(merit))
+        count = min(_VALUES_INSPECTED_AT_ONCE // self._table.n_samples, len(merits))
         if count > 1:
-            leaders = np.argpartition(merit, -count)[-count:].tolist()
-            self._inspect([j for j in leaders if j not in self._inspected])
+            best = np.argpartition(merits, -count)[-count:].tolist()
+            self._inspect([j for j in best if j not in self._inspected])
 
     def _inspect(self, columns: list[int]) -> None:
-        if columns:
-            found = _fingerprints_of(self._table.take(columns), self._by_values)
-            self._inspected.update(zip(columns, found, strict=True))
-
-
-def _fingerprints_of(table: Table, by_values: bool) -> Iterator[bytes]:
-    columns = table.rank()
-    codes, present = columns.codes, columns.codes != MISSING
-    reverse = np.where(present, columns.n_levels.astype(codes.dtype)[:, None] - 1 - codes, codes)
-    for j, is_scored in enumerate((columns.n_levels > 1) & (present.sum(axis=1) >= 3)):
-        if not is_scored:
-            yield b""
-        elif by_values and not columns.nominal[j]:
-            yield table.take([j]).dense().tobytes()
-        elif not columns.nominal[j] or columns.n_levels[j] == 2:
-            yield hashlib.sha256(min(codes[j].tobytes(), reverse[j].tobytes())).digest()
-        else:
-            first_rows = np.unique(codes[j][present[j]], return_index=True)[1]
-            renamed = np.where(present[j], first_rows[codes[j]], MISSING)
-            yield hashlib.sha256(renamed.tobytes()).digest()
+        if not columns:
+            return
+        table = self._table.take(columns)
+        ranked = table.rank()
+        are_constant = (ranked.n_levels < 2) | (table.n_samples - table.n_missing < MIN_ROWS)
+        for place, fingerprint in enumerate(fingerprints(ranked)):
+            if are_constant[place]:
+                fingerprint = _CONSTANT
+            elif self._by_values and not table.nominal[place]:
+                fingerprint = table.take([place]).dense().tobytes()
+            self._inspected[columns[place]] = fingerprint

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..._engine import Blocks, Engine, Evidence, TargetStatistics, find_ceiling, untied
+from ..._engine import Blocks, Engine
+from ..._inference import Evidence, TargetStatistics, find_ceiling, split_off_best, untied
 from ..._typing import Array
 from ..._validation import Table
 
@@ -14,37 +15,44 @@ class Relevance:
 
     def __init__(self, engine: Engine, blocks: Blocks, X: Table, y: Table, ranking: str) -> None:
         self.scores = engine.matrix(blocks, y)[:, 0]
-        self._coverage = 1 - X.n_missing / X.n_samples
-        self.merits = self.scores * self._coverage
         self.evidence = Evidence(engine, X, y, is_target=True)
         self.settled = np.ones(len(X), dtype=bool)
-        self._batch_size = _FIRST_BATCH
         # A ceiling that luck can reach squeezes relevance, so redundancy must shrink alike.
         self.redundancy_weight = 1.0
-        if ranking == "score":
-            return
-        self.settled = self.evidence.left.learn_from(blocks)
-        if not self.settled.all() and (ceiling := find_ceiling(self.evidence, self.merits)):
-            self._settle(np.flatnonzero(self.merits >= ceiling.low), ceiling.low)
-            reached = np.flatnonzero(ceiling.holds(self.merits))
-            if len(reached):
-                self.merits[reached] = ceiling.spread(TargetStatistics(X, y)(reached))
-            line = untied(X.n_samples)
-            self.redundancy_weight = ceiling.score / max(engine.matrix(line).item(), ceiling.score)
+        self._merits = self.scores * X.coverage
+        self._batch_size = _FIRST_BATCH
+        if ranking == "evidence":
+            self.settled = self.evidence.left.learn_from(blocks)
+            if not self.settled.all():
+                self._spread_the_ceiling(X, y)
 
-    def settle(self, contenders: Array, bounds: Array) -> Array:
-        """Settle these columns, and the next best by `bounds`, as nulls are cheaper in bulk."""
-        waiting = np.flatnonzero(~self.settled)
-        last = min(self._batch_size, len(waiting)) - 1
-        columns = np.union1d(
-            contenders, waiting[np.argpartition(-bounds[waiting], last)[: last + 1]]
-        )
+    def merits(self) -> Array:
+        """Return every column's merit, or a bound on it."""
+        return self._merits
+
+    def are_exact(self, columns: Array) -> Array:
+        """Tell which of the columns have their true merit."""
+        return self.settled[columns]
+
+    def refine(self, columns: Array, merits: Array) -> None:
+        """Settle these columns, and the next best by `merits`, as nulls are cheaper in bulk."""
+        next_best, _ = split_off_best(np.flatnonzero(~self.settled), merits, self._batch_size)
         self._batch_size += self._batch_size // 2
-        self._settle(columns, -np.inf)
-        return columns
+        self._settle(np.union1d(columns, next_best), -np.inf)
+
+    def _spread_the_ceiling(self, X: Table, y: Table) -> None:
+        """Order the columns at a ceiling by finer statistics, if luck can reach it."""
+        ceiling = find_ceiling(self.evidence, self._merits)
+        if ceiling is None:
+            return
+        self._settle(np.flatnonzero(self._merits >= ceiling.low), ceiling.low)
+        reached = np.flatnonzero(ceiling.holds(self._merits))
+        if len(reached):
+            self._merits[reached] = ceiling.spread(TargetStatistics(X, y)(reached))
+        score_of_a_copy = self.evidence.engine.matrix(untied(X.n_samples)).item()
+        self.redundancy_weight = ceiling.score / max(score_of_a_copy, ceiling.score)
 
     def _settle(self, columns: Array, floor: float) -> None:
-        self.merits[columns] = merits = self.evidence.merits(
-            columns, 0 * columns, self.scores[columns], self._coverage[columns], floor
-        )
+        merits = self.evidence.of_columns(columns, self.scores[columns], floor)
+        self._merits[columns] = merits
         self.settled[columns] |= merits >= floor

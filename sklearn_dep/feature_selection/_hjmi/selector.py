@@ -4,12 +4,13 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ..._engine import Scheduler, warn_of_tie
+from ..._engine import Scheduler
+from ..._inference import warn_of_tie
 from ..._typing import Array, Data, Seed
 from ..._validation import check_choice, check_integer, check_real, make_generator
 from ...measures import CopulaEntropy
 from .._base import RankingSelector
-from .._greedy import Candidates, Relevance
+from .._greedy import Candidates
 from .gains import Gains
 from .stop import PermutationStop
 
@@ -157,11 +158,11 @@ class HJMISelector(RankingSelector):
             check_real("alpha", self.alpha, 0, 1, strict=True)
         table, target = self._read(X, y)
         k = self._how_many(len(table), ("auto", "all"))
-        candidates = Candidates(table, target, self.include, k, self.ranking)
+        candidates = Candidates(table, target.table, self.include, k, self.ranking)
         generator = make_generator(self.random_state)
         scheduler = Scheduler(self.n_jobs, self.verbose)
         copula = self._copula(table.n_samples)
-        gains = Gains(copula, table, target, scheduler, candidates.is_constant, self.ranking)
+        gains = Gains(copula, table, target.table, scheduler, candidates.is_constant, self.ranking)
         self.relevance_ = gains.relevance.scores
 
         self.rejected_: int | None = None
@@ -173,8 +174,8 @@ class HJMISelector(RankingSelector):
                     gains.add_pick(candidates.picked[-1])
                     j, gain, merit, stops = self._next(path[-1], candidates, gains, generator)
                 else:
-                    merit = gains.relevance.merits
-                    j, stops = _most_relevant(candidates, gains.relevance), False
+                    j, merit = candidates.best_by(gains.relevance)
+                    stops = False
                 if stops:
                     self.rejected_, self.rejected_gain_ = j, float(gain[j] * self.coverage_[j])
                     break
@@ -205,7 +206,8 @@ class HJMISelector(RankingSelector):
         """Return the best candidate, all gains and merits, and whether the search stops."""
         test = PermutationStop(gains, candidates, self.n_permutations, self.alpha, generator)
         while True:
-            j, gain, merit = _most_gainful(candidates, gains)
+            j, merit = candidates.best_by(gains)
+            gain = gains.means()
             if self.k != "auto" or candidates.next_is_forced:
                 return j, gain, merit, False
             if not candidates.fresh[j]:
@@ -216,22 +218,3 @@ class HJMISelector(RankingSelector):
             if not passes or self.ranking == "score" or not test.is_echo(j, gain[j]):
                 return j, gain, merit, not passes
             candidates.set_aside(j)
-
-
-def _most_gainful(candidates: Candidates, gains: Gains) -> tuple[int, Array, Array]:
-    """Return the best column, with gains and merits that are exact for it."""
-    while True:
-        gain = gains.totals.sums() / len(candidates.picked)
-        merit = gains.merits(gain, candidates.picked)
-        j = int(candidates.best(merit, gains.totals.are_exact)[0])
-        if gains.totals.are_exact(np.array(j)):
-            return j, gain, merit
-        gains.totals.catch_up(j)
-
-
-def _most_relevant(candidates: Candidates, relevance: Relevance) -> int:
-    while True:
-        best = candidates.best(relevance.merits, relevance.settled.take)
-        if relevance.settled[best[0]]:
-            return int(best[0])
-        relevance.settle(best, relevance.merits)

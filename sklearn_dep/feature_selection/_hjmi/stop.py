@@ -6,11 +6,10 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ..._engine import lowest_tie
+from ..._inference import SHUFFLES_FOR_A_DEVIATION
 from ..._typing import Array
 from .._greedy import Candidates
 from .gains import Gains
-
-_ECHO_SHUFFLES = 64
 
 
 class PermutationStop:
@@ -37,8 +36,8 @@ class PermutationStop:
         for shuffle in range(self._count):
             if shuffle == len(self._nulls):
                 self._nulls.append(self._gains.given(picked, next(more)))
-            by_chance = self._gains.merits(self._nulls[shuffle], picked)
-            allowed -= by_chance[fresh].max() >= lowest_tie(np.array(merit))
+            by_chance = self._gains.discount(self._nulls[shuffle])
+            allowed -= by_chance[fresh].max() >= lowest_tie(merit)
             if allowed < 0:
                 return False
         return True
@@ -53,7 +52,7 @@ class PermutationStop:
         within_bins = np.array([null[j] for null in self._nulls])
         level = self._alpha / np.count_nonzero(self._candidates.fresh)
         for pick in self._gains.related_picks(j, picked):
-            as_copy = self._gains.as_copy_of(pick, j, picked, _ECHO_SHUFFLES)
+            as_copy = self._gains.as_copy_of(pick, j, picked, SHUFFLES_FOR_A_DEVIATION)
             mean, deviation = as_copy.mean(), as_copy.std(ddof=1)
             bins_hide_something = mean > within_bins.mean() + deviation / 2
             if bins_hide_something and gain <= mean - stdtrit(len(as_copy) - 1, level) * deviation:

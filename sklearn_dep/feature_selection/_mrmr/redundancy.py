@@ -4,10 +4,9 @@ import functools
 
 import numpy as np
 
-from ..._engine import Chance, Engine, Ties, untied
+from ..._engine import Engine
+from ..._inference import SHUFFLES_FOR_A_MEAN, Chance, Ties
 from ..._typing import Array
-
-_SHUFFLES = 32
 
 
 class ChanceRedundancy:
@@ -19,7 +18,8 @@ class ChanceRedundancy:
     """
 
     def __init__(self, engine: Engine, ties: Ties) -> None:
-        self._engine, self._ties = engine, ties
+        self._ties = ties
+        self._chance = Chance(engine, ties.table.n_samples, SHUFFLES_FOR_A_MEAN)
         self._factors = np.ones(len(ties.table))
         self._any_differs = False
 
@@ -27,7 +27,7 @@ class ChanceRedundancy:
         """Find these columns' factors. Only a label's can exceed 1, which is the others' bound."""
         columns = columns[self._ties.are_many(columns)]
         if len(columns) and self._untied_mean > 0:
-            means, _ = self._chance.moments(self._ties, columns, self._untied, 0 * columns)
+            means = self._chance.means_against_untied(self._ties, columns)
             limits = np.where(self._ties.table.nominal[columns], np.inf, 1)
             self._factors[columns] = np.clip(means / self._untied_mean, 0, limits)
             self._any_differs = True
@@ -40,13 +40,5 @@ class ChanceRedundancy:
         return np.maximum(redundancy - excess, np.minimum(redundancy, self._untied_mean))
 
     @functools.cached_property
-    def _chance(self) -> Chance:
-        return Chance(self._engine, self._ties.table.n_samples, _SHUFFLES)
-
-    @functools.cached_property
-    def _untied(self) -> Ties:
-        return Ties(untied(self._ties.table.n_samples), rank_based=True)
-
-    @functools.cached_property
     def _untied_mean(self) -> float:
-        return float(self._chance.of_untied(self._untied).mean())
+        return float(self._chance.of_untied(self._chance.untied).mean())

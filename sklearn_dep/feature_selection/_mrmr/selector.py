@@ -4,15 +4,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..._engine import Engine, Scheduler, warn_of_tie
-from ..._typing import Array, Data
+from ..._engine import Engine, Scheduler
+from ..._inference import warn_of_tie
+from ..._typing import Data
 from ..._validation import check_choice, check_scorable
-from ...measures import MeasureLike, has_shortcut
+from ...measures import MeasureLike
 from .._base import RankingSelector
-from .._greedy import Candidates, LazySums, Relevance
-from .redundancy import ChanceRedundancy
-
-_LEAST_REDUNDANCY = 1e-12  # so that columns with none are ordered by their relevance
+from .._greedy import Candidates
+from .criterion import Criterion
 
 
 class MRMRSelector(RankingSelector):
@@ -123,60 +122,24 @@ class MRMRSelector(RankingSelector):
         check_choice("scheme", self.scheme, ("difference", "quotient"))
         table, target = self._read(X, y)
         k = self._how_many(len(table))
-        candidates = Candidates(table, target, self.include, k, self.ranking)
+        candidates = Candidates(table, target.table, self.include, k, self.ranking)
         engine = Engine(self.measure, Scheduler(self.n_jobs, self.verbose), table.has_gaps)
-        check_scorable(engine.measure, table, target, n_pairs=k * len(table))
+        check_scorable(engine.measure, table, target.table, n_pairs=k * len(table))
 
         path = []
         with engine.scheduler.progress(k, "picks") as progress:
-            blocks = engine.split(table, n_partners=1)
-            relevance = Relevance(engine, blocks, table, target, self.ranking)
-            chance = ChanceRedundancy(engine, relevance.evidence.left)
-            if self.ranking == "evidence":
-                chance.settle(np.flatnonzero(table.nominal | relevance.settled))
-            is_bounded = (
-                has_shortcut(engine.measure, "least_score") and engine.measure.least_score() == 0
-            )
-            totals = LazySums(engine, table, blocks, relevance.merits if is_bounded else None)
-            for n_picked in range(k):
-                if n_picked:
-                    totals.add_pick(candidates.picked[-1], hope=0.0 if is_bounded else None)
-                j, redundancy, merit = self._next(candidates, relevance, totals, chance)
-                plain = relevance.scores[j] * self.coverage_[j]
-                criterion = self._merit(plain, redundancy) if n_picked else plain
-                path.append((redundancy, criterion, merit))
+            criterion = Criterion(engine, table, target.table, self.scheme, self.ranking)
+            for _ in range(k):
+                if candidates.picked:
+                    criterion.add_pick(candidates.picked[-1])
+                j, merits = candidates.best_by(criterion)
+                path.append((*criterion.plain(j), merits[j]))
                 candidates.pick(j)
                 progress.update()
-        self.selected_, self.relevance_ = np.array(candidates.picked), relevance.scores
+        self.selected_, self.relevance_ = np.array(candidates.picked), criterion.relevance.scores
         self.redundancy_, self.criterion_, self.merit_ = np.array(path).T.copy()
         self._warn_of_constants(candidates.count_constant_picks())
         if k < len(table):
             warn_of_tie(candidates.largest_tie, "columns", self.ranking)
         self._keep(self.selected_)
         return self
-
-    def _next(
-        self,
-        candidates: Candidates,
-        relevance: Relevance,
-        totals: LazySums,
-        chance: ChanceRedundancy,
-    ) -> tuple[int, Any, Any]:
-        """Return the next pick, its redundancy and its merit, settling all that might be it."""
-        while True:
-            merit, redundancy = relevance.merits, totals.sums() / max(len(candidates.picked), 1)
-            if candidates.picked:
-                fair = chance.corrected(redundancy, candidates.picked)
-                merit = self._merit(merit, fair * relevance.redundancy_weight)
-            best = candidates.best(merit, lambda js: relevance.settled[js] & totals.are_exact(js))
-            if not (exact := totals.are_exact(best)).all():
-                totals.catch_up(best[~exact][0])
-            elif not relevance.settled[best[0]]:
-                chance.settle(relevance.settle(best, merit))
-            else:
-                return int(best[0]), redundancy[best[0]], merit[best[0]]
-
-    def _merit(self, relevance: Array, redundancy: Array) -> Array:
-        if self.scheme == "difference":
-            return relevance - redundancy
-        return relevance / np.maximum(redundancy, _LEAST_REDUNDANCY)

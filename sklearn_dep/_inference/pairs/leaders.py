@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from .._kernels import gaps
-from .._typing import Array
-from .._validation import Table
-from .evidence import Evidence, settle_best
-from .memory import check_fits
-from .nulls import lowest_tie
-from .tie_breaks import MAX_SMALL_TIE, PairStatistics, best_first
-from .tiles import Tile
+from ..._engine import Tile, check_fits, lowest_tie
+from ..._kernels import gaps
+from ..._typing import Array
+from ..._validation import Table
+from ..evidence import Evidence
+from ..ranking import settle_best
+from ..tie_breaks import MAX_SMALL_TIE, PairStatistics, best_first
 
 _FIELDS = [("i", np.intp), ("j", np.intp), ("score", float), ("coverage", float), ("merit", float)]
 _MAX_WAITING = 2**17
@@ -76,7 +75,7 @@ class Leaders:
             merits, is_new = pairs["merit"][which], which >= n_settled
             if self._evidence is not None:
                 new = pairs[which[is_new]]
-                merits[is_new] = self._evidence.merits(
+                merits[is_new] = self._evidence.of_pairs(
                     new["i"], new["j"], new["score"], new["coverage"], floor
                 )
             return merits
@@ -89,15 +88,17 @@ class Leaders:
         self._keep_best(pairs)
 
     def _keep_best(self, pairs: Array) -> None:
-        def finer(which: Array, ties: Array) -> Array:
-            return self._statistics(pairs["i"][which], pairs["j"][which])
-
         places = pairs["i"] * len(self._Y) + pairs["j"]
-        order, groups = best_first(pairs["merit"], places, finer if self._evidence else None)
+        order = best_first(pairs["merit"], places)
+        in_doubt = order.are_in_large_ties()
+        if self._evidence is not None and in_doubt.any():
+            tied = order.positions[in_doubt]
+            statistics = self._statistics(pairs["i"][tied], pairs["j"][tied])
+            order = order.break_ties(in_doubt, statistics, places[tied])
         # Twice the margin, so that a large tie that is cut here still looks large.
         kept = slice(self._n_kept + MAX_SMALL_TIE)
-        self._settled, self._groups = pairs[order[kept]], groups[kept]
-        if len(order) >= self._n_kept:
+        self._settled, self._groups = pairs[order.positions[kept]], order.tie_groups[kept]
+        if len(pairs) >= self._n_kept:
             last = self._settled["merit"][self._n_kept - 1]
             self._floor = max(self._floor, lowest_tie(last).item())
 

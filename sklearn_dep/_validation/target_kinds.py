@@ -8,9 +8,15 @@ from .cells import ParsedColumn, RawColumn, parse_column
 from .options import check_choice
 
 TARGETS = ("auto", "classes", "continuous")
+# Studies seldom have more classes than this, and counts or ages usually have more values.
 _MAX_AUTO_CLASSES = 20
-_MAX_CLEAR_CLASSES = 5
-_ROWS_OF_A_CLEAR_CLASS = 5
+# Rows a level, on average, from which whole numbers are classes. Ages skip values, and
+# codes do not, so numbers that skip must repeat more.
+_ROWS_OF_A_CODE, _ROWS_OF_A_SKIPPING_NUMBER = 1.5, 2
+# So few classes, or classes so well filled, are not mistaken scores, and need no warning.
+_MAX_CLEAR_CLASSES, _ROWS_OF_A_CLEAR_CLASS = 5, 5
+# Codes fill their range, even if one class in six happens to be absent.
+_MAX_SPAN_OF_CODES = 1.2
 
 
 def parse_target(raw: RawColumn, name: str, target: str) -> ParsedColumn:
@@ -35,12 +41,13 @@ def warn_if_ambiguous(raw: RawColumn, column: ParsedColumn) -> None:
         return
     are_filled = n_rows >= _ROWS_OF_A_CLEAR_CLASS * len(levels)
     found = f"y has {len(levels)} different whole numbers in {n_rows} rows, and was read as"
+    look_like_codes = levels[0] in (0, 1) and _span(levels) < _MAX_SPAN_OF_CODES
     if column.nominal and len(levels) > _MAX_CLEAR_CLASSES and not are_filled:
         warn(
             f"{found} classes, which have no order. Pass target='continuous' if they are "
             "scores or counts, or target='classes' to confirm."
         )
-    elif not column.nominal and are_filled and levels[0] in (0, 1) and _span(levels) < 1.2:
+    elif not column.nominal and are_filled and look_like_codes:
         warn(
             f"{found} continuous. Pass target='classes' if they are codes, or "
             "target='continuous' to confirm."
@@ -58,10 +65,10 @@ def _levels(column: ParsedColumn) -> tuple[Array, int]:
 
 
 def _look_like_classes(levels: Array, n_rows: int) -> bool:
-    """Classes repeat. Numbers that skip values, as ages do, must repeat more to pass for them."""
     if not are_whole(levels) or len(levels) > _MAX_AUTO_CLASSES:
         return False
-    return n_rows >= len(levels) * (1.5 if _span(levels) == 1 or len(levels) == 2 else 2)
+    skips_values = len(levels) > 2 and _span(levels) > 1
+    return n_rows >= len(levels) * (_ROWS_OF_A_SKIPPING_NUMBER if skips_values else _ROWS_OF_A_CODE)
 
 
 def _span(levels: Array) -> float:

@@ -4,55 +4,59 @@ With a dozen samples, or a rare class, hundreds of columns reach a measure's cei
 """
 
 import functools
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from .._columns import Columns
+from .._engine import ListedPairs, column_batches, group_positions, lowest_tie, rank_covariance
 from .._kernels import MISSING
 from .._typing import Array
 from .._validation import Table
 from .._warnings import warn
-from .grouping import batches, group_positions
-from .listed import over_pairs, rank_covariance
-from .nulls import lowest_tie
 
+# Ordinary data have ties of a few scores, which are left to the columns' positions.
 MAX_SMALL_TIE = 10
-_BATCH_VALUES = 2**20
+# A sum of squares this far under the greatest is only rounding.
+_NEGLIGIBLE_SQUARES = 1e-24
+_MAX_SQUARABLE = 1e150
 
 
-def tie_groups(descending: Array) -> Array:
-    """Number the runs of merits that are equal up to rounding."""
-    return np.cumsum(np.append(False, descending[1:] < lowest_tie(descending[:-1])))[
-        : len(descending)
-    ]
+class Order(NamedTuple):
+    """The positions of merits, best first, and a number for each that only equals share."""
+
+    positions: Array
+    tie_groups: Array
+
+    def are_in_large_ties(self) -> Array:
+        """Mask the entries that tie with many others."""
+        return np.bincount(self.tie_groups)[self.tie_groups] > MAX_SMALL_TIE
+
+    def break_ties(self, in_doubt: Array, statistics: Array, places: Array) -> "Order":
+        """Reorder the masked entries within their ties.
+
+        `statistics` has lines for those entries, the deciding one first. Where all agree,
+        the lower of their `places` wins, and they stay tied.
+        """
+        # Rounding hides the order of summation, which would otherwise decide between equals.
+        statistics = statistics.astype(np.float32)
+        entries = np.flatnonzero(in_doubt)
+        # lexsort's last key decides first, and it sorts upwards.
+        within = np.lexsort([places, *-statistics[::-1], self.tie_groups[entries]])
+        positions = self.positions.copy()
+        positions[entries] = positions[entries[within]]
+        starts_a_group = np.diff(self.tie_groups, prepend=0) > 0
+        starts_a_group[entries[1:]] |= np.diff(statistics[:, within]).any(axis=0)
+        return Order(positions, np.cumsum(starts_a_group))
 
 
-def best_first(
-    merits: Array,
-    places: Array,
-    finer: Callable[[Array, Array], Array] | None,
-    ceiling: float = np.nan,
-) -> tuple[Array, Array]:
-    """Return the order of the merits, and a number for each that only unbroken ties share.
-
-    Small ties go to the lower place. ``finer(positions, ties)`` gives lines of statistics,
-    the deciding one first, for the members of large ties and of any tie at `ceiling`.
-    """
-    order = np.lexsort([places, -merits])
-    groups = tie_groups(merits[order])
-    large = np.flatnonzero(
-        (np.bincount(groups)[groups] > MAX_SMALL_TIE) | (merits[order] == ceiling)
-    )
-    if finer is None or not len(large):
-        return order, groups
-    # Rounding hides the order of summation, which would otherwise decide between equals.
-    statistics = finer(order[large], groups[large]).astype(np.float32)
-    inner = np.lexsort([places[order[large]], *-statistics[::-1], groups[large]])
-    order[large] = order[large][inner]
-    differs = np.diff(groups, prepend=0) > 0
-    differs[large[1:]] |= np.diff(statistics[:, inner]).any(axis=0)
-    return order, np.cumsum(differs)
+def best_first(merits: Array, places: Array) -> Order:
+    """Order merits; of equal ones, that with the lower place comes first."""
+    positions = np.lexsort([places, -merits])
+    descending = merits[positions]
+    starts_a_group = np.zeros(len(merits), dtype=bool)
+    starts_a_group[1:] = descending[1:] < lowest_tie(descending[:-1])
+    return Order(positions, np.cumsum(starts_a_group))
 
 
 def warn_if_tie_is_cut(groups: Array, k: int, what: str, ranking: str) -> None:
@@ -82,7 +86,7 @@ class TargetStatistics:
     def __call__(self, columns: Array, ties: Array | None = None) -> Array:
         """Return both statistics. Each of the numbered `ties` has its own floor."""
         new = columns[~self._known[columns]]
-        for batch in batches(len(new), _BATCH_VALUES // self._X.n_samples):
+        for batch in column_batches(len(new), self._X.n_samples):
             self._sums[:, new[batch]] = self._sums_of_squares(self._X.take(new[batch]))
         self._known[new] = True
         of_ranks, explained, residual = self._sums[:, columns]
@@ -95,8 +99,8 @@ class TargetStatistics:
         ranked, values = table.rank(), _centred(table)
         explained = self._explained(values)
         residual = (np.einsum("ij,ij->i", values, values) - explained).clip(0)
-        is_ordered = ~ranked.nominal | (ranked.n_levels <= 2)
-        return np.array([self._explained(_scaled_ranks(ranked)), explained, residual]) * is_ordered
+        of_ranks = self._explained(_scaled_ranks(ranked))
+        return np.array([of_ranks, explained, residual]) * ranked.are_ordered
 
     def _explained(self, centred: Array) -> Array:
         if not self._y.nominal[0]:
@@ -125,11 +129,12 @@ class PairStatistics:
     def __call__(self, i: Array, j: Array) -> Array:
         X, Y = self._tables
         of_values = np.empty(len(i))
-        for batch in batches(len(i), _BATCH_VALUES // X.n_samples):
+        for batch in column_batches(len(i), X.n_samples):
             products = np.einsum("ij,ij->i", self._damped(0, i[batch]), self._damped(1, j[batch]))
             of_values[batch] = np.abs(products)
         is_ordered = ~(X.nominal[i] | Y.nominal[j])
-        return np.array([over_pairs(rank_covariance, X, i, Y, j), of_values]) * is_ordered
+        of_ranks = ListedPairs(X, i, Y, j).apply(rank_covariance)
+        return np.array([of_ranks, of_values]) * is_ordered
 
     def _damped(self, side: int, columns: Array) -> Array:
         distinct, which = np.unique(columns, return_inverse=True)
@@ -140,25 +145,26 @@ class PairStatistics:
     @functools.cached_property
     def _floors(self) -> list[float]:
         def floor(table: Table) -> float:
-            parts = batches(len(table), _BATCH_VALUES // table.n_samples)
+            parts = column_batches(len(table), table.n_samples)
             return _typical(np.concatenate([(_centred(table.take(p)) ** 2).sum(1) for p in parts]))
 
         return [floor(table) for table in self._tables]
 
 
 def _typical(squares: Array) -> float:
-    positive = np.sort(squares[squares > 1e-24 * squares.max()])
+    positive = np.sort(squares[squares > _NEGLIGIBLE_SQUARES * squares.max()])
     return float(positive[len(positive) // 2]) if len(positive) else 1.0
 
 
 def _centred(table: Table) -> Array:
     """Return the keys minus their mean, with 0 for gaps and infinities."""
     values = table.dense().astype(float)
-    finite = np.abs(values) < 1e150  # so that squares cannot overflow
+    finite = np.abs(values) < _MAX_SQUARABLE
     if finite.all():
         return values - values.mean(axis=1, keepdims=True)
     values[~finite] = 0
-    return (values - (values.sum(axis=1) / finite.sum(axis=1).clip(1))[:, None]) * finite
+    means = values.sum(axis=1, keepdims=True) / np.maximum(finite.sum(axis=1, keepdims=True), 1)
+    return np.where(finite, values - means, 0)
 
 
 def _scaled_ranks(columns: Columns) -> Array:

@@ -1,0 +1,12 @@
+"""Constants that mean the same thing in several layers."""
+
+# The customary level of significance. Warnings use it, and so does "luck can reach this".
+LEVEL = 0.05
+# Any two rows lie on a line, so dependence needs three.
+MIN_ROWS = 3
+# With fewer features, a sample's own mean and spread are signal, not depth or brightness.
+MIN_GENES = 50
+# Whole numbers up to this size survive as float64.
+EXACT_IN_FLOAT = 2**53
+# Values made dense at one time: 16 MB as floats. It changes no result.
+BATCH_VALUES = 2**21

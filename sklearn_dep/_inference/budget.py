@@ -1,0 +1,55 @@
+"""How many shuffles are made, where the user does not say.
+
+Each use has an allowance of work, and makes as many shuffles as that pays for, between a
+least and a greatest number. A pair is charged `Measure.work_per_pair`, a fixed price in
+nominal seconds. These numbers decide results, so they do not follow the code's real speed.
+"""
+
+from ..measures import Measure, has_shortcut
+
+# The most fixed shuffles in a null. 32 give its mean to a fifth of a deviation; 64 and 256
+# give the deviation itself to 9% and 4%. Only a target, whose nulls are few, gets the last.
+SHUFFLES_FOR_A_MEAN, SHUFFLES_FOR_A_DEVIATION, SHUFFLES_OF_A_TARGET = 32, 64, 256
+# A selector may need thousands of nulls, and should still take seconds.
+_WORK_OF_A_NULL = 2.5e-3
+# Its shuffles stay in memory, 32 MB at most.
+_MAX_SHUFFLED_VALUES = 2**22
+# Fewer shuffles give no usable deviation.
+_MIN_SHUFFLES = 8
+# Exact q-values are worth half a minute, and 160 MB of stored scores.
+_WORK_OF_A_CENSUS, _MAX_STORED_SCORES = 30, 2 * 10**7
+# Shuffled searches are worth ten seconds in all, and each is charged for its set-up.
+_WORK_OF_ALL_SEARCHES, _WORK_OF_SETTING_UP = 10, 0.2
+# With gaps, a pair is ranked anew: by the row in a kernel, or else by a round of Python.
+_WORK_OF_A_ROW_WITH_GAPS, _WORK_OF_A_PAIR_WITH_GAPS = 1e-8, 3e-4
+# A whole study's test is worth five minutes. 199 shuffles resolve p = 0.005.
+_WORK_OF_A_STUDY, _MIN_PERMUTATIONS, _MAX_PERMUTATIONS = 300, 199, 9999
+
+
+def shuffles_for_evidence(measure: Measure, n_samples: int, most: int) -> int:
+    """Return the number of fixed shuffles in one null of the evidence."""
+    affordable = _WORK_OF_A_NULL / measure.work_per_pair(n_samples)
+    storable = _MAX_SHUFFLED_VALUES / n_samples
+    return max(int(min(most, affordable, storable)), _MIN_SHUFFLES)
+
+
+def can_afford_census(measure: Measure, n_samples: int, n_scores: int, n_searched: float) -> bool:
+    """Tell whether so many null scores can be kept, and are cheap or no more than the search."""
+    affordable = max(n_searched, _WORK_OF_A_CENSUS / measure.work_per_pair(n_samples))
+    return n_scores <= min(affordable, _MAX_STORED_SCORES)
+
+
+def affordable_searches(measure: Measure, n_samples: int, n_pairs: int, has_gaps: bool) -> int:
+    """Return how often a search for pairs may be repeated on shuffled columns; at least once."""
+    work = measure.work_per_pair(n_samples)
+    if has_gaps and has_shortcut(measure, "score_matched"):
+        work += _WORK_OF_A_ROW_WITH_GAPS * n_samples
+    elif has_gaps:
+        work += _WORK_OF_A_PAIR_WITH_GAPS
+    return max(int(_WORK_OF_ALL_SEARCHES / (n_pairs * work + _WORK_OF_SETTING_UP)), 1)
+
+
+def affordable_permutations(measure: Measure, n_samples: int, n_columns: int) -> int:
+    """Return the number of permutations for testing every column of a study."""
+    affordable = int(_WORK_OF_A_STUDY / (measure.work_per_pair(n_samples) * n_columns))
+    return min(max(affordable, _MIN_PERMUTATIONS), _MAX_PERMUTATIONS)

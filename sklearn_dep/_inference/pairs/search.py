@@ -1,0 +1,116 @@
+"""The search for the best pairs, and the three ways to their q-values."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._engine import Engine, ListedPairs
+from ..._typing import Array, Seed
+from ..._validation import Table
+from ..budget import affordable_searches
+from ..evidence import Evidence
+from ..pvalues import PermutationTest, warn_if_too_few_permutations
+from ..tie_breaks import warn_if_tie_is_cut
+from .census import PValueCensus, qvalues
+from .decoys import decoy_qvalues
+from .leaders import Leaders
+
+# The more real pairs stand above the decoys, the smaller a q-value can be: this many
+# let a single search reach 0.002.
+_PAIRS_AGAINST_DECOYS = 500
+
+
+class FoundPairs(NamedTuple):
+    """The best pairs as records, with their significance if that was asked for."""
+
+    records: Array
+    pvalues: Array | None = None
+    qvalues: Array | None = None
+    qvalue_kind: str | None = None
+
+
+class PairSearch:
+    """The pairs of X with Y, or within X if Y is X."""
+
+    def __init__(
+        self,
+        engine: Engine,
+        X: Table,
+        Y: Table,
+        k: int | None,
+        threshold: float | None,
+        ranking: str,
+    ) -> None:
+        self._engine, self._X, self._Y = engine, X, Y
+        self._k, self._threshold, self._ranking = k, threshold, ranking
+        self._evidence = Evidence(engine, X, Y, is_target=False) if ranking == "evidence" else None
+        self.n_pairs = len(X) * (len(X) - 1) // 2 if Y is X else len(X) * len(Y)
+
+    def run(self, n_permutations: int, seed: Seed) -> FoundPairs:
+        """Find the best pairs, with the sharpest q-values that can be afforded."""
+        if not n_permutations:
+            return FoundPairs(self._search(self._k))
+        test = PermutationTest([self._engine], n_permutations, seed)
+        census = PValueCensus.if_affordable(test.null, self._engine.measure, self._X, self._Y)
+        if census is not None:
+            return self._with_every_pvalue(test, census)
+        n_searches = self._count_decoy_searches(n_permutations)
+        if self._evidence is not None and n_searches > 0:
+            return self._against_decoys(test, self._evidence, n_searches)
+        return self._with_own_pvalues(test)
+
+    def _with_every_pvalue(self, test: PermutationTest, census: PValueCensus) -> FoundPairs:
+        pairs = self._search(self._k, census)
+        counts = census.count(pairs["i"], pairs["j"], pairs["score"])
+        return self._corrected(test, pairs, counts, census.histogram)
+
+    def _with_own_pvalues(self, test: PermutationTest) -> FoundPairs:
+        pairs = self._search(self._k)
+        counts = self._count(test, pairs)
+        histogram = np.bincount(counts, minlength=test.n_permutations + 1)
+        return self._corrected(test, pairs, counts, histogram)
+
+    def _against_decoys(
+        self, test: PermutationTest, evidence: Evidence, n_searches: int
+    ) -> FoundPairs:
+        pairs = self._search(None if self._k is None else max(self._k, _PAIRS_AGAINST_DECOYS))
+        rates = np.empty(0)
+        if len(pairs):
+            generator = test.null.generator()
+            rates = decoy_qvalues(evidence, pairs["merit"], self._threshold, n_searches, generator)
+        pairs, rates = pairs[: self._k], rates[: self._k]
+        return FoundPairs(pairs, test.to_pvalues(self._count(test, pairs)), rates, "decoy")
+
+    def _corrected(
+        self, test: PermutationTest, pairs: Array, counts: Array, histogram: Array
+    ) -> FoundPairs:
+        """Correct over all pairs. Those not in the histogram count as p = 1."""
+        pvalues, rates = test.to_pvalues(counts), qvalues(histogram, self.n_pairs)[counts]
+        warn_if_too_few_permutations(test.n_permutations, pvalues, rates)
+        kind = "exact" if histogram.sum() == self.n_pairs else "upper bound"
+        return FoundPairs(pairs, pvalues, rates, kind)
+
+    def _count_decoy_searches(self, n_permutations: int) -> int:
+        """Return how many to make, or 0 where the returned pairs' own p-values say more."""
+        if self._threshold is None and self._k is not None and self._k >= self.n_pairs:
+            return 0
+        affordable = affordable_searches(
+            self._engine.measure, self._X.n_samples, self.n_pairs, self._engine.gaps
+        )
+        count = min(affordable, n_permutations)
+        return count if count * self.n_pairs > n_permutations else 0
+
+    def _search(self, n_held: int | None, census: PValueCensus | None = None) -> Array:
+        X, Y = self._X, self._Y
+        leaders = Leaders(X, Y, self._evidence, n_held, self._threshold)
+        to_beat = leaders.to_beat if census is None else None  # a census needs every score
+        for tile in self._engine.tiles(X, None if Y is X else Y, bar=True, to_beat=to_beat):
+            leaders.add(tile)
+            if census is not None:
+                census.add(tile)
+        pairs, tie_groups = leaders.result()
+        warn_if_tie_is_cut(tie_groups, self._k or len(pairs), "pairs", self._ranking)
+        return pairs[:n_held]
+
+    def _count(self, test: PermutationTest, pairs: Array) -> Array:
+        return test.count(ListedPairs(self._X, pairs["i"], self._Y, pairs["j"]), pairs["score"])

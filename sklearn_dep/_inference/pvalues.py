@@ -1,0 +1,95 @@
+"""Permutation p-values, for one measure or for several combined."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from .._constants import LEVEL
+from .._engine import Engine, ListedPairs
+from .._typing import Array, Seed
+from .._validation import Table, check_integer, check_scorable, make_generator
+from .._warnings import warn
+from .combined import calibrate, count_as_large
+from .null import Null, Nulls
+
+
+class PermutationTest:
+    """Counts of the shuffles that score as high as the data, and their p-values."""
+
+    def __init__(self, engines: Sequence[Engine], n_permutations: int, random_state: Seed) -> None:
+        check_integer("n_permutations", n_permutations, 1)
+        self.n_permutations = int(n_permutations)
+        seed = int(make_generator(random_state).integers(2**63))
+        without_gaps = [Engine(engine.measure, engine.scheduler) for engine in engines]
+        self.null = Null(without_gaps, self.n_permutations, seed)
+
+    def to_pvalues(self, n_as_large: Array) -> Array:
+        """Count the observed arrangement among the permutations."""
+        return (n_as_large + 1) / (self.n_permutations + 1)
+
+    def count(self, pairs: ListedPairs, scores: Array) -> Array:
+        """Count the permutations that score as high as each pair, by the only measure."""
+        return self._count(self.null.of_pairs(pairs), scores[None])[1]
+
+    def against_target(
+        self, X: Table, y: Table, scores: Array, strata: Array | None = None
+    ) -> tuple[Array, Array]:
+        """Return each column's least p-value over the measures, and its calibrated one.
+
+        `scores` is (measure, column). For one measure, the two p-values are the same.
+        """
+        if strata is None:
+            nulls = self.null.of_pairs(ListedPairs.with_target(X, y))
+        else:
+            nulls = self.null.within_strata(X, y, strata)
+        least, calibrated = self.to_pvalues(self._count(nulls, scores))
+        return least, calibrated
+
+    def _count(self, nulls: Iterator[Nulls], scores: Array) -> Array:
+        # A pair with too few rows has no null, and keeps p = 1.
+        counts = np.full((2, scores.shape[1]), self.n_permutations, dtype=np.int64)
+        for some in nulls:
+            for members, null in zip(some.members, some.scores, strict=True):
+                if len(scores) == 1:
+                    counts[:, members] = count_as_large(np.sort(null[0]), scores[0, members])
+                else:
+                    counts[:, members] = calibrate(null, scores[:, members])
+        return counts
+
+
+def score_against_target(
+    engines: Sequence[Engine],
+    X: Table,
+    y: Table,
+    n_permutations: int,
+    random_state: Seed,
+    strata: Array | None = None,
+) -> tuple[Array, Array | None]:
+    """Return each column's score by the first measure, and its p-value if asked for."""
+    check_integer("n_permutations", n_permutations, 0)
+    for engine in engines:
+        check_scorable(engine.measure, X, y, n_pairs=len(X) + n_permutations)
+    scores = np.array([engine.matrix(X, y, bar=True)[:, 0] for engine in engines])
+    if not n_permutations:
+        return scores[0], None
+    test = PermutationTest(engines, n_permutations, random_state)
+    return scores[0], test.against_target(X, y, scores, strata)[1]
+
+
+def warn_if_too_few_permutations(
+    n_permutations: int, pvalues: Array, qvalues: Array | None = None
+) -> None:
+    """Warn if it is the number of permutations that keeps everything above 5%."""
+    least = 1 / (n_permutations + 1)
+    best = least if qvalues is None else qvalues.min(initial=1)
+    if best <= LEVEL or (least <= LEVEL and least not in pvalues):
+        return
+    needed = max(math.ceil((n_permutations + 1) * best / LEVEL), round(1 / LEVEL) - 1)
+    limit = f"no p-value can be under {least:.2g}"
+    if qvalues is not None:
+        limit += f", and the best q-value is {best:.2g}"
+    warn(
+        f"n_permutations={n_permutations} is too few for anything to be significant: {limit}. "
+        f"Raise n_permutations to {needed:,} or more."
+    )

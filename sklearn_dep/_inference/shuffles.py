@@ -1,0 +1,53 @@
+"""Drawing new orders of the rows. Seeded results depend on how each is drawn."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from .._engine import column_batches
+from .._typing import Array
+from .._validation import Table
+from .ties import in_order
+
+FIXED_SEED = 0  # of the shuffles that decide ranks, which must be the same in every call
+
+
+def free_shuffles(count: int, n_samples: int, generator: np.random.Generator) -> Array:
+    """Return `count` orders of all the rows."""
+    orders = np.tile(np.arange(n_samples), (count, 1))
+    return generator.permuted(orders, axis=1, out=orders)
+
+
+def fixed_orders(count: int, n_samples: int) -> Array:
+    """Return the same shuffles every time."""
+    return free_shuffles(count, n_samples, np.random.default_rng(FIXED_SEED))
+
+
+def shuffles_within(
+    strata: Array, rows: Array, count: int, generator: np.random.Generator
+) -> Array:
+    """Return orders that keep each row in its stratum; `rows` lists them stratum by stratum."""
+    orders = np.empty((count, len(rows)), dtype=np.intp)
+    orders[:, rows] = rows[np.argsort(strata[rows] + generator.random(orders.shape), axis=1)]
+    return orders
+
+
+def inverses(orders: Array) -> Array:
+    """Return the orders that undo these."""
+    undone = np.empty_like(orders)
+    np.put_along_axis(undone, orders, np.arange(orders.shape[1]), axis=1)
+    return undone
+
+
+def shuffled_apart(table: Table, generator: np.random.Generator) -> Table:
+    """Shuffle each column on its own. A sparse table stays sparse."""
+    parts, is_sparse = [], sparse.issparse(table.keys)
+    originals: dict[int, Array] = {}
+    for batch in column_batches(len(table), table.n_samples):
+        orders = free_shuffles(batch.stop - batch.start, table.n_samples, generator)
+        part = in_order(table.take(batch)).reordered(orders)
+        parts.append(sparse.csc_array(part.keys) if is_sparse else part.keys)
+        originals |= {batch.start + j: values for j, values in part.originals.items()}
+    keys = sparse.hstack(parts, format="csc") if is_sparse else np.hstack(parts)
+    return replace(table, keys=keys, originals=originals)
