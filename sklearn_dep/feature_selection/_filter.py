@@ -34,7 +34,7 @@ class RedundancyFilter(ColumnSelector):
         "mic" also finds folded ones, such as a square.
     threshold : float, default=0.9
         The score from which a column repeats another. It is on the measure's own
-        scale: for normal data, a CCC of 0.9 means a correlation of about 0.999.
+        scale: for normal data, a CCC of 0.9 takes a correlation of 0.997 to 0.999.
     categorical_features : list of int or str, or mask, default=None
         Columns to treat as nominal although they hold numbers.
     nan_policy : {"raise", "omit"}, default="raise"
