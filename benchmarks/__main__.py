@@ -17,6 +17,7 @@ SECTIONS = (
     "scale",
     "gaps",
     "evidence",
+    "differential",
     "spectral_scale",
     "bias",
     "selection",
@@ -30,7 +31,7 @@ THREAD_LIMITS = ("OMP_NUM", "OPENBLAS_NUM", "NUMBA_NUM", "RAYON_NUM", "POLARS_MA
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("section", nargs="?", default="speed", choices=SECTIONS)
-    parser.add_argument("--data", type=Path, help="a folder with sets.csv and NAME.npz files")
+    parser.add_argument("--data", type=Path, help="the folder of the section's data sets")
     parser.add_argument("--quick", action="store_true", help="small sizes, to try the code")
     parser.add_argument("--figures", type=Path, default=Path(), help="where to save pictures")
     parser.add_argument("--only", default="", help="run the methods whose names match this regex")

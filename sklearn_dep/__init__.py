@@ -26,6 +26,7 @@ from .measures import (
 from .metrics import (
     BestGrid,
     DependenceTestResult,
+    DifferentialResult,
     FeatureRanking,
     MineStatistics,
     TopPairs,
@@ -37,6 +38,7 @@ from .metrics import (
     copula_entropy,
     dependence_distances,
     dependence_test,
+    differential_test,
     distance_correlation,
     kraskov_mi,
     make_dependence_scorer,
@@ -54,7 +56,7 @@ from .metrics import (
 )
 
 if TYPE_CHECKING:
-    from . import cluster, feature_selection, manifold, plotting
+    from . import cluster, feature_selection, manifold, plotting, preprocessing
     from .cluster import (
         CCCKMeans,
         ConsensusClustering,
@@ -68,6 +70,7 @@ if TYPE_CHECKING:
         MRMRSelector,
         RedundancyFilter,
         SelectKDependent,
+        f_moderated,
     )
     from .manifold import SpectralEigenvectorSelector, eigenvector_relevance
     from .plotting import (
@@ -76,7 +79,9 @@ if TYPE_CHECKING:
         EigenvectorDisplay,
         GridDisplay,
         SelectionPathDisplay,
+        VolcanoDisplay,
     )
+    from .preprocessing import ExpressionNormalizer
 
 __version__ = "0.2.0"
 
@@ -100,8 +105,10 @@ __all__ = [
     "DependenceMatrixDisplay",
     "DependenceTestResult",
     "DependenceWarning",
+    "DifferentialResult",
     "DistanceCorrelation",
     "EigenvectorDisplay",
+    "ExpressionNormalizer",
     "FeatureRanking",
     "GridDisplay",
     "HJMISelector",
@@ -117,6 +124,7 @@ __all__ = [
     "SpectralEigenvectorClustering",
     "SpectralEigenvectorSelector",
     "TopPairs",
+    "VolcanoDisplay",
     "backmic",
     "best_grid",
     "ccc",
@@ -129,8 +137,10 @@ __all__ = [
     "datasets",
     "dependence_distances",
     "dependence_test",
+    "differential_test",
     "distance_correlation",
     "eigenvector_relevance",
+    "f_moderated",
     "feature_selection",
     "get_measure",
     "kraskov_mi",
@@ -144,6 +154,7 @@ __all__ = [
     "mine_statistics",
     "pairwise_dependence",
     "plotting",
+    "preprocessing",
     "pstats",
     "purity_score",
     "purity_scorer",
@@ -156,7 +167,7 @@ __all__ = [
 ]
 
 # These import much of scikit-learn, so they wait until one of their names is used.
-_ON_DEMAND = ("feature_selection", "manifold", "cluster", "plotting")
+_ON_DEMAND = ("preprocessing", "feature_selection", "manifold", "cluster", "plotting")
 
 if not TYPE_CHECKING:  # or type checkers would accept any name
 

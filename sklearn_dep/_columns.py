@@ -78,6 +78,15 @@ class Columns:
         """Return ranks from 1, tied values sharing the mean of theirs."""
         return self.look_up(np.arange(2 * self.n_samples + 1) / 2)
 
+    def scaled_ranks(self) -> Array:
+        """Return average ranks scaled into (-1/2, 1/2), with 0 for any gaps."""
+        present = self.codes != MISSING
+        if present.all():
+            return self.look_up(np.arange(2 * self.n_samples + 1) / 2 / (self.n_samples + 1) - 0.5)
+        gaps_last = np.where(present, self.codes, self.n_levels[:, None].astype(np.int32))
+        ranks = Columns(gaps_last, self.n_levels + ~present.all(axis=1), self.nominal)
+        return (ranks.average_ranks() / (present.sum(axis=1, keepdims=True) + 1) - 0.5) * present
+
     def sorted(self, matched: bool = False) -> Sorted:
         """Return the codes with ``orders``, each variable's samples in increasing order."""
         orders = sample_orders(self.codes, self.n_levels)

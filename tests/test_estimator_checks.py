@@ -32,6 +32,7 @@ ESTIMATORS = [
     sd.SpectralEigenvectorClustering(),
     sd.CCCKMeans(3, init="correlation"),
     sd.ConsensusClustering(),
+    sd.ExpressionNormalizer(),
 ]
 over_estimators = pytest.mark.parametrize("estimator", ESTIMATORS, ids=lambda e: type(e).__name__)
 
@@ -91,5 +92,6 @@ def test_grid_search_tunes_the_measure_in_two_processes(selector, measure):
 
 
 def test_every_name_is_importable_from_the_top():
-    for package in (sd.cluster, sd.feature_selection, sd.manifold, sd.measures, sd.metrics):
+    packages = sd.cluster, sd.feature_selection, sd.manifold, sd.measures, sd.metrics
+    for package in (*packages, sd.plotting, sd.preprocessing):
         assert all(getattr(sd, name) is getattr(package, name) for name in package.__all__)

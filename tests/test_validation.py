@@ -216,6 +216,7 @@ def test_rows_named_in_different_orders_are_matched_by_position_with_a_warning()
 def test_intervals_are_ordered():
     intervals = pd.Series(pd.interval_range(0, 50))
     assert sd.ccc(intervals, np.arange(50)) == 1
+    assert sd.distance_correlation(intervals, np.arange(50)) == pytest.approx(1)
     assert sd.schweizer_wolff(intervals.to_numpy(), -np.arange(50), kind="spearman") == -1
 
 

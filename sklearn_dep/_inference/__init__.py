@@ -4,6 +4,17 @@ from .budget import SHUFFLES_FOR_A_DEVIATION, SHUFFLES_FOR_A_MEAN, affordable_pe
 from .ceiling import find_ceiling
 from .chance import Chance
 from .evidence import RANKINGS, Evidence, discounted
+from .linear import (
+    ONE_CLASS_ONLY,
+    TESTED,
+    Design,
+    GeneTests,
+    Study,
+    make_design,
+    run_gene_tests,
+    warn_if_depth_misleads,
+    warn_if_depth_was_signal,
+)
 from .pairs import PairSearch, check_pairs_fit
 from .pvalues import PermutationTest, score_against_target, warn_if_too_few_permutations
 from .ranking import rank_columns, split_off_best
@@ -14,13 +25,18 @@ from .ties import Ties, in_order, untied
 __all__ = [
     "FIXED_SEED",
     "MAX_SMALL_TIE",
+    "ONE_CLASS_ONLY",
     "RANKINGS",
     "SHUFFLES_FOR_A_DEVIATION",
     "SHUFFLES_FOR_A_MEAN",
+    "TESTED",
     "Chance",
+    "Design",
     "Evidence",
+    "GeneTests",
     "PairSearch",
     "PermutationTest",
+    "Study",
     "TargetStatistics",
     "Ties",
     "affordable_permutations",
@@ -29,12 +45,16 @@ __all__ = [
     "find_ceiling",
     "fixed_orders",
     "in_order",
+    "make_design",
     "rank_columns",
+    "run_gene_tests",
     "score_against_target",
     "shuffled_apart",
     "shuffles_within",
     "split_off_best",
     "untied",
+    "warn_if_depth_misleads",
+    "warn_if_depth_was_signal",
     "warn_if_tie_is_cut",
     "warn_if_too_few_permutations",
     "warn_of_tie",

@@ -8,9 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._columns import Columns
 from .._engine import ListedPairs, column_batches, group_positions, lowest_tie, rank_covariance
-from .._kernels import MISSING
 from .._typing import Array
 from .._validation import Table
 from .._warnings import warn
@@ -99,7 +97,7 @@ class TargetStatistics:
         ranked, values = table.rank(), _centred(table)
         explained = self._explained(values)
         residual = (np.einsum("ij,ij->i", values, values) - explained).clip(0)
-        of_ranks = self._explained(_scaled_ranks(ranked))
+        of_ranks = self._explained(ranked.scaled_ranks())
         return np.array([of_ranks, explained, residual]) * ranked.are_ordered
 
     def _explained(self, centred: Array) -> Array:
@@ -116,7 +114,7 @@ class TargetStatistics:
 
     @functools.cached_property
     def _unit_ranks(self) -> Array:
-        ranks = _scaled_ranks(self._y.rank())[0]
+        ranks = self._y.rank().scaled_ranks()[0]
         return ranks / np.linalg.norm(ranks)
 
 
@@ -165,11 +163,3 @@ def _centred(table: Table) -> Array:
     values[~finite] = 0
     means = values.sum(axis=1, keepdims=True) / np.maximum(finite.sum(axis=1, keepdims=True), 1)
     return np.where(finite, values - means, 0)
-
-
-def _scaled_ranks(columns: Columns) -> Array:
-    """Return ranks in (-1/2, 1/2), with 0 for gaps."""
-    present = columns.codes != MISSING
-    gaps_last = np.where(present, columns.codes, columns.n_levels[:, None].astype(np.int32))
-    ranks = Columns(gaps_last, columns.n_levels + ~present.all(axis=1), columns.nominal)
-    return (ranks.average_ranks() / (present.sum(axis=1, keepdims=True) + 1) - 0.5) * present

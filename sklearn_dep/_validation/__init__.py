@@ -1,7 +1,16 @@
 """The one path from users' tables and parameters to kernel arrays."""
 
 from . import frames
-from .containers import has_names, labels_of, matrix_of, names_of, note_features, warn_if_misaligned
+from .containers import (
+    has_names,
+    labels_of,
+    matrix_of,
+    names_of,
+    note_features,
+    row_names_of,
+    warn_if_misaligned,
+)
+from .covariates import Covariate, indicators, read_covariates
 from .options import (
     check_choice,
     check_flag,
@@ -21,27 +30,39 @@ from .reading import (
     read_table,
     refuse_gaps,
 )
-from .samples import are_centred, looks_unlogged, read_estimator_samples, read_samples, read_weights
+from .samples import (
+    MAX_LOGGED,
+    are_centred,
+    as_dense,
+    looks_unlogged,
+    read_estimator_samples,
+    read_numbers,
+    read_samples,
+    read_weights,
+)
 from .scorable import check_scorable, read_pair, read_scorable, warn_if_slow
-from .table import Table
+from .table import Table, count_missing
 from .target import Target, read_target, read_truth_and_prediction
 from .target_kinds import TARGETS
 from .variables import (
     as_table,
     check_enough_samples,
     read_labelings,
-    read_strata,
+    read_labels,
     read_variables,
 )
 
 __all__ = [
+    "MAX_LOGGED",
     "NAN_ADVICE",
     "NAN_POLICIES",
     "TARGETS",
+    "Covariate",
     "Table",
     "Target",
     "are_centred",
     "as_array",
+    "as_dense",
     "as_table",
     "check_choice",
     "check_enough_samples",
@@ -51,8 +72,10 @@ __all__ = [
     "check_same_length",
     "check_scorable",
     "column_positions",
+    "count_missing",
     "frames",
     "has_names",
+    "indicators",
     "is_integer",
     "is_real",
     "labels_of",
@@ -61,19 +84,22 @@ __all__ = [
     "matrix_of",
     "names_of",
     "note_features",
+    "read_covariates",
     "read_estimator_samples",
     "read_gaps",
     "read_labelings",
+    "read_labels",
+    "read_numbers",
     "read_pair",
     "read_samples",
     "read_scorable",
-    "read_strata",
     "read_table",
     "read_target",
     "read_truth_and_prediction",
     "read_variables",
     "read_weights",
     "refuse_gaps",
+    "row_names_of",
     "warn_if_misaligned",
     "warn_if_slow",
 ]

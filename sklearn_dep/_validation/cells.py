@@ -186,6 +186,6 @@ def refuse_identifier(keys: Array, values: Array, where: str) -> None:
         example = values[present[:1]].tolist()[0]
         raise ValueError(
             f"{where} has a different label in every row, such as {example!r}, "
-            "so it looks like an identifier: each row would be a class of its own. Drop it, make "
-            "it the index or, if it is a measurement, pass it as numbers."
+            "so it looks like an identifier: each row would be a class of its own, with no "
+            "replicates. Drop it, make it the index or, if it is a measurement, pass it as numbers."
         )

@@ -49,7 +49,7 @@ def names_of(data: Data) -> list[Any] | None:
 
 def warn_if_misaligned(**named: Data) -> None:
     """Warn if inputs, which are matched by position, name their rows in different orders."""
-    indices = {name: _row_labels(data) for name, data in named.items()}
+    indices = {name: row_names_of(data) for name, data in named.items()}
     labelled = [(name, index) for name, index in indices.items() if index is not None]
     for (name, one), (other_name, other) in itertools.combinations(labelled, 2):
         if len(one) != len(other) or one.nlevels != other.nlevels or one.equals(other):
@@ -66,7 +66,7 @@ def warn_if_misaligned(**named: Data) -> None:
             return
 
 
-def _row_labels(data: Data) -> Any:
+def row_names_of(data: Data) -> Any:
     """Return a pandas index, unless it only counts the rows and so names nothing."""
     index = data.obs_names if is_annotated(data) else getattr(data, "index", None)
     if index is None or not hasattr(index, "nlevels"):

@@ -15,7 +15,7 @@ from .table import Table, count_missing
 # The squared sums of zero-mean noise equal its sums of squares; centring leaves far less.
 _CENTRED = 0.3
 # Logs of expression stay under 30, and their skewness under 2, that of an exponential.
-_MAX_LOGGED, _MAX_LOGGED_SKEWNESS = 30, 2
+MAX_LOGGED, _MAX_LOGGED_SKEWNESS = 30, 2
 
 
 def read_samples(
@@ -33,6 +33,21 @@ def read_samples(
         _refuse_infinity(table, name)
     keys = keys.T.tocsc() if sparse.issparse(keys) else keys.T
     return Table(keys, np.zeros(keys.shape[1], dtype=bool), count_missing(keys))
+
+
+def read_numbers(X: Data, nan_policy: str) -> Table:
+    """Validate a table of finite numbers, whose keys are then its values."""
+    table = read_table(X, nan_policy=nan_policy)
+    _refuse_infinity(table, "X")
+    keys = _numbers_only(table, "X")
+    if keys.dtype.kind == "b":
+        keys = keys.astype(np.int8)
+    return Table(keys, table.nominal, table.n_missing, table.names)
+
+
+def as_dense(X: Any) -> Array:
+    """Return a part of a dense or sparse matrix as new floats."""
+    return np.array(X.toarray() if sparse.issparse(X) else X, dtype=float, order="C")
 
 
 def read_estimator_samples(estimator: Any, X: Data, nan_policy: str | None, reset: bool) -> Table:
@@ -65,7 +80,7 @@ def _numbers_only(table: Table, name: str) -> Any:
     for j, values in enumerate(columns):
         if table.nominal[j] or values.dtype.kind in "mM":
             raise ValueError(
-                f"Comparing samples takes numbers only, but {name} {table.describe(j)} "
+                f"This step takes numbers only, but {name} {table.describe(j)} "
                 "holds labels or dates. Drop it or encode it."
             )
     numbers = np.column_stack(columns)
@@ -88,7 +103,7 @@ def looks_unlogged(values: Array) -> bool:
     squares = centred * centred
     third_moment = np.vdot(squares, centred) / squares.size
     is_skewed = third_moment > _MAX_LOGGED_SKEWNESS * squares.mean() ** 1.5
-    return bool(values.max() > _MAX_LOGGED and is_skewed)
+    return bool(values.max() > MAX_LOGGED and is_skewed)
 
 
 def are_centred(samples: Table, weights: Array | None = None) -> bool:

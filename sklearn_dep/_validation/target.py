@@ -2,11 +2,14 @@
 
 import functools
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from .._kernels import from_least
 from .._typing import Array, Data
 from .cells import ParsedColumn, RawColumn, parse_labels
+from .covariates import indicators
 from .table import Table
 from .target_kinds import are_whole, parse_target, warn_if_ambiguous
 from .variables import complete_rows, raw_variable
@@ -30,6 +33,32 @@ class Target:
     def codes(self) -> Array:
         """Each row's class, or the rank of its value among the distinct ones."""
         return self.table.rank().codes[0]
+
+    def numbers(self) -> Array:
+        """Return a continuous target's values; dates count from the first."""
+        if self.table.first_infinite() is not None:
+            raise ValueError("y contains infinity, which a linear model cannot take. Clip it.")
+        original = self.table.originals.get(0)
+        return self.table.keys[:, 0].astype(float) if original is None else from_least(original)
+
+    def terms(self) -> Array:
+        """Return lines for a linear model: an indicator for each class, or the ranks."""
+        return indicators(self.codes) if self.has_classes else self.table.rank().scaled_ranks()
+
+    def codes_to_compare(self, compare: Any) -> Array | None:
+        """Return the codes of two named classes, or of all; None for a continuous target."""
+        if self.classes is None:
+            if compare is not None:
+                raise ValueError("compare names two classes, but y was read as continuous.")
+            return None
+        if compare is None:
+            return np.arange(len(self.classes))
+        if isinstance(compare, str) or np.shape(compare) != (2,):
+            raise ValueError(f"compare must be two classes, (reference, other); got {compare!r}.")
+        codes = np.array([_code_of(name, self.classes.tolist()) for name in compare])
+        if codes[0] == codes[1]:
+            raise ValueError(f"compare must be two different classes; got {compare!r}.")
+        return codes
 
     def against_the_rest(self, code: int) -> Table:
         """Return the target that sets one class against all the others."""
@@ -73,6 +102,14 @@ def read_truth_and_prediction(y_true: Data, y_pred: Data, kind: str) -> Table:
     else:
         prediction = parse_target(predicted, "y_pred", "continuous")
     return complete_rows({"y_true": truth, "y_pred": prediction}, "raise").table
+
+
+def _code_of(name: Any, classes: list[Any]) -> int:
+    for code, known in enumerate(classes):
+        if known == name or str(known) == str(name):
+            return code
+    listed = ", ".join(map(repr, classes))
+    raise ValueError(f"compare names {name!r}, which is no class of y. The classes are {listed}.")
 
 
 def _class_names(raw: RawColumn, column: ParsedColumn) -> Array:

@@ -31,7 +31,7 @@ def parse_target(raw: RawColumn, name: str, target: str) -> ParsedColumn:
         return column
     levels, n_rows = _levels(column)
     is_graded = raw.kind == "ordinal" and len(levels) < n_rows
-    return column._replace(nominal=is_graded or _look_like_classes(levels, n_rows))
+    return column._replace(nominal=is_graded or look_like_classes(levels, n_rows))
 
 
 def warn_if_ambiguous(raw: RawColumn, column: ParsedColumn) -> None:
@@ -64,7 +64,8 @@ def _levels(column: ParsedColumn) -> tuple[Array, int]:
     return np.unique(present), len(present)
 
 
-def _look_like_classes(levels: Array, n_rows: int) -> bool:
+def look_like_classes(levels: Array, n_rows: int) -> bool:
+    """Tell whether these distinct numbers, in so many rows, are the codes of classes."""
     if not are_whole(levels) or len(levels) > _MAX_AUTO_CLASSES:
         return False
     skips_values = len(levels) > 2 and _span(levels) > 1

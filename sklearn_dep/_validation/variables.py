@@ -30,15 +30,15 @@ def read_variables(variables: dict[str, Data], nan_policy: str = "raise") -> Com
     return complete_rows(parsed, nan_policy)
 
 
-def read_strata(strata: Data, is_kept: Array) -> Array | None:
-    """Validate labels of strata; return their codes in the rows that are kept."""
-    if strata is None:
+def read_labels(name: str, labels: Data, is_kept: Array) -> Array | None:
+    """Validate labels of the rows, such as strata; return their codes in the rows kept."""
+    if labels is None:
         return None
-    column = parse_labels(raw_variable(strata, "strata"), "strata")
-    if np.isnan(column.keys).any():
-        raise ValueError("strata contains NaN or other missing values; give every row a stratum.")
-    check_one_for_each_row("strata", len(column.keys), len(is_kept))
-    return np.unique(column.keys[is_kept], return_inverse=True)[1]
+    keys = parse_labels(raw_variable(labels, name), name).keys
+    check_one_for_each_row(name, len(keys), len(is_kept))
+    if np.isnan(keys[is_kept]).any():
+        raise ValueError(f"{name} contains NaN or other missing values; give every row a label.")
+    return np.unique(keys[is_kept], return_inverse=True)[1]
 
 
 def check_one_for_each_row(name: str, length: int, n_rows: int) -> None:

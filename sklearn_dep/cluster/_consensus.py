@@ -13,6 +13,7 @@ from .._constants import LEVEL, MIN_GENES
 from .._engine import Scheduler, batches
 from .._typing import Array, Data, Seed
 from .._validation import (
+    as_dense,
     check_enough_samples,
     check_flag,
     check_integer,
@@ -181,7 +182,7 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
             self.sample_indices_ = np.sort(generator.choice(n, self.max_samples, replace=False))
             rows = rows[self.sample_indices_]
         self.genes_ = _views.most_variable(rows)
-        values = _views.as_dense(rows[:, self.genes_])
+        values = as_dense(rows[:, self.genes_])
         if self._is_expression:
             _views.warn_if_unlogged(values)
         return values
@@ -265,7 +266,7 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         labels, confidence = np.empty(rows.shape[0], np.intp), np.empty(rows.shape[0])
         count, tiny = min(_VOTERS, len(members)), 1e-18 * self.embedding_.var(axis=0).sum()
         for batch in batches(rows.shape[0], _BATCH_ROWS):
-            values = _views.as_dense(rows[batch][:, self.genes_[:_GENES_TO_PREDICT]])
+            values = as_dense(rows[batch][:, self.genes_[:_GENES_TO_PREDICT]])
             placed = (self._profiles(values) - self.mean_) @ self.components_.T
             squares = cdist(placed, self.embedding_, "sqeuclidean")
             voters = np.argpartition(squares, count - 1, axis=1)[:, :count]

@@ -3,12 +3,12 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg
 from scipy.spatial.distance import cdist
 
 from .._engine import Engine, Scheduler, column_batches
 from .._typing import Array
-from .._validation import looks_unlogged, read_samples
+from .._validation import as_dense, looks_unlogged, read_samples
 from .._warnings import warn
 from ..measures import Measure, with_sign
 
@@ -17,11 +17,6 @@ GENES_OF_VIEWS = (5000, 1000, 300, 100)
 N_COMPONENTS = 25  # more than any k that is tried; later components are mostly noise
 _NEIGHBOUR_DECAY = 4  # in ranks, so that a cluster of a few samples is still a neighbourhood
 _MIXED_UNITS = 50  # a ratio of deviations beyond which few features are scaled
-
-
-def as_dense(X: Any) -> Array:
-    """Return a part of a table as new floats."""
-    return np.array(X.toarray() if sparse.issparse(X) else X, dtype=float, order="C")
 
 
 def most_variable(X: Any) -> Array:

@@ -4,6 +4,7 @@ from ._conditional import ConditionalSelector
 from ._filter import RedundancyFilter
 from ._hjmi import HJMISelector
 from ._k_best import SelectKDependent
+from ._moderated import f_moderated
 from ._mrmr import MRMRSelector
 
 __all__ = [
@@ -12,4 +13,5 @@ __all__ = [
     "MRMRSelector",
     "RedundancyFilter",
     "SelectKDependent",
+    "f_moderated",
 ]

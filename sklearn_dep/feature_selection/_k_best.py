@@ -6,6 +6,7 @@ from .._engine import Engine, Scheduler
 from .._inference import (
     rank_columns,
     score_against_target,
+    warn_if_depth_misleads,
     warn_if_tie_is_cut,
     warn_if_too_few_permutations,
 )
@@ -123,6 +124,7 @@ class SelectKDependent(RankingSelector):
             [engine], table, target.table, self.n_permutations, self.random_state
         )
         if self.pvalues_ is not None:
+            warn_if_depth_misleads(table, target)
             warn_if_too_few_permutations(self.n_permutations, self.pvalues_)
         ranked = rank_columns(engine, table, target.table, self.scores_, k, self.ranking)
         self.selected_, self.merit_ = ranked.columns[:k], ranked.merits[:k]

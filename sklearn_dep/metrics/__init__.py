@@ -3,6 +3,8 @@
 from sklearn.metrics import rand_score
 
 from ._best_grid import BestGrid, best_grid
+from ._differential import differential_test
+from ._differential_result import DifferentialResult
 from ._mine import CharacteristicMatrix as CharacteristicMatrix
 from ._mine import MineStatistics, mine_statistics
 from ._pairs import (
@@ -26,6 +28,7 @@ from ._top_pairs import TopPairs, top_pairs
 __all__ = [
     "BestGrid",
     "DependenceTestResult",
+    "DifferentialResult",
     "FeatureRanking",
     "MineStatistics",
     "TopPairs",
@@ -37,6 +40,7 @@ __all__ = [
     "copula_entropy",
     "dependence_distances",
     "dependence_test",
+    "differential_test",
     "distance_correlation",
     "kraskov_mi",
     "make_dependence_scorer",

@@ -8,14 +8,20 @@ import numpy as np
 from scipy.stats import false_discovery_control
 
 from .._engine import Engine, ListedPairs, Scheduler, directions
-from .._inference import RANKINGS, rank_columns, score_against_target, warn_if_too_few_permutations
+from .._inference import (
+    RANKINGS,
+    rank_columns,
+    score_against_target,
+    warn_if_depth_misleads,
+    warn_if_too_few_permutations,
+)
 from .._typing import Array, Data, Seed
 from .._validation import (
     Table,
     check_choice,
     check_flag,
     make_generator,
-    read_strata,
+    read_labels,
     read_table,
     read_target,
     warn_if_misaligned,
@@ -150,8 +156,9 @@ def rank_features(
     table = read_table(X, categorical_features=categorical_features, nan_policy=nan_policy)
     kind = "classes" if per_class and target == "auto" else target
     table, known = read_target(table, y, kind, nan_policy)
-    stratum_codes = read_strata(strata, known.is_known)
+    stratum_codes = read_labels("strata", strata, known.is_known)
     warn_if_misaligned(X=X, y=y, strata=strata)
+    warn_if_depth_misleads(table, known, strata=stratum_codes)
     scheduler = Scheduler(n_jobs, verbose)
     engines = [Engine(each, scheduler, table.has_gaps) for each in get_measures(measure)]
     if len(engines) > 1 and not n_permutations:

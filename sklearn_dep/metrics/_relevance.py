@@ -6,7 +6,13 @@ import numpy as np
 from scipy.stats import false_discovery_control
 
 from .._engine import Engine, Scheduler
-from .._inference import RANKINGS, rank_columns, score_against_target, warn_if_too_few_permutations
+from .._inference import (
+    RANKINGS,
+    rank_columns,
+    score_against_target,
+    warn_if_depth_misleads,
+    warn_if_too_few_permutations,
+)
 from .._typing import Array, Data, Seed
 from .._validation import (
     TARGETS,
@@ -35,6 +41,8 @@ class ScoreFunction:
         table = read_table(X, nan_policy=self.nan_policy)
         table, target = read_target(table, y, self.target, self.nan_policy)
         warn_if_misaligned(X=X, y=y)
+        if self.n_permutations:
+            warn_if_depth_misleads(table, target)
         engine = Engine(self.measure, Scheduler(self.n_jobs), table.has_gaps)
         scores, pvalues = score_against_target(
             [engine], table, target.table, self.n_permutations, self.random_state

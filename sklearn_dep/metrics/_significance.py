@@ -8,7 +8,7 @@ import numpy as np
 from .._engine import Engine, Scheduler
 from .._inference import PermutationTest, warn_if_too_few_permutations
 from .._typing import Data, Seed
-from .._validation import check_scorable, read_strata, read_variables, warn_if_misaligned
+from .._validation import check_scorable, read_labels, read_variables, warn_if_misaligned
 from ..measures import MeasureLike, get_measures, score_columns
 
 
@@ -84,7 +84,7 @@ def dependence_test(
     engines = [Engine(each, Scheduler(n_jobs)) for each in get_measures(measure)]
     test = PermutationTest(engines, n_permutations, random_state)
     pair, is_kept = read_variables({"x": x, "y": y}, nan_policy)
-    stratum_codes = read_strata(strata, is_kept)
+    stratum_codes = read_labels("strata", strata, is_kept)
     warn_if_misaligned(x=x, strata=strata)
     scores = np.empty((len(engines), 1))
     for m, engine in enumerate(engines):

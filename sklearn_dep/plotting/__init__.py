@@ -6,6 +6,7 @@ from ._grid import GridDisplay
 from ._heatmap import DependenceMatrixDisplay
 from ._path import SelectionPathDisplay
 from ._style import BLUE as BLUE
+from ._volcano import VolcanoDisplay
 
 __all__ = [
     "ConsensusDisplay",
@@ -13,4 +14,5 @@ __all__ = [
     "EigenvectorDisplay",
     "GridDisplay",
     "SelectionPathDisplay",
+    "VolcanoDisplay",
 ]

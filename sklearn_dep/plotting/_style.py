@@ -3,8 +3,9 @@
 from typing import Any
 
 # From the palette of Okabe and Ito.
-BLUE, VERMILION, GREY = "#0072B2", "#D55E00", "#999999"
+BLUE, VERMILION, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#999999"
 LIGHT_GREY = "#DDDDDD"
+_MAX_LETTERS = 24
 
 
 def pyplot() -> Any:
@@ -26,4 +27,12 @@ def axes_or_new(ax: Any, size: tuple[float, float] | None = None) -> Any:
 
 def legend_beside(ax: Any) -> None:
     """Put the legend to the right of the axes, where it hides no data."""
-    ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, borderaxespad=0)
+    legend = ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, borderaxespad=0)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+
+
+def shortened(name: Any) -> str:
+    """Cut the middle out of a long name, as its two ends usually tell it from others."""
+    text, half = str(name), (_MAX_LETTERS - 1) // 2
+    return text if len(text) <= _MAX_LETTERS else f"{text[:half]}\u2026{text[-half:]}"

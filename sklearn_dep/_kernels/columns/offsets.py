@@ -23,6 +23,8 @@ def from_least(values: Array) -> Array:
 
 
 def _as_number(value: Any) -> Fraction:
+    if hasattr(value, "mid"):  # a pandas interval
+        value = value.mid
     if hasattr(value, "ordinal"):  # a pandas period
         return Fraction(value.ordinal)
     if isinstance(value, datetime.time):

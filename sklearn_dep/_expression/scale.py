@@ -1,0 +1,65 @@
+"""Telling counts, unlogged intensities and logged values apart, by the bulk of the values."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._typing import Array
+from .._validation import MAX_LOGGED, looks_unlogged
+
+SCALES = ("auto", "counts", "intensity", "log")
+# Any table of counts has values this small. An instrument's least intensity is far higher.
+NEAR_ZERO = 10
+_MAX_GENOTYPE = 2  # tables of 0, 1 and 2 are codes, not counts
+# Estimated counts are mostly whole. So is log2(1 + count) in a sparse table, so values
+# that could be logs must be whole with hardly an exception.
+_MOSTLY, _NEARLY_ALL = 0.5, 0.99
+_STRAY_SHARE = 0.001  # of the highest values, which are left out as possible errors
+_NEVER_LOGGED = 1000  # a typical value that no logarithm has, however the others are spread
+_SAMPLED_VALUES = 2**18
+
+
+def find_scale(X: Any) -> str:
+    """Return "counts", "intensity" or "log" for a dense or sparse matrix."""
+    values = typical_values(X)
+    if not len(values):
+        return "log"
+    least, greatest = extremes(X)
+    if least >= 0 and _are_counts(values, greatest):
+        return "counts"
+    # Subtracting a background leaves some values below 0, but centring leaves half of them.
+    can_be_logged = least >= 0 or np.median(values) > NEAR_ZERO
+    return "intensity" if can_be_logged and are_unlogged(values) else "log"
+
+
+def are_unlogged(values: Array) -> bool:
+    """Tell whether the bulk of a table's `typical_values` cannot be logarithms."""
+    bulk = np.minimum(values, np.quantile(values, 1 - _STRAY_SHARE, method="lower"))
+    return looks_unlogged(bulk) or bool(np.median(values) > _NEVER_LOGGED)
+
+
+def typical_values(X: Any) -> Array:
+    """Return the values other than zeros and gaps, from columns spread over the table."""
+    step = X.shape[0] * X.shape[1] // _SAMPLED_VALUES + 1
+    for some in (X[:, ::step], X):  # all of a nearly empty table, if those hold nothing
+        values = np.ravel(some.data if sparse.issparse(some) else some)
+        values = np.sort(values[(values != 0) & ~np.isnan(values)]).astype(float)
+        if len(values):
+            break
+    return values
+
+
+def extremes(X: Any) -> tuple[float, float]:
+    """Return the least and the greatest value, with 0 counted among them."""
+    values = X.data if sparse.issparse(X) else X
+    least = np.fmin.reduce(values, axis=None, initial=0)
+    return float(least), float(np.fmax.reduce(values, axis=None, initial=0))
+
+
+def _are_counts(values: Array, greatest: float) -> bool:
+    whole = values[values == values.round()]
+    needed = _MOSTLY if greatest > MAX_LOGGED else _NEARLY_ALL
+    if greatest <= _MAX_GENOTYPE or len(whole) <= needed * len(values):
+        return False
+    return bool(whole.min() <= NEAR_ZERO)

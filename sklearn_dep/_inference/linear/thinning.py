@@ -1,0 +1,52 @@
+"""Dropping reads at random, so that depth cannot pass for an effect of the target.
+
+Dividing by depth is not enough. A shallow sample keeps more zeros and more noise, which
+lowers the mean logarithm of a rare gene, and changes the shape of any.
+"""
+
+import numpy as np
+
+from ..._typing import Array
+from .design import Design
+
+# Under the shallowest class, as one failed sample must not cost the others all their reads.
+_MOST_THINNING = 10
+# In standard errors. It would take the level of a test from 5% to under 5.5%.
+_HARMLESS_BIAS = 0.2
+
+
+class Thinning:
+    """The share of each unit's reads that leaves all the units equally deep."""
+
+    def __init__(self, depths: Array, design: Design) -> None:
+        logs = np.log(depths)
+        shallowest_class = np.median(logs) + design.effects_on(logs).min()
+        least = max(logs.min(), shallowest_class - np.log(_MOST_THINNING))
+        self.shares = np.exp(np.minimum(least - logs, 0))
+        self.depths = depths * self.shares
+        # Reads are drawn in this order, so that the order of the rows does not matter.
+        self._order = np.argsort(depths, kind="stable")
+        self._imbalance = np.linalg.norm(design.effects_on(1 / depths)) / np.mean(1 / depths) ** 0.5
+
+    @property
+    def is_needed(self) -> bool:
+        """Whether the test of shift needs it for any gene; the bias is greatest at a mean of 1."""
+        return bool(self.would_be_biased(np.array(1.0)))
+
+    def would_be_biased(self, means: Array) -> Array:
+        """Tell for which mean counts the unequal depths would shift the test of shift.
+
+        At depth d, counting adds about m / d to the variance of a gene of mean m. That gives
+        log(1 + x) a variance of v = m / d / (1 + m)**2, and lowers its mean by v / 2. The
+        part of this that follows the target is compared with the least standard error.
+        """
+        return self._imbalance * np.sqrt(means) / (2 * (1 + means)) > _HARMLESS_BIAS
+
+    def apply(self, counts: Array, generator: np.random.Generator) -> Array:
+        """Keep each read of (gene, unit) counts with its unit's share; gaps stay gaps."""
+        kept = counts.copy()
+        genes, places = np.nonzero((counts > 0)[:, self._order])
+        units = self._order[places]
+        reads = counts[genes, units].round().astype(np.int64)
+        kept[genes, units] = generator.binomial(reads, self.shares[units])
+        return kept

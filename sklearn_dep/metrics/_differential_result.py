@@ -1,0 +1,185 @@
+"""The result of `differential_test`, as a named table."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.stats import false_discovery_control
+
+from .._constants import LEVEL
+from .._inference import ONE_CLASS_ONLY, TESTED, Design, GeneTests, Study
+from .._typing import Array
+from .._validation import Table
+from ._results import as_frame, names_at
+
+
+@dataclass(frozen=True, eq=False)
+class DifferentialResult:
+    """The result of `differential_test`: arrays with one entry a feature, strongest first.
+
+    The tested features come first, by p-value. Those seen in one class only follow, and
+    then the other untested ones.
+
+    Attributes
+    ----------
+    feature : ndarray
+        The column's name or, if X has no names, its position.
+    position : ndarray of int
+        The column's position.
+    effect : ndarray of float
+        Given the covariates, the log2 fold change from the first class of `compared` to
+        the second. Among more classes, that from the lowest to the highest. For a
+        continuous target, the slope. Logged input keeps its own unit.
+    pvalue, qvalue : ndarray of float
+        The two tests combined, and Benjamini and Hochberg's correction over the tested
+        features. NaN for the others.
+    shift_pvalue, shape_pvalue : ndarray of float
+        Each test alone; NaN where it was not made.
+    found_by : ndarray of str
+        Where q is under 0.05, "shift" if that test is enough, and otherwise "shape".
+        Elsewhere "".
+    status : ndarray of str
+        "tested", or why not: "seen in one class only", "too few reads", "too few values"
+        or "constant".
+    higher_in : ndarray or None
+        The compared class in which the feature is highest; None for a continuous target.
+    means, detected : ndarray of shape (n_features, n_classes)
+        Each class's mean logged value, and its share of samples (or of merged subjects)
+        in which the feature is neither 0 nor missing. A continuous target has one column.
+    classes, compared : ndarray or None
+        All the classes in the order of those columns, and the ones that were tested.
+    scale : {"counts", "intensity", "log"}
+        How X was read.
+    prior_df : float
+        How many samples' worth the other genes added to each variance; 0 for the plain F.
+    notes : tuple of str
+        What was done, in plain sentences.
+
+    Examples
+    --------
+    >>> from sklearn_dep import differential_test, load_leukemia
+    >>> result = differential_test(*load_leukemia(return_X_y=True, as_frame=True))
+    >>> result.to_frame().loc[0, ["feature", "higher_in", "found_by"]].tolist()
+    ['38319_at', 'T', 'shift']
+    """
+
+    feature: Array
+    position: Array
+    effect: Array
+    pvalue: Array
+    qvalue: Array
+    shift_pvalue: Array
+    shape_pvalue: Array
+    found_by: Array
+    status: Array
+    higher_in: Array | None
+    means: Array
+    detected: Array
+    classes: Array | None
+    compared: Array | None
+    scale: str
+    prior_df: float
+    notes: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.position)
+
+    def to_frame(self) -> Any:
+        """Return the entries as a pandas frame, with ``mean_`` and ``detected_`` by class."""
+        tests = ["pvalue", "qvalue", "shift_pvalue", "shape_pvalue", "found_by", "status"]
+        frame = as_frame(self, ["feature", "effect", "higher_in", *tests])
+        endings = [""] if self.classes is None else [f"_{name}" for name in self.classes]
+        by_class = {
+            prefix + ending: column
+            for prefix, table in [("mean", self.means), ("detected", self.detected)]
+            for ending, column in zip(endings, table.T, strict=True)
+        }
+        return frame.assign(**by_class, position=self.position)
+
+
+def make_result(
+    table: Table, classes: Array | None, study: Study, tests: GeneTests
+) -> DifferentialResult:
+    """Combine the two tests, correct them, and put the genes in order."""
+    compared = study.design.compared
+    of_shift, of_shape = tests.weighted_pvalues()
+    pvalues = np.minimum(np.fmin(of_shift, of_shape), 1)
+    is_tested = tests.status == TESTED
+    qvalues = np.full(len(table), np.nan)
+    qvalues[is_tested] = false_discovery_control(pvalues[is_tested])
+    found_by = _found_by(of_shift, pvalues, qvalues)
+    effects = np.where(is_tested, _effects(tests.coefficients, study.design), np.nan)
+
+    # Equal p-values, as those that underflow to 0 are, go by the F statistic.
+    strength = np.where(is_tested, tests.statistics, tests.detected.max(axis=1))
+    order = np.lexsort([-strength, tests.status != ONE_CLASS_ONLY, pvalues])
+    higher_in = None
+    if classes is not None and compared is not None:
+        higher_in = _higher_in(tests, compared, classes)[order]
+    return DifferentialResult(
+        feature=names_at(table, order),
+        position=order,
+        effect=effects[order],
+        pvalue=pvalues[order],
+        qvalue=qvalues[order],
+        shift_pvalue=tests.shift_pvalues[order],
+        shape_pvalue=tests.shape_pvalues[order],
+        found_by=found_by[order],
+        status=tests.status[order],
+        higher_in=higher_in,
+        means=tests.means[order],
+        detected=tests.detected[order],
+        classes=classes,
+        compared=None if classes is None else classes[compared],
+        scale=study.scale,
+        prior_df=tests.prior_df,
+        notes=tuple(_notes(study, tests)),
+    )
+
+
+def _found_by(of_shift: Array, pvalues: Array, qvalues: Array) -> Array:
+    is_found = qvalues < LEVEL
+    found_by = np.full(len(pvalues), "", dtype=object)
+    found_by[is_found] = "shape"
+    found_by[is_found & (of_shift <= pvalues[is_found].max(initial=0))] = "shift"
+    return found_by
+
+
+def _effects(coefficients: Array, design: Design) -> Array:
+    if design.compared is None:
+        return coefficients[:, 0]
+    if len(design.compared) == 2:
+        return coefficients[:, 1] - coefficients[:, 0]
+    return np.fmax.reduce(coefficients, axis=1) - np.fmin.reduce(coefficients, axis=1)
+
+
+def _higher_in(tests: GeneTests, compared: Array, classes: Array) -> Array:
+    """Go by the fit, which allows for covariates, and for untested genes by the plain means."""
+    is_fitted = (tests.status == TESTED) & ~np.isnan(tests.coefficients).all(axis=1)
+    levels = np.where(is_fitted[:, None], tests.coefficients, tests.means[:, compared])
+    levels = np.where(np.isnan(levels), -np.inf, levels)
+    names = np.array(classes[compared].tolist(), dtype=object)[levels.argmax(axis=1)]
+    names[(levels.max(axis=1) == levels.min(axis=1)) | (tests.status == "constant")] = None
+    return names
+
+
+def _notes(study: Study, tests: GeneTests) -> list[str]:
+    design, notes = study.design, []
+    has_shape = not np.isnan(tests.shape_pvalues).all()
+    if design.members is not None and design.n_units < design.members.shape[1]:
+        how = "summed" if study.scale == "counts" else "averaged"
+        notes.append(
+            f"Each subject's repeated samples were {how}, which leaves {design.n_units:,} "
+            f"of {design.members.shape[1]:,}."
+        )
+    if design.is_within_subjects:
+        notes.append("The target varies within subjects, so it was compared within each.")
+    if study.thinning is not None and (study.thinning.is_needed or has_shape):
+        notes.append(
+            "Where unequal depth could have passed for an effect, up to "
+            f"{1 - study.thinning.shares.min():.0%} of a sample's reads were dropped at random."
+        )
+    for reason in dict.fromkeys(tests.status[tests.status != TESTED]):
+        count = np.count_nonzero(tests.status == reason)
+        notes.append(f"{count:,} feature(s) were not tested: {reason}.")
+    return notes

@@ -1,0 +1,44 @@
+"""The two tests of a gene, from their formulas, one gene at a time."""
+
+import numpy as np
+from scipy import stats
+
+
+def hat(terms):
+    return terms @ np.linalg.pinv(terms, rcond=1e-9)
+
+
+def plain_f_pvalue(gene, nuisance, tested, equal_var):
+    """`nuisance` and `tested` are (sample, term)."""
+    rows = ~np.isnan(gene)
+    gene, small, large = gene[rows], hat(nuisance[rows]), hat(np.c_[nuisance, tested][rows])
+    q, d = round(np.trace(large - small)), len(gene) - round(np.trace(large))
+    errors = gene - large @ gene
+    variance = errors @ errors / d
+    if not equal_var:
+        weights, room = np.diag(large - small) / q, 1 - np.diag(large)
+        variance = max(variance, np.sum((weights * errors**2)[room > 1e-9] / room[room > 1e-9]))
+    return stats.f.sf(gene @ (large - small) @ gene / q / variance, q, d)
+
+
+def powers_of_ranks(values, degree):
+    ranks = stats.rankdata(values.round(8)) / (len(values) + 1) - 0.5
+    return np.column_stack([ranks**power for power in range(1, degree + 1)])
+
+
+def shape_pvalue(gene, nuisance, tested):
+    """Pillai's trace, each direction scaled down by any excess variance of its products."""
+    rows = ~np.isnan(gene)
+    gene, small, large = gene[rows], hat(nuisance[rows]), hat(np.c_[nuisance, tested][rows])
+    q, d = round(np.trace(large - small)), len(gene) - round(np.trace(large))
+    terms = powers_of_ranks(gene - small @ gene, 2)
+    directions, lengths = np.linalg.qr(terms - small @ terms)
+    directions = directions.T[np.abs(np.diag(lengths)) > 1e-7]
+    trace = 0
+    for u in directions:
+        excess = np.diag(large - small) @ u**2 / (q / (q + d))
+        trace += u @ (large - small) @ u / max(excess, 1)
+    p = len(directions)
+    s, m, n = min(p, q), (abs(p - q) - 1) / 2, (d - p - 1) / 2
+    ratio = (2 * n + s + 1) / (2 * m + s + 1) * trace / (s - trace)
+    return stats.f.sf(ratio, s * (2 * m + s + 1), s * (2 * n + s + 1))
