@@ -78,14 +78,20 @@ class Columns:
         """Return ranks from 1, tied values sharing the mean of theirs."""
         return self.look_up(np.arange(2 * self.n_samples + 1) / 2)
 
-    def scaled_ranks(self) -> Array:
-        """Return average ranks scaled into (-1/2, 1/2), with 0 for any gaps."""
+    def present_ranks(self) -> Array:
+        """Return the average ranks among the samples that are present, with NaN for gaps."""
         present = self.codes != MISSING
         if present.all():
-            return self.look_up(np.arange(2 * self.n_samples + 1) / 2 / (self.n_samples + 1) - 0.5)
+            return self.average_ranks()
         gaps_last = np.where(present, self.codes, self.n_levels[:, None].astype(np.int32))
         ranks = Columns(gaps_last, self.n_levels + ~present.all(axis=1), self.nominal)
-        return (ranks.average_ranks() / (present.sum(axis=1, keepdims=True) + 1) - 0.5) * present
+        return np.where(present, ranks.average_ranks(), np.nan)
+
+    def scaled_ranks(self) -> Array:
+        """Return those ranks scaled into (-1/2, 1/2), with 0 for gaps."""
+        present = self.codes != MISSING
+        scaled = self.present_ranks() / (present.sum(axis=1, keepdims=True) + 1) - 0.5
+        return scaled if present.all() else np.where(present, scaled, 0)
 
     def sorted(self, matched: bool = False) -> Sorted:
         """Return the codes with ``orders``, each variable's samples in increasing order."""

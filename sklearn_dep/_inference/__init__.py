@@ -3,6 +3,7 @@
 from .budget import SHUFFLES_FOR_A_DEVIATION, SHUFFLES_FOR_A_MEAN, affordable_permutations
 from .ceiling import find_ceiling
 from .chance import Chance
+from .covariates import Adjustment, make_basis
 from .evidence import RANKINGS, Evidence, discounted
 from .linear import (
     ONE_CLASS_ONLY,
@@ -16,11 +17,13 @@ from .linear import (
     warn_if_depth_was_signal,
 )
 from .pairs import PairSearch, check_pairs_fit
-from .pvalues import PermutationTest, score_against_target, warn_if_too_few_permutations
-from .ranking import rank_columns, split_off_best
+from .problem import Problem, find_pvalues, score_against_target
+from .pvalues import warn_if_too_few_permutations
+from .ranking import Ranked, rank_columns, split_off_best
 from .shuffles import FIXED_SEED, fixed_orders, shuffled_apart, shuffles_within
 from .tie_breaks import MAX_SMALL_TIE, TargetStatistics, warn_if_tie_is_cut, warn_of_tie
 from .ties import Ties, in_order, untied
+from .trend import squared_trends, warn_if_it_sees_only_trends
 
 __all__ = [
     "FIXED_SEED",
@@ -30,12 +33,14 @@ __all__ = [
     "SHUFFLES_FOR_A_DEVIATION",
     "SHUFFLES_FOR_A_MEAN",
     "TESTED",
+    "Adjustment",
     "Chance",
     "Design",
     "Evidence",
     "GeneTests",
     "PairSearch",
-    "PermutationTest",
+    "Problem",
+    "Ranked",
     "Study",
     "TargetStatistics",
     "Ties",
@@ -43,8 +48,10 @@ __all__ = [
     "check_pairs_fit",
     "discounted",
     "find_ceiling",
+    "find_pvalues",
     "fixed_orders",
     "in_order",
+    "make_basis",
     "make_design",
     "rank_columns",
     "run_gene_tests",
@@ -52,9 +59,11 @@ __all__ = [
     "shuffled_apart",
     "shuffles_within",
     "split_off_best",
+    "squared_trends",
     "untied",
     "warn_if_depth_misleads",
     "warn_if_depth_was_signal",
+    "warn_if_it_sees_only_trends",
     "warn_if_tie_is_cut",
     "warn_if_too_few_permutations",
     "warn_of_tie",

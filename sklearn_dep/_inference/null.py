@@ -15,7 +15,7 @@ from .._engine import Blocks, Engine, ListedPairs, Shuffles, batches, column_bat
 from .._typing import Array
 from .._validation import Table
 from .._warnings import warn
-from .shuffles import free_shuffles, inverses, shuffles_within
+from .shuffles import free_shuffles, inverses, shuffled_apart, shuffles_within
 from .ties import Ties, in_order
 
 _BATCH_SCORES = 2**23
@@ -81,6 +81,16 @@ class Null:
             column = in_order(right.table.take(j[same[:1]]))
             shuffled = _Shuffled(column, pattern=int(patterns[same[0]]))
             yield from self._of_sorted(left.table, i[same], list(same[:, None]), shuffled)
+
+    def patterns(self, table: Table) -> Array | None:
+        """Number the columns so that a pair's two numbers decide its null, if any can."""
+        if table.has_gaps or not self._rank_based:
+            return None
+        return Ties(table, rank_based=True).patterns(np.arange(len(table)))
+
+    def decoys(self, table: Table, generator: np.random.Generator) -> Table:
+        """Return a table like this one, in which no two columns depend on each other."""
+        return shuffled_apart(table, generator)
 
     def _of_complete_pairs(self, pairs: ListedPairs) -> Iterator[Nulls]:
         if len(self._engines) == 1 and not self._rank_based:

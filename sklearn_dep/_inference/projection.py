@@ -14,6 +14,8 @@ from .._typing import Array
 
 # A term adds nothing if the earlier ones leave less than this share of its length.
 _COLLINEAR = 1e-7
+# Residuals of values near 1 are rounded to these before they are ranked, so ties stay ties.
+DECIMALS = 9
 
 
 class Stack(NamedTuple):

@@ -8,21 +8,31 @@ import numpy as np
 from .._constants import LEVEL
 from .._engine import Engine, ListedPairs
 from .._typing import Array, Seed
-from .._validation import Table, check_integer, check_scorable, make_generator
+from .._validation import Table, check_integer, make_generator
 from .._warnings import warn
 from .combined import calibrate, count_as_large
+from .covariates import Adjustment, NoiseNull
 from .null import Null, Nulls
 
 
 class PermutationTest:
     """Counts of the shuffles that score as high as the data, and their p-values."""
 
-    def __init__(self, engines: Sequence[Engine], n_permutations: int, random_state: Seed) -> None:
+    def __init__(
+        self,
+        engines: Sequence[Engine],
+        n_permutations: int,
+        random_state: Seed,
+        adjustment: Adjustment | None = None,
+    ) -> None:
         check_integer("n_permutations", n_permutations, 1)
         self.n_permutations = int(n_permutations)
         seed = int(make_generator(random_state).integers(2**63))
         without_gaps = [Engine(engine.measure, engine.scheduler) for engine in engines]
-        self.null = Null(without_gaps, self.n_permutations, seed)
+        if adjustment is None:
+            self.null = Null(without_gaps, self.n_permutations, seed)
+        else:
+            self.null = NoiseNull(without_gaps, self.n_permutations, seed, adjustment)
 
     def to_pvalues(self, n_as_large: Array) -> Array:
         """Count the observed arrangement among the permutations."""
@@ -56,25 +66,6 @@ class PermutationTest:
                 else:
                     counts[:, members] = calibrate(null, scores[:, members])
         return counts
-
-
-def score_against_target(
-    engines: Sequence[Engine],
-    X: Table,
-    y: Table,
-    n_permutations: int,
-    random_state: Seed,
-    strata: Array | None = None,
-) -> tuple[Array, Array | None]:
-    """Return each column's score by the first measure, and its p-value if asked for."""
-    check_integer("n_permutations", n_permutations, 0)
-    for engine in engines:
-        check_scorable(engine.measure, X, y, n_pairs=len(X) + n_permutations)
-    scores = np.array([engine.matrix(X, y, bar=True)[:, 0] for engine in engines])
-    if not n_permutations:
-        return scores[0], None
-    test = PermutationTest(engines, n_permutations, random_state)
-    return scores[0], test.against_target(X, y, scores, strata)[1]
 
 
 def warn_if_too_few_permutations(

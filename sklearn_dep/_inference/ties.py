@@ -49,6 +49,8 @@ class Ties:
 
     def are_many(self, columns: Array) -> Array:
         """Tell which of the columns chance may treat unlike an untied one."""
+        if self.table.is_adjusted:  # they all have the same ties, which so favour none of them
+            return np.zeros(len(columns), dtype=bool)
         self._inspect(columns)
         return self._many[columns]
 

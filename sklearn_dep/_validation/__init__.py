@@ -40,9 +40,10 @@ from .samples import (
     read_samples,
     read_weights,
 )
-from .scorable import check_scorable, read_pair, read_scorable, warn_if_slow
+from .scorable import check_scorable, read_pair, read_scorable, refuse_labels, warn_if_slow
+from .survival import Survival, is_structured
 from .table import Table, count_missing
-from .target import Target, read_target, read_truth_and_prediction
+from .target import SEVERAL, SURVIVAL, Target, read_target, read_truth_and_prediction
 from .target_kinds import TARGETS
 from .variables import (
     as_table,
@@ -56,8 +57,11 @@ __all__ = [
     "MAX_LOGGED",
     "NAN_ADVICE",
     "NAN_POLICIES",
+    "SEVERAL",
+    "SURVIVAL",
     "TARGETS",
     "Covariate",
+    "Survival",
     "Table",
     "Target",
     "are_centred",
@@ -78,6 +82,7 @@ __all__ = [
     "indicators",
     "is_integer",
     "is_real",
+    "is_structured",
     "labels_of",
     "looks_unlogged",
     "make_generator",
@@ -99,6 +104,7 @@ __all__ = [
     "read_variables",
     "read_weights",
     "refuse_gaps",
+    "refuse_labels",
     "row_names_of",
     "warn_if_misaligned",
     "warn_if_slow",

@@ -1,19 +1,16 @@
 """Reading covariates: what else is known of each row."""
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from .._kernels import from_least
 from .._typing import Array, Data
 from .._warnings import warn
 from . import frames
 from .cells import ParsedColumn, RawColumn, parse_column
-from .reading import as_array, raw_array
 from .target_kinds import look_like_classes
-from .variables import check_one_for_each_row
+from .variables import check_one_for_each_row, named_columns
 
 
 class Covariate(NamedTuple):
@@ -39,8 +36,15 @@ def read_covariates(covariates: Data, is_kept: Array) -> list[Covariate]:
     """Validate an array, a series or a frame of covariates; those that are constant go."""
     if covariates is None:
         return []
+    if isinstance(covariates, str):
+        raise ValueError(
+            f"covariates must hold a value for each row, not the name {covariates!r}. Pass the "
+            f"column itself, such as sheet[{covariates!r}]."
+        )
+    if frames.is_frame(covariates) and not covariates.shape[1]:  # as sheet[[]] gives
+        return []
     found = []
-    for name, raw in _named_columns(covariates):
+    for name, raw in named_columns(covariates, "covariate"):
         check_one_for_each_row("covariates", len(raw.values), len(is_kept))
         covariate = _parse(raw, name, is_kept)
         if np.ptp(covariate.values) > 0:
@@ -48,29 +52,6 @@ def read_covariates(covariates: Data, is_kept: Array) -> list[Covariate]:
         else:
             warn(f"The {name} is the same in every row, so it was left out. Drop it.")
     return found
-
-
-def _named_columns(covariates: Data) -> Iterator[tuple[str, RawColumn]]:
-    if frames.is_frame(covariates):
-        names = (f"covariate {name!r}" for name in frames.column_names(covariates))
-        return zip(names, frames.frame_columns(covariates), strict=True)
-    if (column := frames.series_column(covariates)) is not None:
-        name = getattr(covariates, "name", None)
-        return iter([("covariate" if name in (None, "") else f"covariate {name!r}", column)])
-    if isinstance(covariates, str):
-        raise ValueError(
-            f"covariates must hold a value for each row, not the name {covariates!r}. Pass the "
-            f"column itself, such as sheet[{covariates!r}]."
-        )
-    values: Any = covariates.toarray() if sparse.issparse(covariates) else covariates
-    values = as_array(values, "covariates")
-    if values.ndim == 1:
-        return iter([("covariate", raw_array(values))])
-    if values.ndim != 2:
-        raise ValueError(
-            f"covariates must have 1 or 2 dimensions, but its shape is {values.shape}."
-        )
-    return ((f"covariate in column {j}", raw_array(line)) for j, line in enumerate(values.T))
 
 
 def _parse(raw: RawColumn, name: str, is_kept: Array) -> Covariate:

@@ -13,6 +13,11 @@ from .reading import NAN_POLICIES
 from .table import Table
 from .variables import read_variables
 
+_ADVICE_ON_LABELS = (
+    "Use 'ccc', 'mic' or 'copula_entropy'; or, if the levels have an order, pass numbers (and, "
+    "for a target, target='continuous')."
+)
+
 
 class Scorer(Protocol):
     """The members of a measure that say what it takes."""
@@ -70,7 +75,7 @@ def check_scorable(measure: Scorer, *tables: Table, n_pairs: int = 1) -> None:
                 f"least {measure.min_samples}."
             )
         if not measure.supports_nominal:
-            _refuse_labels(measure, table)
+            refuse_labels(table, repr(measure), _ADVICE_ON_LABELS)
         if not measure.takes_infinity and (j := table.first_infinite()) is not None:
             raise ValueError(
                 f"{table.describe(j)} contains infinity, which {measure!r} cannot take, as it "
@@ -85,12 +90,11 @@ def warn_if_slow(measure: Scorer, n_samples: int, n_pairs: int) -> None:
         warn(advice)
 
 
-def _refuse_labels(measure: Scorer, table: Table) -> None:
+def refuse_labels(table: Table, who: str, advice: str) -> None:
+    """Name the first column that has labels with no order."""
     for j in table.nominal.nonzero()[0].tolist():
         if not table.take([j]).rank().has_order:
             raise ValueError(
-                f"{measure!r} has no form for nominal data of more than two levels, "
-                f"such as {table.describe(j)}. Use 'ccc', 'mic' or 'copula_entropy'; "
-                "or, if the levels have an order, pass numbers (and, for a target, "
-                "target='continuous')."
+                f"{who} has no form for nominal data of more than two levels, such as "
+                f"{table.describe(j)}. {advice}"
             )

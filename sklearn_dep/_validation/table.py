@@ -25,6 +25,8 @@ class Table:
     names: Sequence[Any] | None = None
     # Columns whose keys are not their values: labels, dates, very large integers.
     originals: dict[int, Array] = field(default_factory=dict)
+    # Covariates have been taken out: the keys are finite, and may be computed as they are taken.
+    is_adjusted: bool = False
 
     @classmethod
     def of_numbers(cls, values: Array, nominal: bool = False) -> "Table":
@@ -62,7 +64,7 @@ class Table:
 
     def first_holding(self, value: float) -> int | None:
         """Return the first column that holds the given infinity."""
-        if self.keys.dtype.kind != "f":
+        if self.is_adjusted or self.keys.dtype.kind != "f":
             return None
         if sparse.issparse(self.keys):
             entries = np.flatnonzero(self.keys.data == value)
@@ -97,7 +99,9 @@ class Table:
                 if old in self.originals
             }
         keys = self.keys[:, which]
-        return Table(keys, self.nominal[which], self.n_missing[which], None, originals)
+        return Table(
+            keys, self.nominal[which], self.n_missing[which], None, originals, self.is_adjusted
+        )
 
     def on_rows(self, rows: Array) -> "Table":
         """Return some of the rows."""
@@ -113,7 +117,7 @@ class Table:
 
     def dense(self) -> Array:
         """Return the keys as an array of shape (column, sample)."""
-        return self.keys.T.toarray() if sparse.issparse(self.keys) else self.keys.T
+        return self.keys.T.toarray() if sparse.issparse(self.keys) else self.keys[:, :].T
 
     def rank(self, with_values: bool = False) -> Columns:
         """Rank all the columns."""

@@ -1,6 +1,7 @@
 """A target, parsed once: its kind, its values, and the names of its classes."""
 
 import functools
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,21 +9,33 @@ import numpy as np
 
 from .._kernels import from_least
 from .._typing import Array, Data
+from .._warnings import warn
 from .cells import ParsedColumn, RawColumn, parse_labels
 from .covariates import indicators
+from .options import check_choice
+from .survival import Survival, is_structured, parse_survival
 from .table import Table
-from .target_kinds import are_whole, parse_target, warn_if_ambiguous
-from .variables import complete_rows, raw_variable
+from .target_kinds import TARGETS, are_whole, parse_target, warn_if_ambiguous
+from .variables import complete_rows, named_columns, raw_variable
+
+SURVIVAL, SEVERAL = "survival", "multioutput"
+_FEW_EVENTS = 10  # the usual least number for estimating one effect
 
 
 @dataclass(frozen=True)
 class Target:
     """A target on the rows in which it is known."""
 
-    kind: str  # "classes" or "continuous"
-    table: Table  # what columns are scored against
+    kind: str  # "classes", "continuous", "survival" or "multioutput"
+    table: Table  # what columns are scored against; a column for each output
     is_known: Array  # for each of the user's rows
     classes: Array | None = None  # as the user wrote them; class c is ``classes[c]``
+    survival: Survival | None = None  # of which `table` holds the martingale residuals
+
+    @classmethod
+    def of_column(cls, column: Table, is_known: Array) -> "Target":
+        """Return the target that one parsed column is, without names for its classes."""
+        return cls("classes" if column.nominal[0] else "continuous", column, is_known)
 
     @property
     def has_classes(self) -> bool:
@@ -33,6 +46,15 @@ class Target:
     def codes(self) -> Array:
         """Each row's class, or the rank of its value among the distinct ones."""
         return self.table.rank().codes[0]
+
+    @property
+    def outputs(self) -> list["Target"]:
+        """Each of several outputs as a target of its own, or else just this target."""
+        if self.kind != SEVERAL:
+            return [self]
+        return [
+            Target.of_column(self.table.take([m]), self.is_known) for m in range(len(self.table))
+        ]
 
     def numbers(self) -> Array:
         """Return a continuous target's values; dates count from the first."""
@@ -60,34 +82,36 @@ class Target:
             raise ValueError(f"compare must be two different classes; got {compare!r}.")
         return codes
 
-    def against_the_rest(self, code: int) -> Table:
+    def against_the_rest(self, code: int) -> "Target":
         """Return the target that sets one class against all the others."""
-        return Table.of_numbers((self.codes[:, None] == code).astype(float), nominal=True)
+        column = Table.of_numbers((self.codes[:, None] == code).astype(float), nominal=True)
+        return Target.of_column(column, self.is_known)
 
 
-def read_target(X: Table, y: Data, kind: str, nan_policy: str) -> tuple[Table, Target]:
-    """Validate a target; return X and y on the rows where y is known."""
+def read_target(
+    X: Table, y: Data, kind: str, nan_policy: str, also: Collection[str] = ()
+) -> tuple[Table, Target]:
+    """Validate a target; return X and y on the rows where y is known.
+
+    `also` lists the kinds that the caller takes besides classes and a continuous target.
+    """
     if y is None:
         raise ValueError("Selection requires y to be passed, but the target y is None.")
-    raw = raw_variable(y, "y")
-    column = parse_target(raw, "y", kind)
-    if len(column.keys) != X.n_samples:
+    check_choice("target", kind, TARGETS)
+    if is_structured(y):
+        _refuse_unless(SURVIVAL in also, "is a censored (event, time) array")
+        target = _read_survival(y, kind, nan_policy)
+    elif len(columns := named_columns(y, "y")) > 1:
+        _refuse_unless(SEVERAL in also, f"has {len(columns)} columns")
+        target = _read_outputs(columns, kind, nan_policy)
+    else:
+        target = _read_one(columns[0][1], kind, nan_policy)
+    if len(target.is_known) != X.n_samples:
         raise ValueError(
             f"X and y must have the same length, but X has {X.n_samples} rows (samples) "
-            f"and y has {len(column.keys)}."
+            f"and y has {len(target.is_known)}."
         )
-    table, is_known = complete_rows({"y": column}, nan_policy)
-    if table.keys.min() == table.keys.max():
-        raise ValueError(
-            "y has only one class or value, so nothing can depend on it; at least 2 are needed."
-        )
-    if kind == "auto":
-        warn_if_ambiguous(raw, column)
-    if not is_known.all():
-        X = X.on_rows(np.flatnonzero(is_known))
-    if column.nominal:
-        return X, Target("classes", table, is_known, _class_names(raw, column))
-    return X, Target("continuous", table, is_known)
+    return X if target.is_known.all() else X.on_rows(np.flatnonzero(target.is_known)), target
 
 
 def read_truth_and_prediction(y_true: Data, y_pred: Data, kind: str) -> Table:
@@ -102,6 +126,63 @@ def read_truth_and_prediction(y_true: Data, y_pred: Data, kind: str) -> Table:
     else:
         prediction = parse_target(predicted, "y_pred", "continuous")
     return complete_rows({"y_true": truth, "y_pred": prediction}, "raise").table
+
+
+def _refuse_unless(is_taken: bool, what_y_is: str) -> None:
+    if not is_taken:
+        raise ValueError(
+            f"y must be one variable here, of classes or numbers, but it {what_y_is}. "
+            "ConditionalSelector, MRMRSelector and SelectKDependent take a censored target "
+            "or several outputs, and rank_features takes the former."
+        )
+
+
+def _read_one(raw: RawColumn, kind: str, nan_policy: str) -> Target:
+    column = parse_target(raw, "y", kind)
+    table, is_known = complete_rows({"y": column}, nan_policy)
+    _check_varies(table)
+    if kind == "auto":
+        warn_if_ambiguous(raw, column)
+    if column.nominal:
+        return Target("classes", table, is_known, _class_names(raw, column))
+    return Target("continuous", table, is_known)
+
+
+def _read_outputs(columns: list[tuple[str, RawColumn]], kind: str, nan_policy: str) -> Target:
+    parsed = {name: parse_target(raw, name, kind) for name, raw in columns}
+    table, is_known = complete_rows(parsed, nan_policy)
+    _check_varies(table)
+    if kind == "auto":
+        for name, raw in columns:
+            warn_if_ambiguous(raw, parsed[name])
+    # A fold may well lack a rare label, and nothing depends on that output there.
+    varying = np.flatnonzero(np.ptp(table.rank().codes, axis=1) > 0)
+    return Target(SEVERAL, table.take(varying), is_known)
+
+
+def _read_survival(y: Array, kind: str, nan_policy: str) -> Target:
+    if kind != "auto":
+        raise ValueError(f"y is a censored (event, time) array, so target={kind!r} does not fit.")
+    table, is_known = complete_rows(parse_survival(y), nan_policy)
+    survival = Survival(events=table.keys[:, 0] == 1, times=table.keys[:, 1])
+    n_events = np.count_nonzero(survival.events)
+    if not n_events:
+        raise ValueError(
+            "y has no events: every row is censored, so nothing shows who is at more risk. "
+            "The event field must be True where the event was seen."
+        )
+    if n_events < _FEW_EVENTS:
+        warn(f"y has only {n_events} event(s), so the result rests on those few rows.")
+    residuals = Table.of_numbers(survival.martingale_residuals()[:, None])
+    _check_varies(residuals)
+    return Target(SURVIVAL, residuals, is_known, survival=survival)
+
+
+def _check_varies(table: Table) -> None:
+    if (table.keys.min(axis=0) == table.keys.max(axis=0)).all():
+        raise ValueError(
+            "y has only one class or value, so nothing can depend on it; at least 2 are needed."
+        )
 
 
 def _code_of(name: Any, classes: list[Any]) -> int:

@@ -98,6 +98,29 @@ def complete_rows(
     return Complete(table, is_kept)
 
 
+def named_columns(data: Data, name: str) -> list[tuple[str, RawColumn]]:
+    """Take one variable, or each column of a table, out of its container; name it for messages."""
+    if frames.is_frame(data):
+        labels = frames.column_names(data)
+        are_distinct = len(set(labels)) == len(labels)
+        names = [
+            f"{name} {label!r}" if are_distinct else f"{name} in column {j}"
+            for j, label in enumerate(labels)
+        ]
+        columns = list(zip(names, frames.frame_columns(data), strict=True))
+    elif (column := frames.series_column(data)) is not None:
+        label = getattr(data, "name", None)
+        columns = [(name if label in (None, "") else f"{name} {label!r}", column)]
+    else:
+        values = as_array(data.toarray() if sparse.issparse(data) else data, name)
+        if values.ndim != 2:
+            return [(name, raw_variable(values, name))]
+        columns = [(f"{name} in column {j}", raw_array(line)) for j, line in enumerate(values.T)]
+    if not columns:
+        raise ValueError(f"{name} has no columns.")
+    return columns
+
+
 def raw_variable(data: Data, name: str) -> RawColumn:
     """Take one variable out of its container."""
     if frames.is_frame(data) and data.shape[1] == 1:
@@ -109,8 +132,8 @@ def raw_variable(data: Data, name: str) -> RawColumn:
     values = values if sparse.issparse(values) else as_array(values, name)
     if values.dtype.names:
         raise ValueError(
-            f"{name} is a structured array with the fields {values.dtype.names}, as a survival "
-            f"target is. Pass one field, such as {name}[{values.dtype.names[-1]!r}]."
+            f"{name} is a structured array with the fields {values.dtype.names}. A censored "
+            "target can be the y of dependence_test, rank_features and the selectors."
         )
     if values.ndim == 2 and values.shape[1] == 1:
         values = values[:, 0]

@@ -9,12 +9,13 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._inference import RANKINGS
+from .._inference import RANKINGS, Problem, make_basis
 from .._typing import Array, Data
 from .._validation import (
     NAN_ADVICE,
+    SEVERAL,
+    SURVIVAL,
     Table,
-    Target,
     as_array,
     check_choice,
     check_integer,
@@ -22,6 +23,7 @@ from .._validation import (
     has_names,
     matrix_of,
     note_features,
+    read_covariates,
     read_gaps,
     read_table,
     read_target,
@@ -144,13 +146,18 @@ class DependenceSelector(ColumnSelector):
     k: int | str
     target: str
 
-    def _read(self, X: Data, y: Data) -> tuple[Table, Target]:
-        """Validate the data, and set the attributes that describe it."""
-        table, target = read_target(self._read_columns(X), y, self.target, self.nan_policy)
+    _further_kinds: ClassVar[tuple[str, ...]] = (SURVIVAL, SEVERAL)
+    __metadata_request__fit: ClassVar[dict[str, bool]] = {"covariates": True}
+
+    def _read(self, X: Data, y: Data, covariates: Data) -> Problem:
+        """Validate the data, set the attributes that describe it, and take out covariates."""
+        table = self._read_columns(X)
+        table, target = read_target(table, y, self.target, self.nan_policy, self._further_kinds)
         self._note_features(X, table)
-        warn_if_misaligned(X=X, y=y)
+        basis = make_basis(read_covariates(covariates, target.is_known))
+        warn_if_misaligned(X=X, y=y, covariates=covariates)
         self.target_type_, self.coverage_ = target.kind, table.coverage
-        return table, target
+        return Problem.of(table, target, basis)
 
     def _how_many(self, n_features: int, words: tuple[str, ...] = ("all",)) -> int:
         """Return k as a number; any of `words` means no limit."""
@@ -174,6 +181,7 @@ class DependenceSelector(ColumnSelector):
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.target_tags.required = True
+        tags.target_tags.multi_output = SEVERAL in self._further_kinds
         return tags
 
 
@@ -183,6 +191,6 @@ class RankingSelector(DependenceSelector):
     _former_behaviour: ClassVar[dict[str, Any]] = {"ranking": "score"}
     ranking: str
 
-    def _read(self, X: Data, y: Data) -> tuple[Table, Target]:
+    def _read(self, X: Data, y: Data, covariates: Data) -> Problem:
         check_choice("ranking", self.ranking, RANKINGS)
-        return super()._read(X, y)
+        return super()._read(X, y, covariates)

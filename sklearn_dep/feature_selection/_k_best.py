@@ -1,9 +1,13 @@
 """Univariate selection."""
 
+from collections import deque
 from typing import Any, Self
+
+import numpy as np
 
 from .._engine import Engine, Scheduler
 from .._inference import (
+    Ranked,
     rank_columns,
     score_against_target,
     warn_if_depth_misleads,
@@ -19,7 +23,8 @@ class SelectKDependent(RankingSelector):
     """Keep the k columns that depend most on the target.
 
     Unlike ``SelectKBest``, it takes labels and gaps. Each column is judged alone,
-    so copies are kept together; `MRMRSelector` avoids that.
+    so copies are kept together; `MRMRSelector` avoids that. Several outputs take their
+    best columns in turn.
 
     Parameters
     ----------
@@ -50,9 +55,10 @@ class SelectKDependent(RankingSelector):
     Attributes
     ----------
     scores_ : ndarray of shape (n_features,)
-        Each column's dependence on the target.
+        Each column's dependence on the target; of several outputs, the greatest.
     pvalues_ : ndarray of shape (n_features,) or None
-        Permutation p-values, uncorrected; None without permutations.
+        Permutation p-values, not corrected for the number of columns; None without
+        permutations. With several outputs, the least times their number.
     selected_ : ndarray of shape (k,)
         The positions of the kept columns, best first.
     merit_ : ndarray of shape (n_selected,)
@@ -61,7 +67,7 @@ class SelectKDependent(RankingSelector):
         Which columns are kept.
     coverage_ : ndarray of shape (n_features,)
         The share of rows in which each column is present.
-    target_type_ : {"classes", "continuous"}
+    target_type_ : {"classes", "continuous", "survival", "multioutput"}
         How y was read.
     n_features_in_ : int
         The number of columns seen in `fit`.
@@ -102,34 +108,64 @@ class SelectKDependent(RankingSelector):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def fit(self, X: Data, y: Data) -> Self:
+    def fit(self, X: Data, y: Data, covariates: Data = None) -> Self:
         """Score the columns.
 
         Parameters
         ----------
         X : table of shape (n_samples, n_features)
             An array, list, data frame or sparse matrix of numbers or labels.
-        y : array-like of shape (n_samples,)
-            Classes or a continuous target, matched by position.
+        y : array-like of shape (n_samples,) or (n_samples, n_outputs)
+            Classes, a continuous target, a censored (event, time) array or several outputs.
+        covariates : array, series or frame with a row for each sample, default=None
+            Numbers or labels. Columns are then judged by what remains given them.
 
         Returns
         -------
         self
             The fitted selector.
         """
-        table, target = self._read(X, y)
-        k = self._how_many(len(table))
-        engine = Engine(self.measure, Scheduler(self.n_jobs, self.verbose), table.has_gaps)
-        self.scores_, self.pvalues_ = score_against_target(
-            [engine], table, target.table, self.n_permutations, self.random_state
-        )
-        if self.pvalues_ is not None:
-            warn_if_depth_misleads(table, target)
+        problem = self._read(X, y, covariates)
+        k = self._how_many(len(problem.X))
+        engine = Engine(self.measure, Scheduler(self.n_jobs, self.verbose), problem.X.has_gaps)
+        scores, pvalues, rankings = [], [], []
+        for output in problem.outputs():
+            of_output = score_against_target(
+                [engine], output, self.n_permutations, self.random_state
+            )
+            scores.append(of_output[0])
+            pvalues.append(of_output[1])
+            rankings.append(rank_columns(engine, output.X, output.y, scores[-1], k, self.ranking))
+        self.scores_, self.pvalues_ = np.max(scores, axis=0), None
+        if self.n_permutations:
+            self.pvalues_ = np.minimum(len(pvalues) * np.array(pvalues).min(axis=0), 1)
             warn_if_too_few_permutations(self.n_permutations, self.pvalues_)
-        ranked = rank_columns(engine, table, target.table, self.scores_, k, self.ranking)
+            if covariates is None:
+                warn_if_depth_misleads(problem.X, problem.target)
+        ranked = rankings[0] if len(rankings) == 1 else _in_turns(rankings, k)
         self.selected_, self.merit_ = ranked.columns[:k], ranked.merits[:k]
         self._warn_of_constants(ranked.are_constant[:k].sum())
         if not ranked.are_constant[k - 1]:
             warn_if_tie_is_cut(ranked.tie_groups, k, "columns", self.ranking)
         self._keep(self.selected_)
         return self
+
+
+def _in_turns(rankings: list[Ranked], k: int) -> Ranked:
+    """Let each output take its best free column in turn; in a round, the strongest goes first."""
+    queues = [
+        deque(zip(r.columns.tolist(), r.merits, r.are_constant, strict=True)) for r in rankings
+    ]
+    taken: dict[int, tuple[float, bool]] = {}
+    waiting: list[int] = []
+    while len(taken) < k:
+        waiting = waiting or list(range(len(queues)))
+        for output in waiting:
+            while queues[output][0][0] in taken:
+                queues[output].popleft()
+        output = max(waiting, key=lambda output: queues[output][0][1])
+        waiting.remove(output)
+        column, merit, is_constant = queues[output][0]
+        taken[column] = merit, is_constant
+    merits, are_constant = zip(*taken.values(), strict=True)
+    return Ranked(np.array(list(taken)), np.array(merits), np.arange(k), np.array(are_constant))

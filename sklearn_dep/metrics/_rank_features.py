@@ -10,23 +10,29 @@ from scipy.stats import false_discovery_control
 from .._engine import Engine, ListedPairs, Scheduler, directions
 from .._inference import (
     RANKINGS,
+    Problem,
+    make_basis,
     rank_columns,
     score_against_target,
+    squared_trends,
     warn_if_depth_misleads,
+    warn_if_it_sees_only_trends,
     warn_if_too_few_permutations,
 )
 from .._typing import Array, Data, Seed
 from .._validation import (
+    SURVIVAL,
     Table,
     check_choice,
     check_flag,
     make_generator,
+    read_covariates,
     read_labels,
     read_table,
     read_target,
     warn_if_misaligned,
 )
-from ..measures import MeasureLike, get_measures
+from ..measures import Measure, MeasureLike, get_measures
 from ._results import as_frame, names_at
 
 
@@ -46,11 +52,13 @@ class FeatureRanking:
         Its dependence on the target.
     direction : ndarray of float
         Spearman's rho. Positive means higher in `group` or, for two classes, in the
-        last of `classes`. NaN for labels, and against more than two classes at once.
+        last of `classes`; for a censored target, more risk. NaN for labels, and against
+        more than two classes at once.
     coverage : ndarray of float
         The share of rows in which the column is present.
     merit : ndarray of float
-        What decided the order: the score, lowered for gaps and for ties that chance favours.
+        What decided the order: the score, lowered for gaps, for ties that chance favours
+        and, with ``beyond_trend``, by rho squared.
     pvalue, qvalue : ndarray of float, or None
         Permutation p-values, and their Benjamini-Hochberg correction over all entries.
     group : ndarray or None
@@ -94,6 +102,8 @@ def rank_features(
     per_class: bool = False,
     n_permutations: int = 0,
     strata: Data = None,
+    covariates: Data = None,
+    beyond_trend: bool = False,
     ranking: str = "evidence",
     target: str = "auto",
     categorical_features: Any = None,
@@ -109,7 +119,7 @@ def rank_features(
     X : table of shape (n_samples, n_features)
         An array, list, data frame or sparse matrix of numbers or labels.
     y : array-like of shape (n_samples,)
-        Classes or a continuous target, matched by position.
+        Classes, a continuous target or a censored (event, time) array, matched by position.
     measure : str, Measure, callable or list of them, default="copula_entropy"
         The dependence measure. A list, which needs permutations, gives one combined
         p-value as in `dependence_test`. That then orders the columns, and the first
@@ -121,6 +131,12 @@ def rank_features(
     strata : array-like of shape (n_samples,), default=None
         Labels, such as batch or donor, within which y is shuffled. They change the
         p-values, not the scores or the order.
+    covariates : array, series or frame with a row for each sample, default=None
+        Numbers or labels. Scores, directions, order and p-values are then of the
+        dependence that remains given them.
+    beyond_trend : bool, default=False
+        Order by merit less Spearman's rho squared, to find what correlation misses.
+        Scores stay as they are, and p-values still test for any dependence.
     ranking : {"evidence", "score"}, default="evidence"
         As in `SelectKDependent`.
     target : {"auto", "classes", "continuous"}, default="auto"
@@ -150,31 +166,39 @@ def rank_features(
     [0.76, 0.0]
     """
     check_flag("per_class", per_class)
+    check_flag("beyond_trend", beyond_trend)
     check_choice("ranking", ranking, RANKINGS)
-    if strata is not None and not n_permutations:
-        raise ValueError("strata only affect p-values; pass n_permutations too.")
+    measures = get_measures(measure)
+    _check_options(measures, n_permutations, strata, beyond_trend)
     table = read_table(X, categorical_features=categorical_features, nan_policy=nan_policy)
     kind = "classes" if per_class and target == "auto" else target
-    table, known = read_target(table, y, kind, nan_policy)
+    table, known = read_target(table, y, kind, nan_policy, [SURVIVAL])
     stratum_codes = read_labels("strata", strata, known.is_known)
-    warn_if_misaligned(X=X, y=y, strata=strata)
-    warn_if_depth_misleads(table, known, strata=stratum_codes)
+    basis = make_basis(read_covariates(covariates, known.is_known))
+    warn_if_misaligned(X=X, y=y, strata=strata, covariates=covariates)
+    warn_if_depth_misleads(table, known, stratum_codes, basis)
     scheduler = Scheduler(n_jobs, verbose)
-    engines = [Engine(each, scheduler, table.has_gaps) for each in get_measures(measure)]
-    if len(engines) > 1 and not n_permutations:
-        raise ValueError("A list of measures is combined by p-values; pass n_permutations too.")
+    engines = [Engine(each, scheduler, table.has_gaps) for each in measures]
 
-    targets, group = [known.table], None
+    targets, group = [known], None
     if per_class:
         if known.classes is None:
             raise ValueError("per_class=True needs classes, but target='continuous'.")
         targets = [known.against_the_rest(code) for code in range(len(known.classes))]
         group = np.repeat(known.classes, len(table))
         random_state = make_generator(random_state)  # so that each class has its own shuffles
-    parts = [
-        _rank_against(engines, table, each, ranking, n_permutations, random_state, stratum_codes)
-        for each in targets
-    ]
+    elif beyond_trend and not known.table.rank().has_order:
+        raise ValueError(
+            "beyond_trend=True needs a target with an order, and more than two classes have "
+            "none. Pass per_class=True, or target='continuous' if they are grades."
+        )
+    parts = []
+    for each in targets:
+        problem = Problem.of(table, each, basis)
+        scores, pvalues = score_against_target(
+            engines, problem, n_permutations, random_state, stratum_codes
+        )
+        parts.append(_in_order(engines, problem, scores, pvalues, ranking, beyond_trend))
     entries = _Entries(*map(np.concatenate, zip(*parts, strict=True)))
 
     pvalue = qvalue = None
@@ -205,24 +229,41 @@ class _Entries(NamedTuple):
     pvalue: Array  # NaN without permutations
 
 
-def _rank_against(
+def _check_options(
+    measures: list[Measure], n_permutations: int, strata: Data, beyond_trend: bool
+) -> None:
+    if strata is not None and not n_permutations:
+        raise ValueError("strata only affect p-values; pass n_permutations too.")
+    if len(measures) > 1 and not n_permutations:
+        raise ValueError("A list of measures is combined by p-values; pass n_permutations too.")
+    if len(measures) > 1 and beyond_trend:
+        raise ValueError("A list of measures orders by p-values, so beyond_trend needs just one.")
+    if beyond_trend:
+        warn_if_it_sees_only_trends(measures[0])
+
+
+def _in_order(
     engines: list[Engine],
-    X: Table,
-    y: Table,
+    problem: Problem,
+    scores: Array,
+    pvalues: Array | None,
     ranking: str,
-    n_permutations: int,
-    random_state: Seed,
-    strata: Array | None,
+    beyond_trend: bool,
 ) -> _Entries:
-    scores, pvalues = score_against_target(engines, X, y, n_permutations, random_state, strata)
+    X, y = problem.X, problem.y
     if pvalues is None:
         pvalues = np.full(len(X), np.nan)
     ranked = rank_columns(engines[0], X, y, scores, len(X), ranking)
     order, merits = ranked.columns, ranked.merits
+    if beyond_trend:
+        merits = merits - squared_trends(X, y)[order, 0]
+        anew = np.lexsort([-merits, ranked.are_constant])
+        order, merits = order[anew], merits[anew]
     if len(engines) > 1:
-        by_pvalue = np.argsort(pvalues[order], kind="stable")
-        order, merits = order[by_pvalue], merits[by_pvalue]
+        anew = np.argsort(pvalues[order], kind="stable")
+        order, merits = order[anew], merits[anew]
     # Two classes have a direction, from the first to the second.
     graded = Table.of_numbers(y.keys, nominal=not y.rank().has_order)
     direction = directions(ListedPairs.with_target(X, graded, order))
+    direction[problem.as_given.nominal[order]] = np.nan
     return _Entries(order, scores[order], direction, merits, pvalues[order])

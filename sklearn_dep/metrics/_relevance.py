@@ -8,6 +8,7 @@ from scipy.stats import false_discovery_control
 from .._engine import Engine, Scheduler
 from .._inference import (
     RANKINGS,
+    Problem,
     rank_columns,
     score_against_target,
     warn_if_depth_misleads,
@@ -15,6 +16,7 @@ from .._inference import (
 )
 from .._typing import Array, Data, Seed
 from .._validation import (
+    SURVIVAL,
     TARGETS,
     check_choice,
     check_integer,
@@ -39,13 +41,13 @@ class ScoreFunction:
 
     def __call__(self, X: Data, y: Data) -> Array | tuple[Array, Array]:
         table = read_table(X, nan_policy=self.nan_policy)
-        table, target = read_target(table, y, self.target, self.nan_policy)
+        table, target = read_target(table, y, self.target, self.nan_policy, [SURVIVAL])
         warn_if_misaligned(X=X, y=y)
         if self.n_permutations:
             warn_if_depth_misleads(table, target)
         engine = Engine(self.measure, Scheduler(self.n_jobs), table.has_gaps)
         scores, pvalues = score_against_target(
-            [engine], table, target.table, self.n_permutations, self.random_state
+            [engine], Problem.of(table, target), self.n_permutations, self.random_state
         )
         if self.ranking == "evidence":
             ranked = rank_columns(engine, table, target.table, scores, len(table), self.ranking)
@@ -101,7 +103,8 @@ def make_score_func(
     Returns
     -------
     callable
-        A picklable ``f(X, y)`` that returns scores, or scores and p-values.
+        A picklable ``f(X, y)`` that returns scores, or scores and p-values. y may
+        be a censored (event, time) array.
 
     Examples
     --------

@@ -1,15 +1,28 @@
 """A permutation test of independence for one pair."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from .._engine import Engine, Scheduler
-from .._inference import PermutationTest, warn_if_too_few_permutations
+from .._inference import Problem, find_pvalues, make_basis, warn_if_too_few_permutations
 from .._typing import Data, Seed
-from .._validation import check_scorable, read_labels, read_variables, warn_if_misaligned
-from ..measures import MeasureLike, get_measures, score_columns
+from .._validation import (
+    SURVIVAL,
+    Table,
+    Target,
+    check_integer,
+    check_scorable,
+    is_structured,
+    read_covariates,
+    read_labels,
+    read_target,
+    read_variables,
+    warn_if_misaligned,
+)
+from ..measures import MeasureLike, get_measures
 
 
 class DependenceTestResult(NamedTuple):
@@ -41,6 +54,7 @@ def dependence_test(
     measure: MeasureLike | Sequence[MeasureLike] = "ccc",
     n_permutations: int = 9999,
     strata: Data = None,
+    covariates: Data = None,
     random_state: Seed = None,
     nan_policy: str = "raise",
     n_jobs: int | None = None,
@@ -50,7 +64,7 @@ def dependence_test(
     Parameters
     ----------
     x, y : array-like of shape (n_samples,)
-        Numbers or labels, matched by position.
+        Numbers or labels, matched by position. y may be a censored (event, time) array.
     measure : str, Measure, callable or list of them, default="ccc"
         The statistic. Larger values must mean more dependence. For a list, it is the
         least of their p-values, calibrated on the same shuffles.
@@ -61,6 +75,9 @@ def dependence_test(
     strata : array-like of shape (n_samples,), default=None
         Labels, such as batch or donor, within which y is shuffled. The test is then
         of dependence beyond what they explain.
+    covariates : array, series or frame with a row for each sample, default=None
+        Numbers or labels. The statistic and the p-value are then of the dependence that
+        remains given them, whether their effects are linear or not.
     random_state : int, RandomState, Generator or None, default=None
         Seeds the permutations.
     nan_policy : {"raise", "omit"}, default="raise"
@@ -82,16 +99,53 @@ def dependence_test(
     0.001
     """
     engines = [Engine(each, Scheduler(n_jobs)) for each in get_measures(measure)]
-    test = PermutationTest(engines, n_permutations, random_state)
-    pair, is_kept = read_variables({"x": x, "y": y}, nan_policy)
-    stratum_codes = read_labels("strata", strata, is_kept)
-    warn_if_misaligned(x=x, strata=strata)
+    check_integer("n_permutations", n_permutations, 1)
+    column, target = (
+        _read_censored(x, y, nan_policy) if is_structured(y) else _read(x, y, nan_policy)
+    )
+    stratum_codes = read_labels("strata", strata, target.is_known)
+    basis = make_basis(read_covariates(covariates, target.is_known))
+    warn_if_misaligned(x=x, strata=strata, covariates=covariates)
+    if basis is not None:
+        column, target = _with_classes_as_target(column, target)
+    problem = Problem.of(column, target, basis)
     scores = np.empty((len(engines), 1))
     for m, engine in enumerate(engines):
-        check_scorable(engine.measure, pair, n_pairs=n_permutations + 1)
-        columns = pair.rank(with_values=not engine.measure.rank_based)
-        scores[m] = score_columns(engine.measure, columns)
-    least, pvalue = test.against_target(pair.take([0]), pair.take([1]), scores, stratum_codes)
+        check_scorable(engine.measure, problem.X, problem.y, n_pairs=n_permutations + 1)
+        scores[m] = engine.matrix(problem.X, problem.y)
+    least, pvalue = find_pvalues(
+        engines, problem, scores, n_permutations, random_state, stratum_codes
+    )
     warn_if_too_few_permutations(n_permutations, pvalue)
     statistic = scores if len(engines) == 1 else least
     return DependenceTestResult(statistic.item(), pvalue.item())
+
+
+def _read(x: Data, y: Data, nan_policy: str) -> tuple[Table, Target]:
+    pair, is_kept = read_variables({"x": x, "y": y}, nan_policy)
+    left, right = (replace(pair.take([j]), names=[name]) for j, name in enumerate("xy"))
+    return left, Target.of_column(right, is_kept)
+
+
+def _read_censored(x: Data, y: Data, nan_policy: str) -> tuple[Table, Target]:
+    """Find the hazard among the rows that have x, as if the others had not been given."""
+    column, has_x = read_variables({"x": x}, nan_policy)
+    if len(y) != len(has_x):
+        raise ValueError(f"x and y must have the same length, but have {len(has_x)} and {len(y)}.")
+    column, target = read_target(column, y[has_x], "auto", nan_policy, [SURVIVAL])
+    is_kept = has_x.copy()
+    is_kept[has_x] = target.is_known
+    return column, replace(target, is_known=is_kept)
+
+
+def _with_classes_as_target(column: Table, target: Target) -> tuple[Table, Target]:
+    """Only a target can keep its classes under covariates, so let it be the one that has them."""
+    if target.survival is None and not _has_classes(target.table) and _has_classes(column):
+        column, target = target.table, replace(target, table=column)
+    if target.survival is None and _has_classes(target.table):
+        target = Target.of_column(replace(target.table, nominal=np.array([True])), target.is_known)
+    return column, target
+
+
+def _has_classes(column: Table) -> bool:
+    return bool(column.nominal[0] or column.rank().n_levels[0] == 2)

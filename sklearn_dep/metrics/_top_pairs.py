@@ -3,16 +3,27 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from .._engine import Engine, ListedPairs, Scheduler, directions
-from .._inference import RANKINGS, PairSearch, check_pairs_fit
+from .._inference import (
+    RANKINGS,
+    Adjustment,
+    PairSearch,
+    check_pairs_fit,
+    make_basis,
+    warn_if_it_sees_only_trends,
+)
 from .._typing import Array, Data, Seed
 from .._validation import (
     as_table,
     check_choice,
+    check_flag,
     check_integer,
     check_real,
     check_same_length,
     check_scorable,
+    read_covariates,
     read_table,
     warn_if_misaligned,
 )
@@ -40,7 +51,8 @@ class TopPairs:
     direction : ndarray of float
         Spearman's rho of each pair; NaN for labels.
     merit : ndarray of float
-        What decided the order: the score, lowered for gaps and for ties that chance favours.
+        What decided the order: the score, lowered for gaps, for ties that chance favours
+        and, with ``beyond_trend``, by rho squared.
     qvalue_kind : {"exact", "decoy", "upper bound"} or None
         How the q-values were found: by Benjamini and Hochberg's correction of every pair's
         p-value; from searches of shuffled columns; or by that correction with the pairs not
@@ -85,6 +97,8 @@ def top_pairs(
     measure: MeasureLike = "ccc",
     k: int | None = None,
     threshold: float | None = None,
+    covariates: Data = None,
+    beyond_trend: bool = False,
     ranking: str = "evidence",
     n_permutations: int = 0,
     random_state: Seed = None,
@@ -108,6 +122,12 @@ def top_pairs(
         Keep at most this many pairs.
     threshold : float, default=None
         Keep pairs that score at least this. Give `k`, `threshold` or both.
+    covariates : array, series or frame with a row for each sample, default=None
+        Numbers or labels, such as batch and depth. Scores, directions, order and p-values
+        are then of the dependence that remains given them.
+    beyond_trend : bool, default=False
+        Order by merit less Spearman's rho squared, to find what correlation misses.
+        Scores stay as they are, and p-values still test for any dependence.
     ranking : {"evidence", "score"}, default="evidence"
         "evidence" discounts pairs whose ties let them score high by chance, such as
         genes seen in one cell, and orders large ties by correlation. With "score",
@@ -154,20 +174,31 @@ def top_pairs(
     if threshold is not None:
         check_real("threshold", threshold)
     check_choice("ranking", ranking, RANKINGS)
+    check_flag("beyond_trend", beyond_trend)
     left = read_table(X, categorical_features=categorical_features, nan_policy=nan_policy)
     right = left if Y is None else read_table(as_table(Y), name="Y", nan_policy=nan_policy)
     check_same_length(left, right, "rows")
-    warn_if_misaligned(X=X, Y=Y)
+    warn_if_misaligned(X=X, Y=Y, covariates=covariates)
     if Y is None and len(left) < 2:
         raise ValueError("X has 1 column, but a pair needs at least 2.")
     measure, gaps = get_measure(measure), left.has_gaps or right.has_gaps
     engine = Engine(either_way(measure) if Y is None else measure, Scheduler(n_jobs, verbose), gaps)
-    search = PairSearch(engine, left, right, k, threshold, ranking)
+    if beyond_trend:
+        warn_if_it_sees_only_trends(measure)
+    has_labels, adjustment = (left.nominal, right.nominal), None
+    basis = make_basis(read_covariates(covariates, np.ones(left.n_samples, dtype=bool)))
+    if basis is not None:
+        adjustment = Adjustment(basis, left)
+        left = adjustment.of_table(left)
+        right = left if Y is None else adjustment.of_table(right, first_position=len(left))
+    search = PairSearch(engine, left, right, k, threshold, ranking, beyond_trend, adjustment)
     if threshold is None and k is not None:
         check_pairs_fit(min(k, search.n_pairs))
     check_scorable(measure, left, right, n_pairs=search.n_pairs)
     found = search.run(n_permutations, random_state)
     i, j = found.records["i"].copy(), found.records["j"].copy()
+    direction = directions(ListedPairs(left, i, right, j))
+    direction[has_labels[0][i] | has_labels[1][j]] = np.nan
     return TopPairs(
         i=i,
         j=j,
@@ -177,7 +208,7 @@ def top_pairs(
         qvalue=found.qvalues,
         feature_i=names_at(left, i),
         feature_j=names_at(right, j),
-        direction=directions(ListedPairs(left, i, right, j)),
+        direction=direction,
         merit=found.records["merit"].copy(),
         qvalue_kind=found.qvalue_kind,
     )

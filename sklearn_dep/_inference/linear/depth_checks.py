@@ -7,6 +7,7 @@ from ..._expression import DepthReference, extremes, find_scale
 from ..._typing import Array
 from ..._validation import Table, Target, as_dense, indicators
 from ..._warnings import warn
+from ..covariates import Basis
 from .design import Design
 from .study import Study
 
@@ -31,7 +32,9 @@ def warn_if_depth_was_signal(study: Study) -> None:
         )
 
 
-def warn_if_depth_misleads(X: Table, target: Target, strata: Array | None = None) -> None:
+def warn_if_depth_misleads(
+    X: Table, target: Target, strata: Array | None = None, basis: Basis | None = None
+) -> None:
     """Warn a test of dependence that its table is not normalised, and that depth follows y."""
     if len(X) < MIN_GENES or X.originals or X.nominal.any() or len(target.table) > 1:
         return
@@ -41,13 +44,16 @@ def warn_if_depth_misleads(X: Table, target: Target, strata: Array | None = None
     values = some.keys if extremes(some.keys)[0] >= 0 else np.maximum(as_dense(some.keys), 0)
     log_depths = np.log(DepthReference.of(values).depths(values))
     nuisance = np.ones((1, X.n_samples)) if strata is None else indicators(strata)
+    if basis is not None:
+        nuisance = basis.lines
     design = Design(nuisance, target.terms(), codes=None, compared=None)
     if (fold := _fold_by_target(log_depths, design)) is not None:
         warn(
             "X looks like raw counts or intensities, and the samples' depth follows the target "
             f"by {fold:.1f}-fold, so nearly every gene will seem to depend on it. Use "
-            "differential_test, which normalises and thins to equal depth. ExpressionNormalizer "
-            "alone leaves more zeros in the shallow samples."
+            "differential_test, which normalises and thins to equal depth, or pass each "
+            "sample's depth in covariates. ExpressionNormalizer alone leaves more zeros in the "
+            "shallow samples."
         )
 
 

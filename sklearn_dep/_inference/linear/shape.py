@@ -11,13 +11,21 @@ from scipy.special import betaincc
 
 from ..._columns import Columns
 from ..._typing import Array
-from ..projection import Bases, Stack, coordinates, orthonormal, rank_of, stacks_of, without
+from ..projection import (
+    DECIMALS,
+    Bases,
+    Stack,
+    coordinates,
+    orthonormal,
+    rank_of,
+    stacks_of,
+    without,
+)
 from .design import Design
 
 # In smaller classes, ranks are too coarse for the tail of the Beta approximation.
 MIN_CLASS_SIZE = 15
 _GENE_DEGREE, _TARGET_DEGREE = 2, 3
-_DECIMALS = 9  # residuals that agree to these, as a share of the greatest value, are tied
 
 
 class ShapeTest:
@@ -77,7 +85,7 @@ def _residuals(stack: Stack, bases: Bases) -> Array:
     """Return (gene, unit) residuals on the covariates, rounded so that ties stay ties."""
     residuals = without(stack.values, bases.nuisance)
     sizes = np.abs(stack.values).max(axis=-1, keepdims=True)
-    residuals = np.round(residuals / np.where(sizes > 0, sizes, 1), _DECIMALS)
+    residuals = np.round(residuals / np.where(sizes > 0, sizes, 1), DECIMALS)
     if stack.present is not None:
         residuals = np.where(stack.present, residuals, np.nan)
     return residuals.reshape(-1, residuals.shape[-1])

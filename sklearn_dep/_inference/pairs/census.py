@@ -13,7 +13,6 @@ from ...measures import Measure
 from ..budget import can_afford_census
 from ..combined import count_as_large
 from ..null import Null
-from ..ties import Ties
 
 
 def qvalues(histogram: Array, n_tested: int) -> Array:
@@ -32,12 +31,10 @@ def least_from_here_on(rates: Array) -> Array:
 class PValueCensus:
     """The histogram of every pair's p-value, from a stored null for each two patterns of ties."""
 
-    def __init__(self, X: Table, Y: Table) -> None:
+    def __init__(self, X: Table, Y: Table, of_left: Array, of_right: Array) -> None:
         self._X, self._Y = X, Y
-        self._left_examples, self._left = _number_patterns(X)
-        self._right_examples, self._right = (
-            (self._left_examples, self._left) if Y is X else _number_patterns(Y)
-        )
+        self._left_examples, self._left = _examples_and_numbers(of_left)
+        self._right_examples, self._right = _examples_and_numbers(of_right)
         self._nulls: dict[tuple[int, int], Array] = {}
         self.histogram = np.empty(0, dtype=np.int64)
 
@@ -46,9 +43,11 @@ class PValueCensus:
         cls, null: Null, measure: Measure, X: Table, Y: Table
     ) -> "PValueCensus | None":
         """Simulate the nulls, unless they outweigh the search or are not shared."""
-        if X.has_gaps or Y.has_gaps or not measure.rank_based:
+        of_left = null.patterns(X)
+        of_right = of_left if Y is X else null.patterns(Y)
+        if of_left is None or of_right is None:
             return None
-        census = cls(X, Y)
+        census = cls(X, Y, of_left, of_right)
         n_scores, n_searched = census._n_nulls * null.n_shuffles, len(X) * len(Y) / 2
         if census._n_nulls > 1 and not can_afford_census(
             measure, X.n_samples, n_scores, n_searched
@@ -89,8 +88,7 @@ class PValueCensus:
         self.histogram = np.zeros(null.n_shuffles + 1, dtype=np.int64)
 
 
-def _number_patterns(table: Table) -> tuple[Array, Array]:
-    """Return one column with each pattern of ties, and the number of each column's pattern."""
-    patterns = Ties(table, rank_based=True).patterns(np.arange(len(table)))
+def _examples_and_numbers(patterns: Array) -> tuple[Array, Array]:
+    """Return one column with each pattern, and the number from 0 of each column's pattern."""
     _, examples, numbers = np.unique(patterns, return_index=True, return_inverse=True)
     return examples, numbers

@@ -9,26 +9,21 @@ from ..._constants import LEVEL
 from ..._engine import lowest_tie
 from ..._typing import Array
 from ..._warnings import warn
-from ..evidence import Evidence
-from ..shuffles import shuffled_apart
+from ..null import Null
 from .census import least_from_here_on
-from .leaders import Leaders
+from .leaders import Criteria, Leaders
 
 
-def decoy_qvalues(
-    evidence: Evidence,
-    merits: Array,
-    threshold: float | None,
-    n_searches: int,
-    generator: np.random.Generator,
-) -> Array:
+def decoy_qvalues(null: Null, criteria: Criteria, merits: Array, n_searches: int) -> Array:
     """Return the q-values of the real pairs' merits, which are given best first."""
+    generator = null.generator()
     floors = lowest_tie(merits)
     # So many decoys in one search make a q-value 1, so no more are looked for.
     most = 2 * len(merits)
     n_decoys = np.zeros(len(merits), dtype=np.int64)
     for _ in range(n_searches):
-        decoys = _best_decoys(evidence, most, threshold, floors[-1], generator)
+        shuffled = criteria.with_left_table(null.decoys(criteria.X, generator))
+        decoys = Leaders(shuffled, most, least_merit=floors[-1]).search()[0]["merit"]
         found = _count_reaching(decoys, floors)
         n_decoys += np.where(found > most, n_searches * len(merits), found)
     rates = (n_decoys + 1) / (n_searches * _count_reaching(merits, floors))
@@ -40,24 +35,6 @@ def decoy_qvalues(
             "columns, such as the most variable ones, with n_permutations of 20 or more."
         )
     return rates
-
-
-def _best_decoys(
-    evidence: Evidence,
-    count: int,
-    threshold: float | None,
-    least_merit: float,
-    generator: np.random.Generator,
-) -> Array:
-    """Return the merits of the best pairs of one shuffled table."""
-    X, Y = evidence.left.table, evidence.right.table
-    left = shuffled_apart(X, generator)
-    right = left if Y is X else Y
-    leaders = Leaders(left, right, evidence.for_tables(left, right), count, threshold, least_merit)
-    for tile in evidence.engine.tiles(left, None if Y is X else Y, True, leaders.to_beat):
-        leaders.add(tile)
-    pairs, _ = leaders.result()
-    return pairs["merit"]
 
 
 def _count_reaching(merits: Array, floors: Array) -> Array:

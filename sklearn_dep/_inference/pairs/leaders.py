@@ -1,38 +1,52 @@
 """The best pairs of a stream of tiles, in memory that only k limits."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
-from ..._engine import Tile, check_fits, lowest_tie
+from ..._engine import Engine, Tile, check_fits, lowest_tie
 from ..._kernels import gaps
 from ..._typing import Array
 from ..._validation import Table
 from ..evidence import Evidence
 from ..ranking import settle_best
 from ..tie_breaks import MAX_SMALL_TIE, PairStatistics, best_first
+from ..trend import squared_trends
 
-_FIELDS = [("i", np.intp), ("j", np.intp), ("score", float), ("coverage", float), ("merit", float)]
+_NUMBERS = ["score", "coverage", "trend", "merit"]
+_FIELDS = [("i", np.intp), ("j", np.intp), *((name, float) for name in _NUMBERS)]
 _MAX_WAITING = 2**17
 
 
-class Leaders:
-    """The pairs of most merit so far: of X with Y, or above the diagonal if Y is X.
+class Criteria(NamedTuple):
+    """Which pairs compete, and by what: those of X with Y, or within X if Y is X.
 
     Without `evidence`, merit is score times coverage, and ties go to the lower positions.
     """
 
-    def __init__(
-        self,
-        X: Table,
-        Y: Table,
-        evidence: Evidence | None,
-        k: int | None,
-        threshold: float | None,
-        least_merit: float = -np.inf,
-    ) -> None:
-        self._X, self._Y, self._evidence = X, Y, evidence
-        self._statistics = PairStatistics(X, Y)
+    engine: Engine
+    X: Table
+    Y: Table
+    evidence: Evidence | None
+    threshold: float | None
+    beyond_trend: bool
+
+    def with_left_table(self, X: Table) -> "Criteria":
+        """Return the same criteria for another X."""
+        Y = X if self.Y is self.X else self.Y
+        evidence = None if self.evidence is None else self.evidence.for_tables(X, Y)
+        return self._replace(X=X, Y=Y, evidence=evidence)
+
+
+class Leaders:
+    """The pairs of most merit so far."""
+
+    def __init__(self, criteria: Criteria, k: int | None, least_merit: float = -np.inf) -> None:
+        self._engine, self._X, self._Y, self._evidence, threshold, self._beyond_trend = criteria
+        self._statistics = PairStatistics(self._X, self._Y)
         # A few more than k show whether the tie at the cut is a large one.
-        self._n_kept = len(X) * len(Y) if k is None else k + MAX_SMALL_TIE + 1
+        self._n_kept = len(self._X) * len(self._Y) if k is None else k + MAX_SMALL_TIE + 1
         self._threshold = -np.inf if threshold is None else threshold
         self._floor = least_merit
         self._settled, self._groups = np.empty(0, _FIELDS), np.empty(0, np.intp)
@@ -40,44 +54,57 @@ class Leaders:
         self._n_waiting = 0
         self._patience = 2 * self._n_kept
 
-    def to_beat(self, rows: slice, columns: slice) -> float:
+    def search(self, see_all: Callable[[Tile], None] | None = None) -> tuple[Array, Array]:
+        """Return the pairs, best first, and a number for each that only unbroken ties share.
+
+        If `see_all` is given, it is shown every tile, with no score cut short.
+        """
+        right = None if self._Y is self._X else self._Y
+        to_beat = self._to_beat if see_all is None else None
+        for tile in self._engine.tiles(self._X, right, bar=True, to_beat=to_beat):
+            self._add(tile)
+            if see_all is not None:
+                see_all(tile)
+        self._settle()
+        return self._settled, self._groups
+
+    def _to_beat(self, rows: slice, columns: slice) -> float:
         """Return the score under which no pair can enter."""
         return max(self._threshold, self._floor if self._floor > 0 else -np.inf)
 
-    def add(self, tile: Tile) -> None:
+    def _add(self, tile: Tile) -> None:
         """Take the pairs of a tile that may be among the best."""
-        coverage = self._coverage(tile)
-        discounted = tile.scores * coverage if self._X.has_gaps or self._Y.has_gaps else tile.scores
-        enters = (tile.scores >= self._threshold) & (discounted >= self._floor)
+        coverage, trends = self._coverage(tile), np.broadcast_to(0.0, tile.scores.shape)
+        bounds = tile.scores * coverage if self._X.has_gaps or self._Y.has_gaps else tile.scores
+        if self._beyond_trend:
+            trends = squared_trends(self._X.take(tile.rows), self._Y.take(tile.columns))
+            bounds = bounds - trends
+        enters = (tile.scores >= self._threshold) & (bounds >= self._floor)
         on_diagonal = self._X is self._Y and tile.rows == tile.columns
         places = np.flatnonzero(np.triu(enters, 1) if on_diagonal else enters)
         i, j = np.divmod(places, enters.shape[1])  # many times faster than np.nonzero
         pairs = np.empty(len(i), _FIELDS)
         pairs["i"], pairs["j"] = i + tile.rows.start, j + tile.columns.start
         pairs["score"], pairs["coverage"] = tile.scores[i, j], coverage[i, j]
+        pairs["trend"], pairs["merit"] = trends[i, j], bounds[i, j]
         self._waiting.append(pairs)
         self._n_waiting += len(pairs)
         check_pairs_fit(self._n_waiting)
         if self._n_waiting > self._patience:
             self._settle()
 
-    def result(self) -> tuple[Array, Array]:
-        """Return the pairs, best first, and a number for each that only unbroken ties share."""
-        self._settle()
-        return self._settled, self._groups
-
     def _settle(self) -> None:
         pairs = np.concatenate([self._settled, *self._waiting])
         n_settled, self._waiting, self._n_waiting = len(self._settled), [], 0
-        pairs["merit"][n_settled:] = (pairs["score"] * pairs["coverage"])[n_settled:]
 
         def merits_of(which: Array, floor: float) -> Array:
             merits, is_new = pairs["merit"][which], which >= n_settled
             if self._evidence is not None:
                 new = pairs[which[is_new]]
-                merits[is_new] = self._evidence.of_pairs(
+                plain = self._evidence.of_pairs(
                     new["i"], new["j"], new["score"], new["coverage"], floor
                 )
+                merits[is_new] = plain - new["trend"]
             return merits
 
         best, merits = settle_best(pairs["merit"], merits_of, self._n_kept, self._floor)

@@ -8,12 +8,13 @@ from ..._engine import Engine, ListedPairs
 from ..._typing import Array, Seed
 from ..._validation import Table
 from ..budget import affordable_searches
+from ..covariates import Adjustment
 from ..evidence import Evidence
 from ..pvalues import PermutationTest, warn_if_too_few_permutations
 from ..tie_breaks import warn_if_tie_is_cut
 from .census import PValueCensus, qvalues
 from .decoys import decoy_qvalues
-from .leaders import Leaders
+from .leaders import Criteria, Leaders
 
 # The more real pairs stand above the decoys, the smaller a q-value can be: this many
 # let a single search reach 0.002.
@@ -40,23 +41,26 @@ class PairSearch:
         k: int | None,
         threshold: float | None,
         ranking: str,
+        beyond_trend: bool,
+        adjustment: Adjustment | None,
     ) -> None:
         self._engine, self._X, self._Y = engine, X, Y
-        self._k, self._threshold, self._ranking = k, threshold, ranking
-        self._evidence = Evidence(engine, X, Y, is_target=False) if ranking == "evidence" else None
+        self._k, self._ranking, self._adjustment = k, ranking, adjustment
+        evidence = Evidence(engine, X, Y, is_target=False) if ranking == "evidence" else None
+        self._criteria = Criteria(engine, X, Y, evidence, threshold, beyond_trend)
         self.n_pairs = len(X) * (len(X) - 1) // 2 if Y is X else len(X) * len(Y)
 
     def run(self, n_permutations: int, seed: Seed) -> FoundPairs:
         """Find the best pairs, with the sharpest q-values that can be afforded."""
         if not n_permutations:
             return FoundPairs(self._search(self._k))
-        test = PermutationTest([self._engine], n_permutations, seed)
+        test = PermutationTest([self._engine], n_permutations, seed, self._adjustment)
         census = PValueCensus.if_affordable(test.null, self._engine.measure, self._X, self._Y)
         if census is not None:
             return self._with_every_pvalue(test, census)
         n_searches = self._count_decoy_searches(n_permutations)
-        if self._evidence is not None and n_searches > 0:
-            return self._against_decoys(test, self._evidence, n_searches)
+        if self._ranking == "evidence" and n_searches > 0:
+            return self._against_decoys(test, n_searches)
         return self._with_own_pvalues(test)
 
     def _with_every_pvalue(self, test: PermutationTest, census: PValueCensus) -> FoundPairs:
@@ -70,14 +74,11 @@ class PairSearch:
         histogram = np.bincount(counts, minlength=test.n_permutations + 1)
         return self._corrected(test, pairs, counts, histogram)
 
-    def _against_decoys(
-        self, test: PermutationTest, evidence: Evidence, n_searches: int
-    ) -> FoundPairs:
+    def _against_decoys(self, test: PermutationTest, n_searches: int) -> FoundPairs:
         pairs = self._search(None if self._k is None else max(self._k, _PAIRS_AGAINST_DECOYS))
         rates = np.empty(0)
         if len(pairs):
-            generator = test.null.generator()
-            rates = decoy_qvalues(evidence, pairs["merit"], self._threshold, n_searches, generator)
+            rates = decoy_qvalues(test.null, self._criteria, pairs["merit"], n_searches)
         pairs, rates = pairs[: self._k], rates[: self._k]
         return FoundPairs(pairs, test.to_pvalues(self._count(test, pairs)), rates, "decoy")
 
@@ -92,7 +93,7 @@ class PairSearch:
 
     def _count_decoy_searches(self, n_permutations: int) -> int:
         """Return how many to make, or 0 where the returned pairs' own p-values say more."""
-        if self._threshold is None and self._k is not None and self._k >= self.n_pairs:
+        if self._criteria.threshold is None and self._k is not None and self._k >= self.n_pairs:
             return 0
         affordable = affordable_searches(
             self._engine.measure, self._X.n_samples, self.n_pairs, self._engine.gaps
@@ -101,14 +102,8 @@ class PairSearch:
         return count if count * self.n_pairs > n_permutations else 0
 
     def _search(self, n_held: int | None, census: PValueCensus | None = None) -> Array:
-        X, Y = self._X, self._Y
-        leaders = Leaders(X, Y, self._evidence, n_held, self._threshold)
-        to_beat = leaders.to_beat if census is None else None  # a census needs every score
-        for tile in self._engine.tiles(X, None if Y is X else Y, bar=True, to_beat=to_beat):
-            leaders.add(tile)
-            if census is not None:
-                census.add(tile)
-        pairs, tie_groups = leaders.result()
+        see_all = None if census is None else census.add
+        pairs, tie_groups = Leaders(self._criteria, n_held).search(see_all)
         warn_if_tie_is_cut(tie_groups, self._k or len(pairs), "pairs", self._ranking)
         return pairs[:n_held]
 

@@ -15,6 +15,9 @@ _CLIP = 2.5
 # Each column gets this many times its variance, plus a floor, as noise of its own. With far
 # more columns than rows, correlations among the picks are mostly noise, so they count little.
 _SHRINKAGE, _FLOOR = 4, 0.1
+# Each direction of the residuals costs another scan of all pairs, and the first hold the most.
+_MAX_DIRECTIONS = 2
+_ROUNDING = 1e-5  # in float32; so small a direction comes from outputs that repeat each other
 
 
 class Additive:
@@ -26,9 +29,12 @@ class Additive:
         totals = table.coverage.astype(np.float32)  # a gap adds no variance
         self._codes = target.codes if has_classes else None
         if self._codes is None:
-            self._y = Standardised(target.table, np.inf).columns([0])[:, 0]
-            self._means = self.values.products(self._y[None] / n)
-            explained, self._variances, df = self._means[0] ** 2, totals + 1, 1
+            self._y = np.hstack([_standardised(output) for output in target.outputs])
+            self._means = self.values.products(self._y.T / n)
+            self._variances = totals + 1
+            # Correlated outputs count as fewer, by Satterthwaite's rule.
+            overlap = float(np.square(np.corrcoef(self._y.T)).sum()) / self._y.shape[1]
+            explained, df = np.square(self._means).sum(axis=0) / overlap, self._y.shape[1] / overlap
         else:
             sizes = np.bincount(self._codes)
             self._members = np.eye(len(sizes))[self._codes] / sizes
@@ -51,7 +57,7 @@ class Additive:
     def gains(self) -> Array:
         """Return what each column would add, on no particular scale."""
         if self._codes is None:
-            return self._means[0] ** 2 / self._variances
+            return np.square(self._means).sum(axis=0) / self._variances
         if len(self._distances) == 1:
             return (self._means[0] - self._means[1]) ** 2 / self._variances
         # Pairs of classes that are not yet told apart count most.
@@ -91,9 +97,20 @@ class Additive:
         """Return (direction, sample): what a model of these columns leaves of the target."""
         columns = self.values.columns(picked)
         if self._codes is None:
-            left = (self._y - Ridge().fit(columns, self._y).predict(columns))[:, None]
+            left = self._y - Ridge().fit(columns, self._y).predict(columns).reshape(self._y.shape)
+            n_directions = left.shape[1]
         else:
             model = LogisticRegression(max_iter=500).fit(columns, self._codes)
             left = (self._members > 0) - model.predict_proba(columns)
-        directions = np.linalg.svd(left - left.mean(axis=0), full_matrices=False)[0]
-        return directions.T[: min(max(left.shape[1] - 1, 1), 2)]
+            n_directions = left.shape[1] - 1  # the probabilities add up to 1
+        directions, sizes, _ = np.linalg.svd(left - left.mean(axis=0), full_matrices=False)
+        n_directions = min(n_directions, np.count_nonzero(sizes >= _ROUNDING * sizes[0]))
+        return directions.T[: min(n_directions, _MAX_DIRECTIONS)]
+
+
+def _standardised(output: Target) -> Array:
+    """Return one output as (sample, line): its numbers, or a line for each class beyond two."""
+    table = output.table
+    if output.has_classes and output.codes.max() > 1:
+        table = Table.of_numbers(output.terms().T)
+    return Standardised(table, np.inf).columns(list(range(len(table))))

@@ -6,8 +6,9 @@ from typing import Any, Self
 import numpy as np
 
 from ..._engine import Scheduler
+from ..._inference import Problem
 from ..._typing import Array, Data
-from ..._validation import Table, check_flag, check_integer, check_real
+from ..._validation import check_flag, check_integer, check_real, refuse_labels
 from .._base import DependenceSelector
 from .._greedy import Candidates
 from .additive import Additive
@@ -74,7 +75,7 @@ class ConditionalSelector(DependenceSelector):
         Which columns are kept.
     coverage_ : ndarray of shape (n_features,)
         The share of rows in which each column is present.
-    target_type_ : {"classes", "continuous"}
+    target_type_ : {"classes", "continuous", "survival", "multioutput"}
         How y was read.
     n_features_in_ : int
         The number of columns seen in `fit`.
@@ -116,15 +117,17 @@ class ConditionalSelector(DependenceSelector):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def fit(self, X: Data, y: Data) -> Self:
+    def fit(self, X: Data, y: Data, covariates: Data = None) -> Self:
         """Pick the columns.
 
         Parameters
         ----------
         X : table of shape (n_samples, n_features)
             An array, list, data frame or sparse matrix of numbers or two-level labels.
-        y : array-like of shape (n_samples,)
-            Classes or a continuous target, matched by position.
+        y : array-like of shape (n_samples,) or (n_samples, n_outputs)
+            Classes, a continuous target, a censored (event, time) array or several outputs.
+        covariates : array, series or frame with a row for each sample, default=None
+            Numbers or labels. Columns are then judged by what remains given them.
 
         Returns
         -------
@@ -134,13 +137,15 @@ class ConditionalSelector(DependenceSelector):
         check_flag("interactions", self.interactions)
         check_real("alpha", self.alpha, 0, 1, strict=True)
         check_integer("max_scanned", self.max_scanned, 2, also=["auto"])
-        table, target = self._read(X, y)
-        _refuse_labels(table)
+        problem = self._read(X, y, covariates)
+        table = problem.X
+        advice = "One-hot encode it, or use MRMRSelector or HJMISelector."
+        refuse_labels(table, "ConditionalSelector", advice)
         k = self._how_many(len(table))
-        candidates = Candidates(table, target.table, self.include, k, "evidence")
+        candidates = Candidates(problem, self.include, k, "evidence")
         scheduler = Scheduler(self.n_jobs, self.verbose)
-        additive = Additive(table, target, self.alpha)
-        findings = self._search(table, target.table, additive, scheduler)
+        additive = Additive(table, problem.target, self.alpha)
+        findings = self._search(problem, additive, scheduler)
 
         path = []
         with scheduler.progress(k, "picks") as progress:
@@ -159,18 +164,15 @@ class ConditionalSelector(DependenceSelector):
         self._warn_of_constants(candidates.count_constant_picks())
         return self
 
-    def _search(
-        self, table: Table, target: Table, additive: Additive, scheduler: Scheduler
-    ) -> Findings:
+    def _search(self, problem: Problem, additive: Additive, scheduler: Scheduler) -> Findings:
+        table = problem.X
         nothing, n = np.zeros(len(table)), table.n_samples
         findings = Findings(
             nothing, nothing, np.empty((0, 2), np.intp), np.empty(0, np.intp), False, []
         )
         if self.interactions:
-            model, candidates = (
-                additive.copy(),
-                Candidates(table, target, self.include, len(table), "evidence"),
-            )
+            model = additive.copy()
+            candidates = Candidates(problem, self.include, len(table), "evidence")
             for _ in range(min(_PICKS_OF_LINEAR_MODEL, len(table), max(n // _ROWS_PER_PICK, 1))):
                 candidates.pick(candidates.best(model.gains()))
                 model.condition_on(candidates.picked[-1])
@@ -202,12 +204,3 @@ def _next(candidates: Candidates, additive: Additive, findings: Findings) -> tup
     j = rivals[int(strengths.argmax())]
     reason = "curve" if findings.curve[j] >= findings.interaction[j] else "interaction"
     return j, reason, float(strengths.max())
-
-
-def _refuse_labels(table: Table) -> None:
-    for j in np.flatnonzero(table.nominal).tolist():
-        if not table.take([j]).rank().has_order:
-            raise ValueError(
-                f"ConditionalSelector has no form for nominal data of more than two levels, such "
-                f"as X {table.describe(j)}. One-hot encode it, or use MRMRSelector or HJMISelector."
-            )

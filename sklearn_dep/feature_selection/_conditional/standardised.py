@@ -16,17 +16,24 @@ class Standardised:
 
     def __init__(self, table: Table, limit: float) -> None:
         self._offsets = np.zeros(len(table), np.float32)
-        is_sparse, parts = sparse.issparse(table.keys), []
-        self._matrix: Any = None if is_sparse else np.empty(table.keys.shape, np.float32)
-        for batch in column_batches(len(table), table.n_samples) if is_sparse else [slice(None)]:
-            values = _finite_values(table.take(batch))
-            out: Any = np.empty(values.shape, np.float32) if is_sparse else self._matrix
-            scaling.standardise(values, limit, out)
-            if is_sparse:  # all of a column's zeros became one value
-                self._offsets[batch] = out[(values == 0).argmax(axis=0), np.arange(out.shape[1])]
-                parts.append(sparse.csc_array(out - self._offsets[batch]))
-        if is_sparse:
+        self._matrix: Any
+        batches = column_batches(len(table), table.n_samples)
+        if isinstance(table.keys, np.ndarray):
+            self._matrix = _standardise(_finite_values(table), limit)
+        elif sparse.issparse(table.keys):
+            parts = [self._as_sparse(table, batch, limit) for batch in batches]
             self._matrix = sparse.hstack(parts, format="csc")
+        else:  # adjusted columns, which are computed as they are taken
+            self._matrix = np.empty(table.keys.shape, np.float32)
+            for batch in batches:
+                self._matrix[:, batch] = _standardise(_finite_values(table.take(batch)), limit)
+
+    def _as_sparse(self, table: Table, batch: slice, limit: float) -> Any:
+        """All of a column's zeros become one value, which is kept as its offset."""
+        values = _finite_values(table.take(batch))
+        standard, a_zero = _standardise(values, limit), (values == 0).argmax(axis=0)
+        self._offsets[batch] = standard[a_zero, np.arange(len(a_zero))]
+        return sparse.csc_array(standard - self._offsets[batch])
 
     def columns(self, which: list[int]) -> Array:
         """Return some columns, as (sample, column)."""
@@ -42,6 +49,12 @@ class Standardised:
         if sparse.issparse(self._matrix):
             found += np.outer(vectors.sum(axis=1), self._offsets)
         return found
+
+
+def _standardise(values: Array, limit: float) -> Array:
+    standard = np.empty(values.shape, np.float32)
+    scaling.standardise(values, limit, standard)
+    return standard
 
 
 def _finite_values(table: Table) -> Array:

@@ -2,6 +2,6 @@
 
 from .candidates import Candidates
 from .lazy import LazySums
-from .relevance import Relevance
+from .relevance import MeanRelevance, Relevance
 
-__all__ = ["Candidates", "LazySums", "Relevance"]
+__all__ = ["Candidates", "LazySums", "MeanRelevance", "Relevance"]

@@ -12,9 +12,9 @@ import numpy as np
 
 from ..._constants import LEVEL, MIN_ROWS
 from ..._engine import lowest_tie
-from ..._inference import MAX_SMALL_TIE, TargetStatistics
+from ..._inference import MAX_SMALL_TIE, Problem, TargetStatistics
 from ..._typing import Array
-from ..._validation import Table, column_positions
+from ..._validation import column_positions
 from .._copies import fingerprints
 
 # A column is picked only when none of a lower grade is left.
@@ -39,11 +39,13 @@ class Bounds(Protocol):
 class Candidates:
     """Columns to pick from: forced ones first, copies and constants last."""
 
-    def __init__(self, table: Table, target: Table, include: Any, k: int, ranking: str) -> None:
+    def __init__(self, problem: Problem, include: Any, k: int, ranking: str) -> None:
         self.picked: list[int] = []
         self.largest_tie = 0  # among those that position decided
-        self._statistics = TargetStatistics(table, target) if ranking == "evidence" else None
-        self._table = table
+        self._statistics = []
+        if ranking == "evidence":
+            self._statistics = [TargetStatistics(each.X, each.y) for each in problem.outputs()]
+        self._table = table = problem.as_given  # adjusting would hide the copies that have ties
         # So few rows have so few orders that unrelated columns share them by luck.
         is_tiny = math.lgamma(table.n_samples + 1) < math.log(len(table) / LEVEL)
         self._by_values = is_tiny and ranking == "evidence"
@@ -134,10 +136,10 @@ class Candidates:
 
     def _in_order(self, tied: Array, merits: Array) -> Iterator[tuple[int, int]]:
         """Yield the columns to try, each with the size of the tie that only position breaks."""
-        if self._statistics is None or len(tied) <= MAX_SMALL_TIE:
+        if not self._statistics or len(tied) <= MAX_SMALL_TIE:
             yield int(tied[merits[tied].argmax()]), len(tied)
             return
-        statistics = self._statistics(tied).astype(np.float32)
+        statistics = np.sum([each(tied) for each in self._statistics], axis=0).astype(np.float32)
         for place in np.lexsort(-statistics[::-1]):
             yield int(tied[place]), int((statistics[:, place] == statistics.T).all(axis=1).sum())
 

@@ -56,3 +56,32 @@ class Relevance:
         merits = self.evidence.of_columns(columns, self.scores[columns], floor)
         self._merits[columns] = merits
         self.settled[columns] |= merits >= floor
+
+
+class MeanRelevance:
+    """The same for several outputs: the mean over them."""
+
+    def __init__(self, parts: list[Relevance]) -> None:
+        self._parts = parts
+        self.scores = np.mean([part.scores for part in parts], axis=0)
+        self.evidence = parts[0].evidence
+        self.redundancy_weight = float(np.mean([part.redundancy_weight for part in parts]))
+
+    @property
+    def settled(self) -> Array:
+        """Mask the columns whose merit is exact for every output."""
+        return np.logical_and.reduce([part.settled for part in self._parts])
+
+    def merits(self) -> Array:
+        """Return every column's merit, or a bound on it."""
+        return np.mean([part.merits() for part in self._parts], axis=0)
+
+    def are_exact(self, columns: Array) -> Array:
+        """Tell which of the columns have their true merit."""
+        return self.settled[columns]
+
+    def refine(self, columns: Array, merits: Array) -> None:
+        """Settle the columns for each output that still has only a bound."""
+        for part in self._parts:
+            if len(unsettled := columns[~part.are_exact(columns)]):
+                part.refine(unsettled, merits)

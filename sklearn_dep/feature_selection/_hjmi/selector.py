@@ -7,7 +7,7 @@ import numpy as np
 from ..._engine import Scheduler
 from ..._inference import warn_of_tie
 from ..._typing import Array, Data, Seed
-from ..._validation import check_choice, check_integer, check_real, make_generator
+from ..._validation import SURVIVAL, check_choice, check_integer, check_real, make_generator
 from ...measures import CopulaEntropy
 from .._base import RankingSelector
 from .._greedy import Candidates
@@ -81,7 +81,7 @@ class HJMISelector(RankingSelector):
         Which columns are kept.
     coverage_ : ndarray of shape (n_features,)
         The share of rows in which each column is present.
-    target_type_ : {"classes", "continuous"}
+    target_type_ : {"classes", "continuous", "survival"}
         How y was read.
     n_features_in_ : int
         The number of columns seen in `fit`.
@@ -98,6 +98,7 @@ class HJMISelector(RankingSelector):
     """
 
     _former_behaviour: ClassVar[dict[str, Any]] = {"ranking": "score", "alpha": None}
+    _further_kinds = (SURVIVAL,)
 
     def __init__(
         self,
@@ -136,7 +137,7 @@ class HJMISelector(RankingSelector):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def fit(self, X: Data, y: Data) -> Self:
+    def fit(self, X: Data, y: Data, covariates: Data = None) -> Self:
         """Pick the columns.
 
         Parameters
@@ -144,7 +145,9 @@ class HJMISelector(RankingSelector):
         X : table of shape (n_samples, n_features)
             An array, list, data frame or sparse matrix of numbers or labels.
         y : array-like of shape (n_samples,)
-            Classes or a continuous target, matched by position.
+            Classes, a continuous target or a censored (event, time) array.
+        covariates : array, series or frame with a row for each sample, default=None
+            Numbers or labels. Columns are then judged by what remains given them.
 
         Returns
         -------
@@ -156,13 +159,14 @@ class HJMISelector(RankingSelector):
         check_integer("n_permutations", self.n_permutations, 1)
         if self.alpha is not None:
             check_real("alpha", self.alpha, 0, 1, strict=True)
-        table, target = self._read(X, y)
+        problem = self._read(X, y, covariates)
+        table = problem.X
         k = self._how_many(len(table), ("auto", "all"))
-        candidates = Candidates(table, target.table, self.include, k, self.ranking)
+        candidates = Candidates(problem, self.include, k, self.ranking)
         generator = make_generator(self.random_state)
         scheduler = Scheduler(self.n_jobs, self.verbose)
         copula = self._copula(table.n_samples)
-        gains = Gains(copula, table, target.table, scheduler, candidates.is_constant, self.ranking)
+        gains = Gains(copula, table, problem.y, scheduler, candidates.is_constant, self.ranking)
         self.relevance_ = gains.relevance.scores
 
         self.rejected_: int | None = None

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._engine import Engine
+from ..._inference import Problem
 from ..._typing import Array
-from ..._validation import Table
 from ...measures import has_shortcut
-from .._greedy import LazySums, Relevance
+from .._greedy import LazySums, MeanRelevance, Relevance
 from .redundancy import ChanceRedundancy
 
 _LEAST_REDUNDANCY = 1e-12  # so that columns with none are ordered by their relevance
@@ -28,11 +28,13 @@ class Criterion:
     combination is an upper bound until both are exact.
     """
 
-    def __init__(self, engine: Engine, X: Table, y: Table, scheme: str, ranking: str) -> None:
+    def __init__(self, engine: Engine, problem: Problem, scheme: str, ranking: str) -> None:
+        X = problem.X
         self._scheme, self._coverage = scheme, X.coverage
         self._picks: list[int] = []
         blocks = engine.split(X, n_partners=1)
-        self.relevance = Relevance(engine, blocks, X, y, ranking)
+        parts = [Relevance(engine, blocks, X, output.y, ranking) for output in problem.outputs()]
+        self.relevance = parts[0] if len(parts) == 1 else MeanRelevance(parts)
         self._chance = ChanceRedundancy(engine, self.relevance.evidence.left)
         if ranking == "evidence":
             self._chance.settle(np.flatnonzero(X.nominal | self.relevance.settled))

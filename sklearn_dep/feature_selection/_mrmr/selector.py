@@ -52,7 +52,7 @@ class MRMRSelector(RankingSelector):
     selected_ : ndarray of shape (k,)
         Column positions, in the order picked.
     relevance_ : ndarray of shape (n_features,)
-        Each column's dependence on the target.
+        Each column's dependence on the target; for several outputs, the mean.
     redundancy_ : ndarray of shape (k,)
         Each pick's mean dependence on the earlier picks; 0 for the first.
     criterion_ : ndarray of shape (k,)
@@ -63,7 +63,7 @@ class MRMRSelector(RankingSelector):
         Which columns are kept.
     coverage_ : ndarray of shape (n_features,)
         The share of rows in which each column is present.
-    target_type_ : {"classes", "continuous"}
+    target_type_ : {"classes", "continuous", "survival", "multioutput"}
         How y was read.
     n_features_in_ : int
         The number of columns seen in `fit`.
@@ -104,15 +104,17 @@ class MRMRSelector(RankingSelector):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def fit(self, X: Data, y: Data) -> Self:
+    def fit(self, X: Data, y: Data, covariates: Data = None) -> Self:
         """Pick the columns.
 
         Parameters
         ----------
         X : table of shape (n_samples, n_features)
             An array, list, data frame or sparse matrix of numbers or labels.
-        y : array-like of shape (n_samples,)
-            Classes or a continuous target, matched by position.
+        y : array-like of shape (n_samples,) or (n_samples, n_outputs)
+            Classes, a continuous target, a censored (event, time) array or several outputs.
+        covariates : array, series or frame with a row for each sample, default=None
+            Numbers or labels. Columns are then judged by what remains given them.
 
         Returns
         -------
@@ -120,15 +122,16 @@ class MRMRSelector(RankingSelector):
             The fitted selector.
         """
         check_choice("scheme", self.scheme, ("difference", "quotient"))
-        table, target = self._read(X, y)
+        problem = self._read(X, y, covariates)
+        table = problem.X
         k = self._how_many(len(table))
-        candidates = Candidates(table, target.table, self.include, k, self.ranking)
+        candidates = Candidates(problem, self.include, k, self.ranking)
         engine = Engine(self.measure, Scheduler(self.n_jobs, self.verbose), table.has_gaps)
-        check_scorable(engine.measure, table, target.table, n_pairs=k * len(table))
+        check_scorable(engine.measure, table, problem.y, n_pairs=k * len(table))
 
         path = []
         with engine.scheduler.progress(k, "picks") as progress:
-            criterion = Criterion(engine, table, target.table, self.scheme, self.ranking)
+            criterion = Criterion(engine, problem, self.scheme, self.ranking)
             for _ in range(k):
                 if candidates.picked:
                     criterion.add_pick(candidates.picked[-1])
