@@ -140,7 +140,7 @@ def run(options: Namespace) -> None:
     if options.data is None:
         print("No --data folder: the real sets are skipped.")
         return
-    repeats = 1 if options.quick else 4
+    repeats = 1 if options.quick else 10
     if peer := import_peer("sksurv.linear_model", "scikit-survival"):
         survival(peer, options.data, repeats)
     pickers = {
@@ -151,7 +151,7 @@ def run(options: Namespace) -> None:
         "k-best": picks_of(sd.SelectKDependent(k=K)),
     }
     sets = load_sets(options.data, ("multilabel", "multioutput"))
-    rows = compare(sets, pickers, ridge_accuracy, -(-repeats // 2))
+    rows = compare(sets, pickers, ridge_accuracy, repeats)
     print_table(f"Accuracy of {K} columns for several outputs", ["Set", *pickers], rows)
     header = ["Set", "Additive stage", "MultiTaskLasso", "Ratio"]
     print_table("Time for a panel", header, additive_speed(options.data))

@@ -29,12 +29,13 @@ class Additive:
         totals = table.coverage.astype(np.float32)  # a gap adds no variance
         self._codes = target.codes if has_classes else None
         if self._codes is None:
-            self._y = np.hstack([_standardised(output) for output in target.outputs])
+            self._y = _standardised(target)
             self._means = self.values.products(self._y.T / n)
-            self._variances = totals + 1
             # Correlated outputs count as fewer, by Satterthwaite's rule.
             overlap = float(np.square(np.corrcoef(self._y.T)).sum()) / self._y.shape[1]
             explained, df = np.square(self._means).sum(axis=0) / overlap, self._y.shape[1] / overlap
+            # One output gets plain ridge regression; several are shrunk as classes are.
+            self._variances = totals + min(df, _SHRINKAGE)
         else:
             sizes = np.bincount(self._codes)
             self._members = np.eye(len(sizes))[self._codes] / sizes
@@ -108,9 +109,10 @@ class Additive:
         return directions.T[: min(n_directions, _MAX_DIRECTIONS)]
 
 
-def _standardised(output: Target) -> Array:
-    """Return one output as (sample, line): its numbers, or a line for each class beyond two."""
-    table = output.table
-    if output.has_classes and output.codes.max() > 1:
-        table = Table.of_numbers(output.terms().T)
-    return Standardised(table, np.inf).columns(list(range(len(table))))
+def _standardised(target: Target) -> Array:
+    """Return (sample, line): each output's numbers or two labels, or a line for each class."""
+    has_order = target.table.rank().are_ordered
+    tables = [target.table.take(np.flatnonzero(has_order))] if has_order.any() else []
+    for m in np.flatnonzero(~has_order):
+        tables.append(Table.of_numbers(target.outputs[m].terms().T))
+    return np.hstack([Standardised(t, np.inf).columns(list(range(len(t)))) for t in tables])
