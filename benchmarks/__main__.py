@@ -25,6 +25,7 @@ SECTIONS = (
     "bias",
     "selection",
     "conditional",
+    "panels",
     "clustering",
     "backmic_paper",
 )

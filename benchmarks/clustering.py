@@ -31,6 +31,7 @@ from .harness import (
     print_table,
     race,
 )
+from .populations import POPULATIONS
 
 Clusterer = Callable[[np.ndarray, Any, int], np.ndarray]  # X, k or "auto", seed
 RIVAL = "Pearson k-means"
@@ -112,23 +113,18 @@ def accuracy(sets: list[DataSet], options: Namespace) -> Iterator[list[str]]:
             yield row
 
 
-def single_clusters(sets: list[DataSet]) -> Iterator[list[str]]:
-    def gaussian(seed: int) -> np.ndarray:
-        rng, n = np.random.default_rng(seed), (40, 80, 160)[seed % 3]
-        loadings = rng.normal(size=(20, 2000)) / np.arange(1, 21)[:, None]
-        return (
-            rng.normal(size=(n, 20)) @ loadings
-            + rng.normal(size=(n, 2000))
-            + rng.normal(8, 2, 2000)
-        )
+def is_called_clustered(X: np.ndarray, seed: int) -> bool:
+    return sd.ConsensusClustering(2, random_state=seed).fit(X).pvalue_ <= 0.05
 
-    model = sd.ConsensusClustering(allow_single_cluster=True, random_state=0)
-    for name, tables in [
-        ("Correlated Gaussian", map(gaussian, range(30))),
-        ("Real", (d.X for d in sets)),
-    ]:
-        answers = [model.fit(X).n_clusters_ == 1 for X in tables]
-        yield [name, f"{sum(answers)} of {len(answers)}"]
+
+def single_populations(runs_by_size: dict[int, int]) -> Iterator[list[str]]:
+    for name, draw in POPULATIONS.items():
+        alarms = [
+            sum(is_called_clustered(draw(np.random.default_rng([n, s]), n), s) for s in range(runs))
+            for n, runs in runs_by_size.items()
+        ]
+        cells = (f"{a} of {runs}" for a, runs in zip(alarms, runs_by_size.values(), strict=True))
+        yield [name, *cells, f"{sum(alarms) / sum(runs_by_size.values()):.1%}"]
 
 
 def cost(options: Namespace) -> Iterator[list[str]]:
@@ -156,5 +152,9 @@ def run(options: Namespace) -> None:
     title = f"Mean ARI (lead over {RIVAL})"
     print_table(title, ["Clusterer", "True k", "No k"], accuracy(sets, options))
     if re.search(options.only, "ConsensusClustering"):
-        print_table("Answers of 1 cluster", ["Data", "Sets"], single_clusters(sets))
+        runs = {12: 2} if options.quick else {12: 100, 40: 100, 150: 40, 500: 15}
+        header = ["One population", *(f"n = {n}" for n in runs), "All"]
+        print_table("Tables with p <= 0.05", header, single_populations(runs))
+        n_clustered = sum(is_called_clustered(data.X, 0) for data in sets)
+        print(f"\nReal sets with p <= 0.05: {n_clustered} of {len(sets)}")
         print_table("ConsensusClustering without k", ["Table", "Time", "Notes"], cost(options))

@@ -70,6 +70,7 @@ if TYPE_CHECKING:
         MRMRSelector,
         RedundancyFilter,
         SelectKDependent,
+        SelectorCV,
         f_moderated,
     )
     from .manifold import SpectralEigenvectorSelector, eigenvector_relevance
@@ -79,6 +80,7 @@ if TYPE_CHECKING:
         EigenvectorDisplay,
         GridDisplay,
         SelectionPathDisplay,
+        SelectorCVDisplay,
         VolcanoDisplay,
     )
     from .preprocessing import ExpressionNormalizer
@@ -121,6 +123,8 @@ __all__ = [
     "SchweizerWolff",
     "SelectKDependent",
     "SelectionPathDisplay",
+    "SelectorCV",
+    "SelectorCVDisplay",
     "SpectralEigenvectorClustering",
     "SpectralEigenvectorSelector",
     "TopPairs",

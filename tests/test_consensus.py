@@ -1,17 +1,24 @@
 """Consensus clustering, and the k-means kernel under it."""
 
 import itertools
+import pickle
+import warnings
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
+from scipy.cluster.hierarchy import cophenet, is_valid_linkage, linkage
+from scipy.spatial.distance import squareform
 from sklearn.datasets import load_iris, load_wine, make_blobs
 from sklearn.metrics import adjusted_rand_score
 
 import sklearn_dep as sd
+from benchmarks.populations import POPULATIONS
 from sklearn_dep._kernels import hartigan
 from sklearn_dep.cluster._ensemble import expected_ari
 
@@ -118,6 +125,73 @@ def test_a_subsample_is_clustered_and_the_rest_assigned(monkeypatch):
 def test_any_measure_ranks_the_neighbours(measure):
     X, labels = make_profiles()
     assert adjusted_rand_score(labels, fit(X, 3, measure=measure).labels_) == 1
+
+
+def nested_profiles(size):
+    """Two families of two clusters each."""
+    X, labels = make_profiles(4, size, 200, noise=0.8)
+    return X + 1.5 * make_profiles(2, 2 * size, 200, noise=0, seed=1)[0], labels
+
+
+@pytest.mark.parametrize("max_samples", [2000, 40])
+def test_the_tree_is_cut_at_any_level_for_all_rows(max_samples):
+    X, labels = nested_profiles(30)
+    model = fit(X, max_samples=max_samples)
+    assert is_valid_linkage(model.linkage_)
+    expected = linkage(squareform(1 - model.consensus_, checks=False), "average")
+    assert_allclose(cophenet(model.linkage_), cophenet(expected), atol=0.02)
+    assert adjusted_rand_score(labels // 2, model.cut(2)) == 1
+    assert adjusted_rand_score(labels, model.cut(4)) == 1
+    assert_array_equal(model.cut(model.n_clusters_), model.labels_)
+    for k in range(1, 9):
+        assert (pd.crosstab(model.cut(k + 1), model.cut(k)) > 0).sum(axis=1).tolist() == [1] * (
+            k + 1
+        )
+    with pytest.raises(ValueError, match="more than the"):
+        model.cut(121)
+
+
+def test_stored_models_get_the_tree():
+    records = pickle.loads((Path(__file__).parent / "stored" / "0.2.0.pickle").read_bytes())
+    (old,) = (item for item, *_ in records if isinstance(item, sd.ConsensusClustering))
+    assert (old.equal_noise, len(old.linkage_), len(set(old.cut(3)))) == (True, 23, 3)
+
+    X, labels = nested_profiles(30)
+    model = fit(X, max_samples=40)
+    del model.linkage_, model.leaves_, model.sample_names_, model.equal_noise
+    old = pickle.loads(pickle.dumps(model))
+    assert adjusted_rand_score(labels // 2, old.cut(2)) == 1
+    with pytest.warns(sd.DependenceWarning, match="stored by release 0.2.0"):
+        assert len(set(old.cut(6))) == 6
+
+
+@pytest.mark.parametrize("name", POPULATIONS)
+def test_one_population_is_not_called_clustered(name):
+    tables = [POPULATIONS[name](np.random.default_rng(seed), 40) for seed in range(8)]
+    assert sum(fit(X, 2).pvalue_ <= 0.05 for X in tables) <= 2
+
+
+def test_assuming_equal_noise_gives_the_former_pvalue():
+    tables = [POPULATIONS["Unequal noise"](np.random.default_rng(seed), 40) for seed in range(3)]
+    assert all(fit(X, 2, equal_noise=True).pvalue_ <= 0.05 for X in tables)
+
+
+@pytest.mark.parametrize("k", [3, 4, 6])
+def test_triplicates_are_found(k):
+    X, labels = make_profiles(k, 3, 500)
+    with warnings.catch_warnings(action="ignore"):
+        assert adjusted_rand_score(labels, fit(X).labels_) == 1
+
+
+def test_a_k_at_its_cap_warns():
+    with pytest.warns(sd.DependenceWarning, match="3 clusters is the most.*Raise max_clusters"):
+        fit(make_profiles(3, 10, 200)[0], max_clusters=3)
+
+
+def test_constants_that_rounding_makes_vary_are_no_genes():
+    X, labels = make_blobs(90, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    model = fit(np.c_[X, np.full((90, 60), 0.1), np.where(labels, 0.3, 0.1 + 0.2)])
+    assert (sorted(model.genes_), adjusted_rand_score(labels, model.labels_)) == ([0, 1], 1)
 
 
 def test_unlogged_input_warns():

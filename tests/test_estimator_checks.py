@@ -33,6 +33,7 @@ ESTIMATORS = [
     sd.CCCKMeans(3, init="correlation"),
     sd.ConsensusClustering(),
     sd.ExpressionNormalizer(),
+    sd.SelectorCV(sd.SelectKDependent(), sizes=(1, 2), cv=2, n_halves=1),
 ]
 over_estimators = pytest.mark.parametrize("estimator", ESTIMATORS, ids=lambda e: type(e).__name__)
 
@@ -75,7 +76,8 @@ def test_pipeline_survives_pickling_with_plain_attributes(estimator):
     method = "transform" if hasattr(estimator, "transform") else "predict"
     restored = pickle.loads(pickle.dumps(pipeline))
     assert_array_equal(getattr(restored, method)(X), getattr(pipeline, method)(X))
-    fitted = [value for name, value in vars(pipeline[-1]).items() if name.endswith("_")]
+    state = vars(getattr(pipeline[-1], "selector_", pipeline[-1]))
+    fitted = [value for name, value in state.items() if name.endswith("_")]
     assert all(isinstance(v, np.ndarray | np.number | int | float | str | None) for v in fitted)
 
 

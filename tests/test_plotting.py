@@ -96,3 +96,29 @@ def test_names_are_text_and_not_mathematics():
     for display in displays:
         display.figure_.canvas.draw()
         assert name in [label.get_text() for label in display.ax_.get_xticklabels()]
+
+
+def test_the_consensus_has_its_tree_cuts_annotations_and_names():
+    X, labels = make_profiles()
+    frame = pd.DataFrame(X, [rf"$\s{i}$" for i in range(24)])
+    known = pd.DataFrame({"day": np.take(["d15", "d8", r"$\bad$"], labels), "age": X[:, 0]})
+    known.loc[0, "day"] = None
+    model = sd.ConsensusClustering(random_state=0, max_samples=20).fit(frame)
+    display = sd.ConsensusDisplay.from_estimator(model, annotations=known)
+    display.figure_.canvas.draw()
+
+    def texts(items):
+        return [item.get_text() for item in items]
+
+    rows = model.sample_indices_[display.order_]
+    assert texts(display.ax_.get_yticklabels()) == frame.index[rows].tolist()
+    bands = ["2 clusters", "4 clusters", "8 clusters", "day", "age"]
+    assert texts(display.bands_ax_.get_xticklabels()) == bands
+    assert texts(display.axes_[1].get_legend().get_texts())[:4] == ["day:", r"$\bad$", "d8", "d15"]
+    colours = display.bands_ax_.images[0].get_array()
+    for band, groups in [(0, model.cut(2)), (1, model.cut(4)), (3, known["day"].fillna(""))]:
+        drawn = np.unique(colours[:, band], axis=0, return_inverse=True)[1].ravel()
+        assert sd.rand_score(drawn, np.asarray(groups)[rows]) == 1
+    assert len(display.tree_ax_.collections[0].get_segments()) == 19
+    with pytest.raises(ValueError, match="annotations must have the same length"):
+        sd.ConsensusDisplay.from_estimator(model, annotations={"short": labels[1:]})

@@ -34,6 +34,7 @@ from .samples import (
     MAX_LOGGED,
     are_centred,
     as_dense,
+    finite_values,
     looks_unlogged,
     read_estimator_samples,
     read_numbers,
@@ -41,13 +42,22 @@ from .samples import (
     read_weights,
 )
 from .scorable import check_scorable, read_pair, read_scorable, refuse_labels, warn_if_slow
+from .subsets import count_rows, take_columns, take_rows
 from .survival import Survival, is_structured
 from .table import Table, count_missing
-from .target import SEVERAL, SURVIVAL, Target, read_target, read_truth_and_prediction
+from .target import (
+    SEVERAL,
+    SURVIVAL,
+    Target,
+    describe_annotations,
+    read_target,
+    read_truth_and_prediction,
+)
 from .target_kinds import TARGETS
 from .variables import (
     as_table,
     check_enough_samples,
+    check_one_for_each_row,
     read_labelings,
     read_labels,
     read_variables,
@@ -72,11 +82,15 @@ __all__ = [
     "check_enough_samples",
     "check_flag",
     "check_integer",
+    "check_one_for_each_row",
     "check_real",
     "check_same_length",
     "check_scorable",
     "column_positions",
     "count_missing",
+    "count_rows",
+    "describe_annotations",
+    "finite_values",
     "frames",
     "has_names",
     "indicators",
@@ -106,6 +120,8 @@ __all__ = [
     "refuse_gaps",
     "refuse_labels",
     "row_names_of",
+    "take_columns",
+    "take_rows",
     "warn_if_misaligned",
     "warn_if_slow",
 ]

@@ -27,6 +27,11 @@ def is_frame(data: Data) -> bool:
     return not isinstance(data, _PLAIN) and (is_pandas(data) or is_into_dataframe(data))
 
 
+def is_foreign(data: Data) -> bool:
+    """Tell whether this is a frame or a series of a library that narwhals knows."""
+    return not isinstance(data, _PLAIN) and (is_into_dataframe(data) or is_into_series(data))
+
+
 def column_names(frame: Data) -> list[Any]:
     """List a frame's column labels."""
     return list(frame.columns if is_pandas(frame) else nw.from_native(frame).columns)

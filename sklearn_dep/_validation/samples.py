@@ -6,7 +6,8 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils.validation import check_array
 
-from .._constants import BATCH_VALUES
+from .._constants import BATCH_VALUES, EXACT_IN_FLOAT
+from .._kernels import from_least
 from .._typing import Array, Data
 from .containers import has_names, note_features
 from .reading import read_table, refuse_gaps
@@ -43,6 +44,23 @@ def read_numbers(X: Data, nan_policy: str) -> Table:
     if keys.dtype.kind == "b":
         keys = keys.astype(np.int8)
     return Table(keys, table.nominal, table.n_missing, table.names)
+
+
+def finite_values(table: Table) -> Array:
+    """Return (sample, column) floats, with infinity as the most extreme finite value."""
+    values = table.dense().T
+    if values.dtype not in (np.float32, np.float64) or table.originals:
+        is_wide = values.dtype.kind in "iu" and values.dtype.itemsize == 8
+        if is_wide and values.min() >= EXACT_IN_FLOAT // 2:  # an offset would cost the digits
+            values = values - values.min(axis=0)
+        values = values.astype(float)
+    if table.first_infinite() is not None:
+        finite = np.where(np.isinf(values), np.nan, values)
+        return np.clip(values, np.fmin.reduce(finite, axis=0), np.fmax.reduce(finite, axis=0))
+    for j, original in table.originals.items():  # dates and large integers, whose keys are ranks
+        if not table.nominal[j] and (present := ~np.isnan(values[:, j])).any():
+            values[present, j] = from_least(original[present])
+    return values
 
 
 def as_dense(X: Any) -> Array:

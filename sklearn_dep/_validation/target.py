@@ -10,12 +10,13 @@ import numpy as np
 from .._kernels import from_least
 from .._typing import Array, Data
 from .._warnings import warn
+from . import frames
 from .cells import ParsedColumn, RawColumn, parse_labels
 from .covariates import indicators
 from .options import check_choice
 from .survival import Survival, is_structured, parse_survival
 from .table import Table
-from .target_kinds import TARGETS, are_whole, parse_target, warn_if_ambiguous
+from .target_kinds import TARGETS, are_whole, look_like_classes, parse_target, warn_if_ambiguous
 from .variables import complete_rows, named_columns, raw_variable
 
 SURVIVAL, SEVERAL = "survival", "multioutput"
@@ -112,6 +113,30 @@ def read_target(
             f"and y has {len(target.is_known)}."
         )
     return X if target.is_known.all() else X.on_rows(np.flatnonzero(target.is_known)), target
+
+
+def describe_annotations(annotations: Data) -> list[tuple[str, Array, list[Any] | None]]:
+    """Return each annotation's name, and its numbers or its codes with their labels; NaN gaps."""
+    if isinstance(annotations, dict):
+        named = [(name, raw_variable(values, str(name))) for name, values in annotations.items()]
+    elif frames.is_frame(annotations):
+        named = list(
+            zip(frames.column_names(annotations), frames.frame_columns(annotations), strict=True)
+        )
+    else:
+        name = getattr(annotations, "name", None) or "known"
+        named = [(name, raw) for _, raw in named_columns(annotations, "annotations")]
+    described: list[tuple[str, Array, list[Any] | None]] = []
+    for name, raw in named:
+        column = parse_labels(raw, str(name))
+        levels = np.unique(column.keys[~np.isnan(column.keys)])
+        is_numeric = column.original is None and raw.kind == "unknown"
+        if is_numeric and not look_like_classes(levels, len(column.keys)):
+            described.append((str(name), column.keys, None))
+        else:
+            codes = np.where(np.isnan(column.keys), np.nan, np.searchsorted(levels, column.keys))
+            described.append((str(name), codes, _class_names(raw, column).tolist()))
+    return described
 
 
 def read_truth_and_prediction(y_true: Data, y_pred: Data, kind: str) -> Table:

@@ -1,6 +1,6 @@
 """Consensus clustering of a whole expression table."""
 
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -19,14 +19,19 @@ from .._validation import (
     check_integer,
     make_generator,
     read_estimator_samples,
+    row_names_of,
 )
+from .._warnings import warn
 from ..measures import Measure, MeasureHolder, MeasureLike, get_measure
 from . import _ensemble, _views
 from ._one_cluster import one_cluster_pvalue
 
 _GENES_TO_PREDICT = _views.GENES_OF_VIEWS[1]  # a middle view stands for them all
 _VOTERS = 10  # enough to outvote a stray neighbour; nearer ones weigh far more
+# Clusters of under 4 rows are replicates, and count only where they are the best answer.
+_ROWS_OF_A_CLUSTER, _ROWS_OF_REPLICATES = 4, 2
 _BATCH_ROWS = 1024
+_UNKNOWN = -1
 
 
 class ConsensusClustering(ClusterMixin, MeasureHolder):
@@ -48,9 +53,13 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
     allow_single_cluster : bool, default=False
         Let "auto" answer 1 if ``pvalue_`` is above 0.05.
     max_clusters : int, default=14
-        The largest k that "auto" tries. It also tries no more than a quarter of the rows.
+        The largest k that "auto" tries. It also tries no more than half of the rows, and
+        warns if it chooses the largest.
     max_samples : int, default=2000
         With more rows, so many are drawn and clustered, and the rest predicted.
+    equal_noise : bool, default=False
+        Let ``pvalue_`` assume that all samples are equally noisy. If they are not, as
+        with counts, a single population then looks clustered.
     random_state : int, RandomState, Generator or None, default=None
         Seeds k-means, the subsample and the test.
     n_jobs : int, default=None
@@ -69,14 +78,21 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         with each cluster. For a predicted sample, its neighbours' confident votes.
     consensus_ : ndarray of shape (n_clustered, n_clustered)
         How often each two of the clustered samples fell together.
+    linkage_ : ndarray of shape (n_clustered - 1, 4)
+        SciPy's linkage matrix of ``1 - consensus_``, which `cut` cuts.
     sample_indices_ : ndarray of shape (n_clustered,)
         The rows that were clustered: all, up to `max_samples`.
+    leaves_ : ndarray of shape (n_samples,)
+        Each row's leaf of the tree: its own, or that of its nearest row in its cluster.
+    sample_names_ : ndarray of shape (n_samples,), or None
+        The index of X, if it names the rows.
     cluster_counts_, stability_ : ndarray of shape (n_tried,)
         Each k that was tried, and the expected adjusted Rand index between its runs
         and their consensus.
     pvalue_ : float
         The chance of so clear a structure in one Gaussian cloud with the same
-        spectrum; at least 0.01. Gradients and heavy tails also make it small.
+        spectrum, once noisier samples are weighted down; at least 0.01. Gradients
+        and heavy tails also make it small.
     genes_ : ndarray
         The positions of the columns used, most variable first.
     scale_, mean_, components_, embedding_ : ndarray
@@ -95,6 +111,8 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
     (True, 0.01)
     """
 
+    _former_behaviour: ClassVar[dict[str, Any]] = {"equal_noise": True}
+
     def __init__(
         self,
         n_clusters: int | str = "auto",
@@ -103,6 +121,7 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         allow_single_cluster: bool = False,
         max_clusters: int = 14,
         max_samples: int = 2000,
+        equal_noise: bool = False,
         random_state: Seed = None,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -112,6 +131,7 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         self.allow_single_cluster = allow_single_cluster
         self.max_clusters = max_clusters
         self.max_samples = max_samples
+        self.equal_noise = equal_noise
         self.random_state = random_state
         self.n_jobs = n_jobs
         self.verbose = verbose
@@ -133,6 +153,7 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         """
         check_integer("n_clusters", self.n_clusters, 1, also=["auto"])
         check_flag("allow_single_cluster", self.allow_single_cluster)
+        check_flag("equal_noise", self.equal_noise)
         check_integer("max_clusters", self.max_clusters, 2)
         check_integer("max_samples", self.max_samples, 4)
         measure, scheduler = get_measure(self.measure), Scheduler(self.n_jobs, self.verbose)
@@ -145,14 +166,48 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         order = np.lexsort(values.T[::-1][-100:])
         values, seed = values[order] / self.scale_, int(generator.integers(2**31))
         self.cluster_counts_ = self._counts_to_try()
-        self.pvalue_ = one_cluster_pvalue(values[:, :_GENES_TO_PREDICT], self._is_expression, seed)
-        consensus, labels = self._agree(values, measure, scheduler, seed)
+        tested = values[:, :_GENES_TO_PREDICT]
+        self.pvalue_ = one_cluster_pvalue(tested, self._is_expression, self.equal_noise, seed)
+        consensus, tree, labels = self._agree(values, measure, scheduler, seed)
         if self.n_clusters == "auto" and self.allow_single_cluster and self.pvalue_ > LEVEL:
             labels = np.zeros_like(labels)
         back = np.argsort(order)
         self.consensus_, self.n_clusters_ = consensus[np.ix_(back, back)], int(labels.max()) + 1
+        self.linkage_ = _ensemble.renumbered(tree, order)
+        names = row_names_of(X)
+        self.sample_names_ = (
+            None if names is None else np.array(names.to_flat_index(), dtype=object)
+        )
         self._label_all(rows, labels[back])
+        self._warn_if_k_is_at_its_cap()
         return self
+
+    def cut(self, k: int) -> Array:
+        """Return the training rows' clusters at another level of the tree, with no refit.
+
+        The levels are nested. Fit with ``n_clusters="auto"`` to use them, since a consensus
+        that was made for one k says little about finer ones.
+
+        Parameters
+        ----------
+        k : int
+            The number of clusters, at most that of the rows that were clustered.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            Cluster labels, of which 0 is the largest; for ``n_clusters_``, ``labels_``.
+        """
+        check_is_fitted(self, "labels_")
+        check_integer("k", k, 1)
+        if k > len(self.sample_indices_):
+            raise ValueError(f"k={k} is more than the {len(self.sample_indices_)} clustered rows.")
+        if k == self.n_clusters_:
+            return self.labels_.copy()
+        leaves = self.leaves_
+        if (leaves == _UNKNOWN).any():
+            leaves = np.where(leaves == _UNKNOWN, self._surest_leaves(k)[self.labels_], leaves)
+        return _ensemble.cut_tree(self.linkage_, k)[leaves]
 
     def predict(self, X: Data) -> Array:
         """Return the cluster that each row's nearest clustered samples vote for.
@@ -168,11 +223,39 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
             Cluster labels; for the training rows, ``labels_``.
         """
         check_is_fitted(self, "labels_")
-        return self._vote(read_estimator_samples(self, X, None, reset=False).keys.T)[0]
+        rows = read_estimator_samples(self, X, None, reset=False).keys.T
+        parts = batches(rows.shape[0], _BATCH_ROWS)
+        return np.concatenate([self._vote(rows[part])[0] for part in parts])
 
     @property
     def _is_expression(self) -> bool:
         return len(self.genes_) >= MIN_GENES
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "consensus_" in state and "linkage_" not in state:  # stored by release 0.2.0
+            self.linkage_, self.sample_names_ = _ensemble.tree_of(self.consensus_), None
+            self.leaves_ = np.full(len(self.labels_), _UNKNOWN)
+            self.leaves_[self.sample_indices_] = np.arange(len(self.sample_indices_))
+
+    def _surest_leaves(self, k: int) -> Array:
+        """Return a leaf for each cluster, to stand for the rows whose own was not stored."""
+        if k > self.n_clusters_:
+            warn(
+                "This model was stored by release 0.2.0, which kept only the cluster of each row "
+                "beyond max_samples. In a finer cut, those rows all follow the surest row of "
+                "their cluster. Fit again to place them."
+            )
+        members = np.eye(self.n_clusters_)[self.labels_[self.sample_indices_]]
+        return (members * (1 + self.confidence_[self.sample_indices_, None])).argmax(axis=0)
+
+    def _warn_if_k_is_at_its_cap(self) -> None:
+        if len(self.cluster_counts_) > 1 and self.n_clusters_ == self.cluster_counts_[-1]:
+            remedy = "Raise max_clusters" if self.n_clusters_ == self.max_clusters else "Use cut(k)"
+            warn(
+                f"{self.n_clusters_} clusters is the most that was tried, so there may be more. "
+                f"{remedy} to look for them."
+            )
 
     def _choose(self, rows: Any, generator: np.random.Generator) -> Array:
         """Choose the samples and the genes, and return their values."""
@@ -210,7 +293,7 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         rounded = np.round(self.embedding_ / np.abs(self.embedding_).max(), 9) + 0.0
         n, n_distinct = len(rounded), len(np.unique(rounded, axis=0))
         if isinstance(self.n_clusters, str):
-            return np.arange(2, min(self.max_clusters, max(n // 4, 2), n_distinct) + 1)
+            return np.arange(2, min(self.max_clusters, n // _ROWS_OF_REPLICATES, n_distinct) + 1)
         if self.n_clusters > n_distinct:
             raise ValueError(
                 f"Too few rows: n_clusters={self.n_clusters} is more than the {n_distinct} "
@@ -220,8 +303,8 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
 
     def _agree(
         self, values: Array, measure: Measure, scheduler: Scheduler, seed: int
-    ) -> tuple[Array, Array]:
-        """Return the consensus and its labels, and set the stability of each k."""
+    ) -> _ensemble.Choice:
+        """Run k-means for each k on every view, and choose among the results."""
         ks, n = self.cluster_counts_.tolist(), len(values)
         widths = sorted({min(count, values.shape[1]) for count in _views.GENES_OF_VIEWS})
         neighbours = measure if self._is_expression else None
@@ -236,45 +319,56 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
             ):
                 matrices.append(matrix)
                 progress.update()
-        cuts = [_ensemble.cut(_ensemble.tree_of(m), k) for m, k in zip(matrices, ks, strict=True)]
+        return self._choose_k(values, matrices)
+
+    def _choose_k(self, values: Array, matrices: list[Array]) -> _ensemble.Choice:
+        """Return the consensus with its cut, and set the stability of each k."""
+        ks, trees = self.cluster_counts_, list(map(_ensemble.tree_of, matrices))
+        cuts = list(map(_ensemble.cut_tree, trees, ks))
         self.stability_ = np.array(list(map(_ensemble.expected_ari, matrices, cuts)))
-        if len(ks) == 1:
-            return matrices[0].astype(float), cuts[0]
-        if not self._is_expression:
+        if len(ks) > 1 and self._is_expression:
+            choice = _ensemble.choose_by_blend(matrices, self.stability_, ks)
+            n_usual = np.count_nonzero(ks <= max(len(values) // _ROWS_OF_A_CLUSTER, 2))
+            if n_usual == len(ks) or choice.labels.max() + 1 > ks[n_usual - 1]:
+                return choice
+            usual = slice(n_usual)
+            return _ensemble.choose_by_blend(matrices[usual], self.stability_[usual], ks[usual])
+        best = 0
+        if len(ks) > 1:
             # One view of few features splits even a round cluster stably, so separation decides.
             distances = cdist(values, values)
-            scores = [silhouette_score(distances, labels, metric="precomputed") for labels in cuts]
-            best = int(np.argmax(scores))
-            return matrices[best].astype(float), cuts[best]
-        consensus = _ensemble.blend(matrices, self.stability_)
-        tree = _ensemble.tree_of(consensus)
-        cuts = [_ensemble.cut(tree, k) for k in ks]
-        return consensus, max(cuts, key=lambda labels: _ensemble.expected_ari(consensus, labels))
+            best = int(
+                np.argmax([silhouette_score(distances, c, metric="precomputed") for c in cuts])
+            )
+        return _ensemble.Choice(matrices[best].astype(float), trees[best], cuts[best])
 
     def _label_all(self, rows: Any, labels: Array) -> None:
-        self.labels_, self.confidence_ = np.empty(rows.shape[0], np.intp), np.empty(rows.shape[0])
-        self.labels_[self.sample_indices_] = labels
-        self.confidence_[self.sample_indices_] = _ensemble.confidence(self.consensus_, labels)
-        rest = np.setdiff1d(np.arange(rows.shape[0]), self.sample_indices_)
+        n, clustered = rows.shape[0], self.sample_indices_
+        self.labels_, self.leaves_ = np.empty(n, np.intp), np.empty(n, np.intp)
+        self.confidence_ = np.empty(n)
+        self.labels_[clustered], self.leaves_[clustered] = labels, np.arange(len(labels))
+        self.confidence_[clustered] = _ensemble.confidence(self.consensus_, labels)
+        rest = np.setdiff1d(np.arange(n), clustered)
         for batch in batches(len(rest), _BATCH_ROWS):
-            self.labels_[rest[batch]], self.confidence_[rest[batch]] = self._vote(rows[rest[batch]])
+            some = rest[batch]
+            self.labels_[some], self.confidence_[some], self.leaves_[some] = self._vote(rows[some])
 
-    def _vote(self, rows: Any) -> tuple[Array, Array]:
-        """Return the rows' clusters and confidence. A training row outvotes all others."""
-        members = np.eye(self.n_clusters_)[self.labels_[self.sample_indices_]]
-        sure = members * self.confidence_[self.sample_indices_, None]
-        labels, confidence = np.empty(rows.shape[0], np.intp), np.empty(rows.shape[0])
-        count, tiny = min(_VOTERS, len(members)), 1e-18 * self.embedding_.var(axis=0).sum()
-        for batch in batches(rows.shape[0], _BATCH_ROWS):
-            values = as_dense(rows[batch][:, self.genes_[:_GENES_TO_PREDICT]])
-            placed = (self._profiles(values) - self.mean_) @ self.components_.T
-            squares = cdist(placed, self.embedding_, "sqeuclidean")
-            voters = np.argpartition(squares, count - 1, axis=1)[:, :count]
-            weights = 1 / (np.take_along_axis(squares, voters, axis=1) + tiny)
-            weights /= weights.sum(axis=1, keepdims=True)
-            labels[batch] = np.einsum("iv,ivc->ic", weights, members[voters]).argmax(axis=1)
-            confidence[batch] = (weights * sure[voters, labels[batch, None]]).sum(axis=1)
-        return labels, confidence.clip(max=1)
+    def _vote(self, rows: Any) -> tuple[Array, Array, Array]:
+        """Return some rows' clusters, confidence and leaves. A training row outvotes all others."""
+        values = as_dense(rows[:, self.genes_[:_GENES_TO_PREDICT]])
+        placed = (self._profiles(values) - self.mean_) @ self.components_.T
+        squares = cdist(placed, self.embedding_, "sqeuclidean")
+        count, tiny = min(_VOTERS, len(self.embedding_)), 1e-18 * self.embedding_.var(axis=0).sum()
+        voters = np.argpartition(squares, count - 1, axis=1)[:, :count]
+        weights = 1 / (np.take_along_axis(squares, voters, axis=1) + tiny)
+        weights /= weights.sum(axis=1, keepdims=True)
+
+        votes = self.labels_[self.sample_indices_][voters]
+        labels = np.einsum("iv,ivc->ic", weights, np.eye(self.n_clusters_)[votes]).argmax(axis=1)
+        for_winner = weights * (votes == labels[:, None])
+        confidence = (for_winner * self.confidence_[self.sample_indices_][voters]).sum(axis=1)
+        nearest = voters[np.arange(len(voters)), for_winner.argmax(axis=1)]
+        return labels, confidence.clip(max=1), nearest
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -1,5 +1,7 @@
 """From many partitions to one: co-clustering, its tree, and the number of clusters."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
@@ -34,15 +36,22 @@ def co_clustering(task: tuple[list[View], int, int]) -> Array:
 
 
 def tree_of(consensus: Array) -> Array:
-    """Return the average-linkage tree, with heights that number the merges."""
-    tree = linkage(squareform(1 - consensus, checks=False).clip(0), "average")
-    tree[:, 2] = np.arange(len(tree))  # so that equal heights still give any k
-    return tree
+    """Return SciPy's linkage matrix of average linkage on 1 - consensus."""
+    return linkage(squareform(1 - consensus, checks=False).clip(0), "average")
 
 
-def cut(tree: Array, k: int) -> Array:
+def renumbered(tree: Array, leaves: Array) -> Array:
+    """Return the same tree with leaf i called ``leaves[i]``."""
+    names = np.append(leaves, np.arange(len(leaves), 2 * len(leaves) - 1))
+    children = np.sort(names[tree[:, :2].astype(np.intp)], axis=1)
+    return np.column_stack([children, tree[:, 2:]])
+
+
+def cut_tree(tree: Array, k: int) -> Array:
     """Return labels from 0 for k clusters, the largest first."""
-    labels = fcluster(tree, len(tree) - k + 0.5, "distance") - 1
+    by_merge = tree.copy()
+    by_merge[:, 2] = np.arange(len(tree))  # so that equal heights still give any k
+    labels = fcluster(by_merge, len(tree) - k + 0.5, "distance") - 1
     return np.argsort(np.argsort(-np.bincount(labels), kind="stable"))[labels]
 
 
@@ -63,6 +72,22 @@ def blend(matrices: list[Array], stabilities: Array) -> Array:
     for weight, matrix in zip(weights / weights.sum(), matrices, strict=True):
         total += weight * matrix
     return total.clip(max=1)
+
+
+class Choice(NamedTuple):
+    """A consensus, its tree, and the cut that was chosen."""
+
+    consensus: Array
+    tree: Array
+    labels: Array
+
+
+def choose_by_blend(matrices: list[Array], stabilities: Array, ks: Array) -> Choice:
+    """Blend the co-clustering of all these k, and take the cut that agrees best with that."""
+    consensus = blend(matrices, stabilities)
+    tree = tree_of(consensus)
+    cuts = [cut_tree(tree, k) for k in ks]
+    return Choice(consensus, tree, max(cuts, key=lambda labels: expected_ari(consensus, labels)))
 
 
 def confidence(consensus: Array, labels: Array) -> Array:

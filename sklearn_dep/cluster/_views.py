@@ -16,15 +16,22 @@ from ..measures import Measure, with_sign
 GENES_OF_VIEWS = (5000, 1000, 300, 100)
 N_COMPONENTS = 25  # more than any k that is tried; later components are mostly noise
 _NEIGHBOUR_DECAY = 4  # in ranks, so that a cluster of a few samples is still a neighbourhood
+_ROUNDING = 1e-14  # of a value, after some dozens of operations
 _MIXED_UNITS = 50  # a ratio of deviations beyond which few features are scaled
 
 
 def most_variable(X: Any) -> Array:
     """Return the columns that the widest view takes, most variable first."""
     parts = column_batches(X.shape[1], X.shape[0])
-    variances = np.concatenate([as_dense(X[:, part]).var(axis=0) for part in parts])
+    variances = np.concatenate([_variances(as_dense(X[:, part])) for part in parts])
     order = np.argsort(-variances.astype(np.float32), kind="stable")
     return order[: min(GENES_OF_VIEWS[0], max(np.count_nonzero(variances), 1))]
+
+
+def _variances(values: Array) -> Array:
+    """Return 0 for a column that only rounding makes vary, as 0.1 does around its own mean."""
+    is_constant = np.ptp(values, axis=0) <= _ROUNDING * np.abs(values[0])
+    return np.where(is_constant, 0, values.var(axis=0))
 
 
 def feature_scales(values: Array) -> Array:

@@ -1,6 +1,7 @@
 """Feature selectors on any dependence measure."""
 
 from ._conditional import ConditionalSelector
+from ._cv import SelectorCV
 from ._filter import RedundancyFilter
 from ._hjmi import HJMISelector
 from ._k_best import SelectKDependent
@@ -13,5 +14,6 @@ __all__ = [
     "MRMRSelector",
     "RedundancyFilter",
     "SelectKDependent",
+    "SelectorCV",
     "f_moderated",
 ]

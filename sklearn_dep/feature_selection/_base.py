@@ -19,15 +19,14 @@ from .._validation import (
     as_array,
     check_choice,
     check_integer,
-    frames,
     has_names,
-    matrix_of,
     note_features,
     read_covariates,
     read_gaps,
     read_table,
     read_target,
     refuse_gaps,
+    take_columns,
     warn_if_misaligned,
 )
 from .._warnings import warn
@@ -58,22 +57,13 @@ class ColumnSelector(SelectorMixin, MeasureHolder):
         check_is_fitted(self)
         if is_named := has_names(X):
             note_features(self, X, reset=False)
-        self._check_values(read_gaps(X))
-        kept = np.flatnonzero(self.support_)
-        if not frames.is_frame(X):
-            X = matrix_of(X)
-            X = X if sparse.issparse(X) else as_array(X, "X")
-            if not is_named:
-                note_features(self, X, reset=False)
-            is_indexable = not sparse.issparse(X) or X.format in ("csr", "csc")
-            return (X if is_indexable else X.tocsr())[:, kept]
+        table = read_gaps(X)
+        self._check_values(table)
+        if not is_named:
+            note_features(self, table.keys, reset=False)
         configured = getattr(self, "_sklearn_output_config", {})
         container = configured.get("transform", get_config()["transform_output"])
-        selected = frames.take_columns(X, kept, container)
-        if container == "default" and frames.holds_plain_numbers(X):
-            array = frames.as_exact_array(selected)
-            return selected if array is None else np.array(array)
-        return selected
+        return take_columns(X, np.flatnonzero(self.support_), container)
 
     def inverse_transform(self, X: Data) -> Data:
         """Put the selected columns back in their places, with zeros in the others.

@@ -5,6 +5,7 @@ from ._eigenvectors import EigenvectorDisplay
 from ._grid import GridDisplay
 from ._heatmap import DependenceMatrixDisplay
 from ._path import SelectionPathDisplay
+from ._selector_cv import SelectorCVDisplay
 from ._style import BLUE as BLUE
 from ._volcano import VolcanoDisplay
 
@@ -14,5 +15,6 @@ __all__ = [
     "EigenvectorDisplay",
     "GridDisplay",
     "SelectionPathDisplay",
+    "SelectorCVDisplay",
     "VolcanoDisplay",
 ]

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 # From the palette of Okabe and Ito.
 BLUE, VERMILION, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#999999"
 LIGHT_GREY = "#DDDDDD"
@@ -23,6 +25,17 @@ def pyplot() -> Any:
 def axes_or_new(ax: Any, size: tuple[float, float] | None = None) -> Any:
     """Return the given axes, or those of a new figure."""
     return pyplot().subplots(figsize=size, layout="constrained")[1] if ax is None else ax
+
+
+def two_axes(ax: Any, size: tuple[float, float], widths: tuple[int, int]) -> Any:
+    """Return the two given axes, or one divided in two, or those of a new figure."""
+    if ax is None:
+        return pyplot().subplots(1, 2, figsize=size, width_ratios=widths, layout="constrained")[1]
+    if np.ndim(ax) == 0:
+        ax.set_axis_off()
+        cells = ax.get_subplotspec().subgridspec(1, 2, width_ratios=widths)
+        ax = [ax.figure.add_subplot(cell) for cell in cells]
+    return np.ravel(ax)
 
 
 def legend_beside(ax: Any) -> None:

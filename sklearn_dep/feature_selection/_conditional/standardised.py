@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from ..._engine import column_batches
-from ..._kernels import from_least, scaling
+from ..._kernels import scaling
 from ..._typing import Array
-from ..._validation import Table
+from ..._validation import Table, finite_values
 
 
 class Standardised:
@@ -19,18 +19,18 @@ class Standardised:
         self._matrix: Any
         batches = column_batches(len(table), table.n_samples)
         if isinstance(table.keys, np.ndarray):
-            self._matrix = _standardise(_finite_values(table), limit)
+            self._matrix = _standardise(finite_values(table), limit)
         elif sparse.issparse(table.keys):
             parts = [self._as_sparse(table, batch, limit) for batch in batches]
             self._matrix = sparse.hstack(parts, format="csc")
         else:  # adjusted columns, which are computed as they are taken
             self._matrix = np.empty(table.keys.shape, np.float32)
             for batch in batches:
-                self._matrix[:, batch] = _standardise(_finite_values(table.take(batch)), limit)
+                self._matrix[:, batch] = _standardise(finite_values(table.take(batch)), limit)
 
     def _as_sparse(self, table: Table, batch: slice, limit: float) -> Any:
         """All of a column's zeros become one value, which is kept as its offset."""
-        values = _finite_values(table.take(batch))
+        values = finite_values(table.take(batch))
         standard, a_zero = _standardise(values, limit), (values == 0).argmax(axis=0)
         self._offsets[batch] = standard[a_zero, np.arange(len(a_zero))]
         return sparse.csc_array(standard - self._offsets[batch])
@@ -55,20 +55,3 @@ def _standardise(values: Array, limit: float) -> Array:
     standard = np.empty(values.shape, np.float32)
     scaling.standardise(values, limit, standard)
     return standard
-
-
-def _finite_values(table: Table) -> Array:
-    """Return (sample, column) floats, with infinity as the most extreme finite value."""
-    values = table.dense().T
-    if values.dtype not in (np.float32, np.float64) or table.originals:
-        is_wide = values.dtype.kind in "iu" and values.dtype.itemsize == 8
-        values = (
-            values - values.min(axis=0) if is_wide and values.min() >= 2**52 else values
-        ).astype(float)
-    if table.first_infinite() is not None:
-        finite = np.where(np.isinf(values), np.nan, values)
-        return np.clip(values, np.fmin.reduce(finite, axis=0), np.fmax.reduce(finite, axis=0))
-    for j, original in table.originals.items():  # dates and large integers, whose keys are ranks
-        if not table.nominal[j] and (present := ~np.isnan(values[:, j])).any():
-            values[present, j] = from_least(original[present])
-    return values

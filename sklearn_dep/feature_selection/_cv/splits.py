@@ -1,0 +1,86 @@
+"""Folds and halves of the rows, in which groups stay whole."""
+
+from typing import Any
+
+import numpy as np
+from sklearn.model_selection import GroupKFold, StratifiedGroupKFold, check_cv
+
+from ..._constants import MIN_ROWS
+from ..._engine import group_equal
+from ..._typing import Array, Data
+from ..._validation import Target, check_integer, is_integer
+from ..._warnings import warn
+
+_ROWS_OF_A_TEST_FOLD = 2  # R squared is not defined for fewer
+
+
+def make_folds(cv: Any, y: Data, target: Target, groups: Array | None) -> list[tuple[Array, Array]]:
+    """Return the training and the test rows of each fold, among those with a known target."""
+    n_given = len(target.is_known)
+    if cv is None or is_integer(cv):
+        check_integer("cv", cv, 2, also=[None])
+        splitter = _splitter(_feasible_count(cv or 5, target, groups), target, groups)
+        folds = splitter.split(target.codes, target.codes, groups)
+    else:  # the user's own folds count all the rows
+        all_groups = None
+        if groups is not None:
+            all_groups = np.full(n_given, -1)
+            all_groups[target.is_known] = groups
+        among_known = np.cumsum(target.is_known) - 1
+        folds = (
+            tuple(among_known[rows][target.is_known[rows]] for rows in map(np.asarray, fold))
+            for fold in check_cv(cv).split(np.empty((n_given, 1)), y, all_groups)
+        )
+    folds = list(folds)
+    n_classes = 0 if target.classes is None else len(target.classes)
+    if (fewest := min(len(train) for train, _ in folds)) < max(MIN_ROWS, n_classes + 1):
+        raise ValueError(
+            f"There are too few rows to cross-validate: a fold has {fewest} to learn from, which "
+            "leaves no replicates. Fit the selector itself, with a fixed k."
+        )
+    if groups is not None and any(np.isin(groups[a], groups[b]).any() for a, b in folds):
+        raise ValueError(
+            "cv puts rows of one group on both sides of a fold, which would overstate the "
+            "scores. Pass a number of folds, or a splitter of groups such as GroupKFold."
+        )
+    return folds
+
+
+def draw_halves(
+    target: Target, groups: Array | None, generator: np.random.Generator
+) -> list[Array]:
+    """Deal the groups into two disjoint halves, each with half of every class or of the events."""
+    groups = np.arange(len(target.codes)) if groups is None else groups
+    kinds = np.zeros(len(groups))
+    if target.has_classes:
+        kinds = target.codes
+    elif target.survival is not None:
+        kinds = target.survival.events
+    kind_of_group = np.bincount(groups, kinds) / np.bincount(groups)
+    dealt = np.concatenate([generator.permutation(alike) for alike in group_equal(kind_of_group)])
+    is_first = np.isin(groups, dealt[::2])
+    return [np.flatnonzero(is_first), np.flatnonzero(~is_first)]
+
+
+def _splitter(n_folds: int, target: Target, groups: Array | None) -> Any:
+    if groups is None:
+        return check_cv(n_folds, target.codes, classifier=target.has_classes)
+    return StratifiedGroupKFold(n_folds) if target.has_classes else GroupKFold(n_folds)
+
+
+def _feasible_count(wanted: int, target: Target, groups: Array | None) -> int:
+    """Return as many folds as wanted, or as many as leave something to score in each."""
+    units = "row(s)" if groups is None else "group(s)"
+    groups = np.arange(len(target.codes)) if groups is None else groups
+    if target.classes is None:
+        most = min(groups.max() + 1, len(groups) // _ROWS_OF_A_TEST_FOLD)
+        cause = f"There are only {groups.max() + 1} {units}"
+    else:
+        sizes = [len(np.unique(groups[target.codes == c])) for c in range(len(target.classes))]
+        most, smallest = min(sizes), target.classes.tolist()[np.argmin(sizes)]
+        cause = f"The class {smallest!r} has only {most} {units}"
+    if most < 2:
+        raise ValueError(f"{cause}, which is too few to cross-validate. Drop it, or add samples.")
+    if most < wanted:
+        warn(f"{cause}, so {most} folds were used instead of {wanted}. Pass cv={most} to confirm.")
+    return int(min(most, wanted))
