@@ -134,7 +134,7 @@ def test_every_library_is_declared_and_used_by_its_stable_names():
 
     def names(requirements):
         found = {re.match(r"[\w-]+", requirement)[0] for requirement in requirements}
-        return {"sklearn" if name == "scikit-learn" else name for name in found}
+        return {"sklearn" if name == "scikit-learn" else name.replace("-", "_") for name in found}
 
     required = names(project["dependencies"]) | sys.stdlib_module_names | {"sklearn_dep"}
     optional = set().union(*map(names, project["optional-dependencies"].values()))

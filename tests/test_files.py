@@ -22,19 +22,6 @@ CSV, TSV = (TABLE.to_csv(sep=sep, lineterminator="\n") for sep in ",\t")
 CONDITIONS = ["ctrl", "ctrl", "drug", "drug"]
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, sheet=None, **options):
-        for name, text in [("table", content), ("sheet", sheet)]:
-            if text is not None:
-                (tmp_path / name).write_bytes(text if isinstance(text, bytes) else text.encode())
-        return sd.read_expression(
-            tmp_path / "table", samples=sheet and tmp_path / "sheet", **options
-        )
-
-    return read
-
-
 def assert_is_table(found, table=TABLE):
     assert found.data.index.tolist() == found.samples.index.tolist() == list(table.columns)
     assert found.data.columns.tolist() == found.genes.index.tolist() == list(table.index)
@@ -152,7 +139,8 @@ def test_gct_and_cls(read, labels):
     found = read(text, f"4 2 1\n# ctrl drug\n{labels}\n")
     assert_is_table(found)
     assert found.samples["class"].tolist() == CONDITIONS
-    backwards = read(text, "4 2 1\n# drug ctrl\n1 1 0 0\n")  # digits count the names from 0
+    with pytest.warns(sd.DependenceWarning, match="taken as 'ctrl'.*GenePattern.*GSEA.*'drug'"):
+        backwards = read(text, "4 2 1\n# drug ctrl\n1 1 0 0\n")
     assert backwards.samples["class"].tolist() == CONDITIONS
     with pytest.raises(ValueError, match="states 6 genes"):
         read(text.replace("5\t4", "6\t4", 1))

@@ -53,9 +53,9 @@ def test_ambiguous_cases_keep_their_reading_and_warn(y, kept, other):
         assert fit(y, target=stated).target_type_ == stated
 
 
-def test_a_survival_target_is_refused_by_name():
-    y = np.array([(i % 2, i // 3) for i in range(20)], dtype=[("event", bool), ("time", float)])
-    with pytest.raises(ValueError, match=r"structured.*'event', 'time'"):
+def test_a_structured_target_that_is_not_survival_is_refused_by_name():
+    y = np.array([(i / 2, i // 3) for i in range(20)], dtype=[("dose", float), ("time", float)])
+    with pytest.raises(ValueError, match=r"Neither field of y.*'dose'.*is an event"):
         fit(y)
 
 

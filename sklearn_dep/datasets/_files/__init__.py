@@ -1,5 +1,6 @@
 """Readers of users' files. Importing this needs pandas."""
 
+from .choices import Options
 from .expression import read
 
-__all__ = ["read"]
+__all__ = ["Options", "read"]

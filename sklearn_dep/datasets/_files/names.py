@@ -2,16 +2,36 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+
+import pandas as pd
+
+from ..._typing import Array
+from .choices import some
+from .vocabulary import SYMBOLS
 
 _SUMMARY = re.compile(r"(?i)(grand |sub)?(total|sum|mean|average)s?:?")
+_MOSTLY = 0.8
 _DATE = re.compile(r"\d{1,2}-(Mar|Sep|Dec|Oct|Nov|Feb)(-\d+)?|\d{4}-\d\d-\d\d")
 
 
-def some(names: Sequence[str]) -> str:
-    """Quote the first few of some names."""
-    more = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
-    return ", ".join(map(repr, names[:5])) + more
+def find_symbols(genes: pd.DataFrame) -> Array | None:
+    """Return the genes' symbols, if the names or a column of annotation are that."""
+    if "symbol" in genes:
+        return None
+    if SYMBOLS.fullmatch(str(genes.index.name)) and "symbol" in str(genes.index.name).lower():
+        return genes.index.to_numpy(object)
+    for title, column in genes.items():
+        words = column.dropna().astype(str)
+        if pd.api.types.is_numeric_dtype(column) or not len(words):
+            continue
+        # GCT files have their symbols, if any, as the description.
+        are_single_words = words.str.fullmatch(r"\S{1,20}").mean() > _MOSTLY
+        is_description = title == "Description" and are_single_words and words.nunique() > 1
+        if is_description and not any(SYMBOLS.fullmatch(str(other)) for other in genes):
+            return column.to_numpy(object)
+        if SYMBOLS.fullmatch(str(title)):
+            return column.to_numpy(object)
+    return None
 
 
 def check_names(names: list[str], what: str) -> None:
@@ -19,11 +39,11 @@ def check_names(names: list[str], what: str) -> None:
     if not any(names):
         raise ValueError(f"the {what}s have no names; they belong in the header and first column.")
     for name in filter(_SUMMARY.fullmatch, names):
-        raise ValueError(f"{name!r} looks like a summary, not a {what}; remove it.")
-    if (
-        sum(bool(re.fullmatch(r"-?\d+[.,]\d+", name)) for name in names[:100])
-        > len(names[:100]) / 2
-    ):
+        raise ValueError(
+            f"{name!r} looks like a summary, not a {what}; remove it, or pass ignore= (--ignore)."
+        )
+    are_decimals = [bool(re.fullmatch(r"-?\d+[.,]\d+", name)) for name in names[:100]]
+    if sum(are_decimals) > len(are_decimals) / 2:
         raise ValueError(
             f"the {what} names look like data, such as {names[0]!r}; the table needs a header "
             "line, and names in its first column."

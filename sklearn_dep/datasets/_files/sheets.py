@@ -1,180 +1,236 @@
-"""Sample sheets and CLS files, and matching them to a table's samples."""
+"""Sample sheets, and which of their lines describes each sample."""
 
 import os
 import re
-from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .grid import clean, read_text_frame
-from .names import some
-from .numbers import decimal_mark, to_numbers, whole_if_possible
-from .source import read_text
+from .choices import Options, choose, how_to_say, some
+from .cls import read_cls
+from .encodings import first_fault_in_utf8
+from .grid import read_text_frame
+from .labels import typed
+from .matching import Match, Matcher
+from .source import read_bytes, read_text
+from .vocabulary import OF_ONE_RUN, SAMPLE_NAMES
+
+_FILE_NAME = re.compile(r".*\.(f(ast)?q|bam|cram|raw|d|mzml|cel)(\.gz)?", re.IGNORECASE)
+
+
+class _Column(NamedTuple):
+    """A column of the sheet that may hold the samples' names."""
+
+    place: int
+    match: Match
+    is_plainly_the_name: bool
+    is_unique: bool
+
+    @property
+    def size(self) -> int:
+        return len(self.match.id_of)
 
 
 class Sheet(NamedTuple):
     """A frame about samples: named in one of its columns, or else in the table's order."""
 
     frame: pd.DataFrame
+    name_place: int | None = None  # the column of names, if the user has said which
     is_in_order: bool = False
 
+    def fit(self, names: list[str]) -> tuple[bool, int]:
+        """Say whether a column that is plainly the names fits these, and how many it describes."""
+        if self.is_in_order:
+            return False, len(names) if len(names) == len(self.frame) else 0
+        columns = self._candidates(names)
+        return (columns[0].is_plainly_the_name, columns[0].size) if columns else (False, 0)
 
-def read_sheet(samples: Any, encoding: str | None, notes: list[str]) -> Sheet:
+    def listed(self, names: list[str]) -> list[str]:
+        """Return those of the names that the sheet describes."""
+        columns = [] if self.is_in_order else self._candidates(names)
+        if not columns:
+            return []
+        self._refuse_missing_header(columns[0], names)
+        return list(columns[0].match.id_of)
+
+    def likeliest_names(self) -> list[str]:
+        """Return the column that is most likely meant for the names, for a message."""
+        plain = [place for place in range(self.frame.shape[1]) if self._is_plainly_the_name(place)]
+        return self._cells(next(iter(plain), 0))
+
+    def describe(self, names: list[str], notes: list[str]) -> pd.DataFrame:
+        """Return the sheet's lines in the order of the names, empty for those that it lacks."""
+        if self.is_in_order:
+            return self._in_order(names, notes)
+        place, match, *_ = self._column_of_names(names)
+        title, ids = str(self.frame.columns[place]), self._cells(place)
+        rest = self.frame.iloc[:, np.arange(self.frame.shape[1]) != place].set_axis(ids)
+        if "" in rest.columns[1:] or (place == 0 and "" in rest.columns):
+            raise ValueError("a column of the sample sheet has no name; give it one header line.")
+        if "" in rest.columns and self._cells(0) == [str(i + 1) for i in range(len(ids))]:
+            rest = rest.iloc[:, 1:]  # R's numbers of the rows
+        _note_matches(title, names, ids, match.id_of, notes)
+        lines = _merged(rest[rest.index.isin(list(match.id_of.values()))], notes)
+        return typed(
+            lines.loc[list(match.id_of.values())].set_axis(list(match.id_of)).reindex(names)
+        )
+
+    def _cells(self, place: int) -> list[str]:
+        return list(map(str, self.frame.iloc[:, place]))
+
+    def _is_plainly_the_name(self, place: int) -> bool:
+        title = str(self.frame.columns[place])
+        if self.name_place is not None:
+            return place == self.name_place
+        if place == 0 and title in ("", "index"):  # row names, unless they only count the rows
+            return not all(map(str.isdecimal, self._cells(0)))
+        return bool(SAMPLE_NAMES.fullmatch(title))
+
+    def _candidates(self, names: list[str]) -> list[_Column]:
+        """Return the columns that fit the names as well as any does, the fullest first."""
+        matcher, columns = Matcher(names), []
+        for place in range(self.frame.shape[1]) if self.name_place is None else [self.name_place]:
+            ids = self._cells(place)
+            is_unique = len(set(ids)) == len(ids)
+            columns.append(
+                _Column(place, matcher.match(ids), self._is_plainly_the_name(place), is_unique)
+            )
+        most = max(column.size for column in columns)
+        columns = [column for column in columns if column.size and 2 * column.size >= most]
+        # Each preference narrows the field, unless no column has it.
+        columns = [column for column in columns if column.is_plainly_the_name] or columns
+        columns = [
+            column for column in columns if column.is_unique and column.size == most
+        ] or columns
+        columns = [column for column in columns if column.match.n_exact == most] or columns
+        return sorted(columns, key=lambda column: -column.size)
+
+    def _column_of_names(self, names: list[str]) -> _Column:
+        columns = self._candidates(names)
+        if not columns:
+            raise ValueError(
+                f"the sample sheet matches no sample: the table has {some(names[:3])}, and the "
+                f"sheet {some(self.likeliest_names()[:3])}. Give it a column with the table's "
+                "names."
+            )
+
+        def agree(one: _Column, other: _Column) -> bool:
+            ours, theirs = self._rows_of(one), self._rows_of(other)
+            return all(ours[name] == theirs[name] for name in ours.keys() & theirs.keys())
+
+        readings = {self.title_of(column.place): column for column in columns}
+        question = (
+            "several columns of the sample sheet hold the samples' names, in different orders."
+        )
+        _, column = choose(readings, question, "sample_column", agree)
+        self._refuse_missing_header(column, names)
+        return column
+
+    def _refuse_missing_header(self, column: _Column, names: list[str]) -> None:
+        if str(self.frame.columns[column.place]) in set(names) - {""}:
+            raise ValueError(
+                "the sample sheet has no header; add a first line such as sample,condition."
+            )
+
+    def title_of(self, place: int) -> str:
+        """Name a column for the option; a repeated title goes by its position from 1."""
+        titles = list(map(str, self.frame.columns))
+        return titles[place] if titles.count(titles[place]) == 1 else str(place + 1)
+
+    def _rows_of(self, column: _Column) -> dict[str, int]:
+        row_of_id = {each: row for row, each in enumerate(self._cells(column.place))}
+        return {name: row_of_id[each] for name, each in column.match.id_of.items()}
+
+    def _in_order(self, names: list[str], notes: list[str]) -> pd.DataFrame:
+        if len(self.frame) != len(names):
+            raise ValueError(
+                f"the CLS file has {len(self.frame)} labels but the table {len(names)} samples; "
+                "give the file that belongs to it."
+            )
+        notes.append("A CLS file has no names, so its labels were taken in the table's order.")
+        return self.frame.set_axis(names)
+
+
+def read_sheet(samples: Any, options: Options) -> Sheet:
     """Read a path, or take a frame or series, whose index may hold the names."""
     if isinstance(samples, pd.DataFrame | pd.Series):
         frame = pd.DataFrame(samples)
         is_named = not isinstance(frame.index, pd.RangeIndex)
-        return Sheet(frame.reset_index(drop=not is_named, allow_duplicates=True))
-    if not isinstance(samples, str | os.PathLike):
+        sheet = Sheet(frame.reset_index(drop=not is_named, allow_duplicates=True))
+    elif isinstance(samples, str | os.PathLike):
+        sheet = _read_file(Path(samples), options)
+    else:
         raise ValueError(f"samples must be a path or a pandas frame; got {type(samples).__name__}.")
-    path = Path(samples)
+    if options.sample_column is None:
+        return sheet
+    titles = [sheet.title_of(place) for place in range(sheet.frame.shape[1])]
+    if options.sample_column not in titles or sheet.is_in_order:
+        advice = how_to_say("sample_column", titles)
+        raise ValueError(
+            f"the sample sheet has no column of names called {options.sample_column!r}. {advice}"
+        )
+    return sheet._replace(name_place=titles.index(options.sample_column))
+
+
+def _read_file(path: Path, options: Options) -> Sheet:
     try:
-        text = read_text(path, encoding, None, notes)
-        if ".cls" in path.name.lower() or re.match(rb"\d+\s+\d+\s+1\s*\n#", text):
-            return Sheet(_read_cls(text.decode()), is_in_order=True)
-        return Sheet(read_text_frame(text, notes))
+        options = options._replace(worksheet=None)
+        # The option is for the table, and the sheet may well come from another program.
+        if options.encoding and _is_utf8(read_bytes(path)):
+            options = options._replace(encoding=None)
+        text = read_text(path, options)
+        is_cls = path.name.lower().removesuffix(".gz").removesuffix(".txt").endswith(".cls")
+        if is_cls or re.match(rb"\d+\s+\d+\s+1\s*\n#|#numeric\s", text):
+            return Sheet(read_cls(text.decode(), options.notes), is_in_order=True)
+        return Sheet(read_text_frame(text, options))
     except MemoryError:
         raise
     except ValueError as error:
         raise ValueError(f"in the sample sheet {path.name}, {error}") from error
 
 
-def typed(frame: pd.DataFrame) -> pd.DataFrame:
-    """Make columns of text numbers where all of them are, and give gaps as NaN."""
-
-    def convert(column: pd.Series) -> pd.Series:
-        if column.dtype.kind != "O" or isinstance(column.dtype, pd.CategoricalDtype):
-            return column
-        cells = np.array(
-            [clean(str(c)) for c in column.astype(object).where(column.notna(), "")], object
-        )
-        try:
-            values, unread, _ = to_numbers(cells, decimal_mark(cells.tolist(), ",", []))
-        except ValueError:  # 1,234 could be either, so it stays as it was written
-            values, unread, _ = to_numbers(cells, "x")
-        if not unread.any() and not any(re.match(r"0\d", cell) for cell in cells):
-            return pd.Series(whole_if_possible(values), column.index)
-        # "None" and "null" are fair names for a treatment or a genotype.
-        is_gap = np.isin([cell.lower() for cell in cells], ["", "na", "n/a", "#n/a", "nan"])
-        return pd.Series(cells, column.index).mask(is_gap).infer_objects()
-
-    parts = [convert(column).rename(name) for name, column in frame.items()]
-    return pd.concat(parts, axis=1) if parts else frame
+def _is_utf8(raw: bytes) -> bool:
+    return b"\0" not in raw and first_fault_in_utf8(raw) is None
 
 
-def count_matches(sheet: Sheet, names: list[str]) -> int:
-    """Return how many of the names the sheet describes."""
-    if sheet.is_in_order:
-        return len(names) * (len(names) == len(sheet.frame))
-    return len(_best_column(sheet.frame, names)[1])
-
-
-def describe_samples(sheet: Sheet, names: list[str], notes: list[str]) -> pd.DataFrame:
-    """Return the sheet's lines in the order of the names, empty for those that it lacks."""
-    if sheet.is_in_order:
-        if len(sheet.frame) != len(names):
+def _merged(lines: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Make one line of a sample's several, if they differ only in their files, lanes or runs."""
+    if lines.index.is_unique:
+        return lines
+    merged = lines[~lines.index.duplicated()].copy()
+    for place, (title, column) in enumerate(lines.items()):
+        by_sample = column.astype(str).groupby(level=0, sort=False).unique()
+        differing = [name for name, cells in by_sample.items() if len(cells) > 1]
+        if not differing:
+            continue
+        holds_files = _FILE_NAME.fullmatch(str(column.iloc[0]))
+        if not (title == "" or OF_ONE_RUN.fullmatch(str(title)) or holds_files):
             raise ValueError(
-                f"the CLS file has {len(sheet.frame)} labels but the table {len(names)} samples; "
-                "give the file that belongs to it."
+                f"the sample sheet has different lines for {differing[0]!r}, which disagree on "
+                f"{title!r}; keep one."
             )
-        notes.append("A CLS file has no names, so its labels were taken in the table's order.")
-        return sheet.frame.set_axis(names)
-    frame = sheet.frame[~sheet.frame.astype(str).duplicated().to_numpy()]
-    place, row_of = _best_column(frame, names)
-    ids = frame.iloc[:, place].astype(str).tolist()
-    if not row_of:
-        raise ValueError(
-            f"the sample sheet matches no sample: the table has {some(names[:3])}, and the sheet "
-            f"{some(ids[:3])}. Give it a column with the table's names."
-        )
-    if str(frame.columns[place]) in names:
-        raise ValueError(
-            "the sample sheet has no header; add a first line such as sample,condition."
-        )
-    if "" in frame.columns[1:].delete(place - 1 if place else []):
-        raise ValueError("a column of the sample sheet has no name; give it one header line.")
-    _note_matches(names, ids, row_of, notes)
-    rest = frame.iloc[list(row_of.values()), np.arange(frame.shape[1]) != place]
-    return typed(rest.set_axis(list(row_of)).reindex(names))
+        merged.isetitem(place, by_sample.map(";".join))
+    repeated = list(lines.index[lines.index.duplicated()].unique())
+    notes.append(f"Merged the sample sheet's several lines for {some(repeated)}.")
+    return merged
 
 
 def _note_matches(
-    names: list[str], ids: list[str], row_of: dict[str, int], notes: list[str]
+    title: str, names: list[str], ids: list[str], id_of: dict[str, str], notes: list[str]
 ) -> None:
-    uses = Counter(ids)
-    for name in (ids[row] for row in row_of.values() if uses[ids[row]] > 1):
-        raise ValueError(f"the sample sheet has different lines for {name!r}; keep one of them.")
-    if loose := [(ids[row], name) for name, row in row_of.items() if ids[row] != name]:
+    column = f"column {title!r}" if title else "unnamed column"
+    notes.append(f"Took the samples' names from the sample sheet's {column}.")
+    if loose := [(name, each) for name, each in id_of.items() if name != each]:
         notes.append(
             f"Matched {len(loose)} name(s) loosely, as {loose[0][0]!r} to {loose[0][1]!r}."
         )
-    if missing := [name for name in names if name not in row_of]:
-        notes.append(f"{len(missing)} sample(s) are not in the sample sheet: {some(missing)}.")
-    used = set(row_of.values())
-    if extra := [name for row, name in enumerate(ids) if row not in used]:
-        notes.append(f"{len(extra)} line(s) of the sample sheet match no sample: {some(extra)}.")
-
-
-def _best_column(frame: pd.DataFrame, names: list[str]) -> tuple[int, dict[str, int]]:
-    found = [_match(list(map(str, column)), names) for _, column in frame.items()]
-    place = max(range(len(found)), key=lambda place: len(found[place]))
-    return place, found[place]
-
-
-def _match(ids: list[str], names: list[str]) -> dict[str, int]:
-    """Pair names with lines: exactly, or up to case, punctuation, folders and one shared ending."""
-    row_of_id = {name: row for row, name in enumerate(ids)}
-    exact = {name: row_of_id[name] for name in names if name in row_of_id}
-    if len(exact) in (len(names), len(row_of_id)):
-        return exact
-    ours = _unique_words([name for name in names if name not in exact])
-    theirs = _unique_words([name for name in row_of_id if name not in exact])
-    by_ending: dict[tuple[Any, ...], dict[str, int]] = {}
-    for longer, shorter, swap in [(ours, theirs, False), (theirs, ours, True)]:
-        for words, long_name in longer.items():
-            for cut in range(len(words), 0, -1):
-                if words[:cut] in shorter:
-                    pair = long_name, shorter[words[:cut]]
-                    by_ending.setdefault((swap, *words[cut:]), {})[pair[swap]] = row_of_id[
-                        pair[not swap]
-                    ]
-    # Beside exact names, a further ending may well mark another sample, as S1_2 beside S1.
-    allowed = [found for ending, found in by_ending.items() if len(ending) == 1 or not exact]
-    best = max(allowed, key=len, default={})
-    is_rivalled = sum(found.keys() != best.keys() and len(found) == len(best) for found in allowed)
-    return exact if is_rivalled else exact | best
-
-
-def _unique_words(names: list[str]) -> dict[tuple[str, ...], str]:
-    def words(name: str) -> tuple[str, ...]:
-        base = re.sub(r"^X(?=\d)", "", re.sub(r"^.*[/\\](?=.*\.[a-z]+$)", "", name))  # R adds the X
-        return tuple(re.findall(r"[^\W_]+|[+-]$", base.casefold()))
-
-    keys = list(map(words, names))
-    uses = Counter(keys)
-    return {key: name for key, name in zip(keys, names, strict=True) if uses[key] == 1}
-
-
-def _read_cls(text: str) -> pd.DataFrame:
-    lines = [line.strip() for line in text.splitlines() if line.strip()]
-    if len(lines) < 3:
-        raise ValueError(
-            "three lines are needed for CLS: the sizes, '# class names' and the labels."
+    if missing := [name for name in names if name not in id_of]:
+        notes.append(
+            f"{len(missing)} sample(s) are not in the sample sheet: {some(missing)}. They were "
+            "kept; if any is no sample, pass ignore= (--ignore)."
         )
-    if lines[0].lower() == "#numeric":
-        named = zip(lines[1::2], lines[2::2], strict=False)
-        return pd.DataFrame({n.lstrip("# "): list(map(float, v.split())) for n, v in named})
-    classes, labels = lines[1].lstrip("#").split(), " ".join(lines[2:]).split()
-    used = list(dict.fromkeys(labels))
-    if not set(used) <= set(classes):
-        if set(used) <= set(map(str, range(len(classes)))):
-            used = list(map(str, range(len(classes))))
-        if len(used) != len(classes):
-            raise ValueError(
-                f"{len(classes)} classes are named but {len(used)} used; correct line 2."
-            )
-        labels = [classes[used.index(label)] for label in labels]
-    return pd.DataFrame({"class": labels})
+    used = set(id_of.values())
+    if extra := [each for each in ids if each not in used]:
+        notes.append(f"{len(extra)} line(s) of the sample sheet match no sample: {some(extra)}.")

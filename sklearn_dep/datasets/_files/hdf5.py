@@ -1,0 +1,88 @@
+"""HDF5 files: h5ad, of which only one matrix is read, and 10x's."""
+
+import contextlib
+import shutil
+import tempfile
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from scipy import sparse
+
+from . import tenx
+from .choices import Options, how_to_say
+from .layout import Expression
+from .source import DAMAGED_GZIP, open_unpacked, refuse_if_too_large
+
+_DAMAGED = "this HDF5 file is truncated or damaged; download it again."
+
+
+def read_hdf5(path: Path, options: Options) -> Expression:
+    """Read an h5ad or a 10x file, plain or gzip."""
+    try:
+        import h5py
+    except ImportError as error:
+        raise ImportError("reading HDF5 needs anndata and h5py: pip install anndata") from error
+    try:
+        with _unpacked(path) as plain, h5py.File(plain, "r") as file:
+            if "obs" in file and "var" in file:
+                return _read_h5ad(file, plain, options)
+            groups = {name: item for name, item in file.items() if isinstance(item, h5py.Group)}
+            if matrices := {name: group for name, group in groups.items() if "barcodes" in group}:
+                return tenx.read_hdf5(matrices, options)
+            is_loom = "row_attrs" in file
+    except (OSError, KeyError, RuntimeError, *DAMAGED_GZIP) as error:
+        raise ValueError(_DAMAGED) from error
+    form = "a loom file" if is_loom else "an HDF5 file, but neither an h5ad nor 10x's matrix"
+    raise ValueError(f"this is {form}, which is not read; convert it to .h5ad, as anndata can.")
+
+
+@contextlib.contextmanager
+def _unpacked(path: Path) -> Iterator[Path]:
+    with open_unpacked(path) as stream:
+        if not hasattr(stream, "fileobj"):
+            yield path
+            return
+        with tempfile.TemporaryDirectory() as folder:
+            with Path(folder, "unpacked").open("wb") as plain:
+                shutil.copyfileobj(stream, plain)
+            yield Path(folder, "unpacked")
+
+
+def _read_h5ad(file: Any, path: Path, options: Options) -> Expression:
+    try:
+        import anndata
+    except ImportError as error:
+        raise ImportError("reading h5ad needs anndata: pip install anndata") from error
+    places = {"X": "X", **{name: f"layers/{name}" for name in file.get("layers", ())}}
+    places.setdefault("raw", "raw.X" if "raw.X" in file else "raw/X")
+    places = {name: place for name, place in places.items() if place in file}
+    layer = options.layer or "X"
+    if layer not in places:
+        raise ValueError(
+            f"this h5ad file has no matrix {layer!r}. {how_to_say('layer', list(places))}"
+        )
+    if options.layer is None and len(places) > 1:
+        advice = how_to_say("layer", list(places)[1:], "For another, pass")
+        options.notes.append(f"Read the matrix X. {advice}")
+    stored, is_raw = file[places[layer]], places[layer].startswith("raw")
+    is_dense = hasattr(stored, "size")
+    n_bytes = 8 * stored.size if is_dense else tenx.BYTES_PER_ENTRY * stored["data"].size
+    refuse_if_too_large(n_bytes, f"The matrix {layer}")
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about repeated names, which get a note
+            # The parts of a file from before anndata 0.7 cannot be read apart.
+            if hasattr(file["obs"], "dtype"):
+                data = anndata.read_h5ad(path)
+                source = data.raw if is_raw else data
+                values = source.X if is_raw or layer == "X" else data.layers[layer]
+                cells, genes = data.obs, source.var
+            else:
+                parts = stored, file["obs"], file["raw/var" if is_raw else "var"]
+                values, cells, genes = map(anndata.io.read_elem, parts)
+    except MemoryError:
+        raise
+    except Exception as error:  # anndata has many kinds
+        raise ValueError(_DAMAGED) from error
+    return Expression(sparse.csc_array(values) if sparse.issparse(values) else values, cells, genes)
