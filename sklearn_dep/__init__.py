@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from . import compat, datasets, measures, metrics
+from ._constants import VERSION
 from ._warnings import DependenceWarning
 from .compat import MINE, cstats, pstats
 from .datasets import load_leukemia, read_expression
@@ -83,9 +84,9 @@ if TYPE_CHECKING:
         SelectorCVDisplay,
         VolcanoDisplay,
     )
-    from .preprocessing import ExpressionNormalizer
+    from .preprocessing import ExpressionNormalizer, thin_counts
 
-__version__ = "0.2.0"
+__version__ = VERSION
 
 __all__ = [
     "CCC",
@@ -167,6 +168,7 @@ __all__ = [
     "rank_features",
     "read_expression",
     "schweizer_wolff",
+    "thin_counts",
     "top_pairs",
 ]
 

@@ -58,7 +58,9 @@ def test_raw_counts_to_markers_clusters_and_a_panel(tmp_path, capsys, sizes):
     assert pd.crosstab(clusters["cluster"], groups == groups[-1]).min(axis=1).sum() == 0
     assert clusters["confidence"].between(0.5, 1).all()
     assert len(result(tmp_path, "panel")) == 10
-    assert len(list((tmp_path / "out").iterdir())) == 6
+    written = {path.name for path in (tmp_path / "out").iterdir()}
+    assert {"clusters.png", "top_genes.png", "report.txt", "report.html"} <= written
+    assert ("markers.csv" in written) == (len(sizes) > 2)
 
 
 def test_a_shallow_group_gives_no_significant_genes(tmp_path):

@@ -137,3 +137,15 @@ def test_labels_infinity_and_negative_counts_are_refused():
         sd.ExpressionNormalizer().fit(np.where(X == 0, -np.inf, X))
     with pytest.raises(ValueError, match="negative values"):
         sd.ExpressionNormalizer().fit(X).transform(-X)
+
+
+@pytest.mark.parametrize("form", [np.array, sparse.csr_matrix, sparse.csc_array])
+@pytest.mark.parametrize("y", [np.repeat(["a", "b", "c"], 4), np.repeat([0.5, 1.5, 2.5], 4)])
+def test_thinning_takes_out_the_depth_that_follows_the_target(form, y):
+    depths = np.repeat([4, 2, 1], 4) * np.tile([1, 1.5], 6)
+    X = form(np.random.default_rng(0).poisson(50 * depths[:, None], (12, 500)))
+    total = X.sum()
+    kept = sd.thin_counts(X, y)
+    assert type(kept) is type(X)
+    assert X.sum() == total
+    assert np.allclose(np.ravel(kept.mean(axis=1)), np.tile([50, 75], 6), rtol=0.03)

@@ -1,111 +1,92 @@
-"""The table and the target that the command was given."""
+"""The table that the command was given, and what is known of its samples and genes."""
 
-import unicodedata
 from argparse import Namespace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
+from .._engine import check_fits
 from .._typing import Array
-from .._validation import read_table, read_target
+from .._validation import read_table
 from ..datasets import read_expression
-from .report import Report
+from .design import Design, find_columns, read_design
+from .log import Log
 
-
-class Target(NamedTuple):
-    """What genes are ranked against, in the rows where it is known."""
-
-    name: str
-    rows: Array
-    values: Array
-    has_classes: bool
-
-    @property
-    def kind(self) -> str:
-        """The value for ``target=``."""
-        return "classes" if self.has_classes else "continuous"
+_READERS_OPTIONS = (
+    *("samples", "genes", "columns", "ignore", "layer", "sample_column"),
+    *("separator", "decimal", "encoding", "worksheet"),
+)
+# At its peak the command holds the table, its thinned and logged copies, and some ranks.
+_BYTES_PER_VALUE, _BYTES_PER_STORED_VALUE, _BYTES_BESIDES = 28, 60, 4e8
 
 
 class Study(NamedTuple):
     """Samples by genes, dense or sparse, and their names."""
 
     X: Any
-    samples: pd.Index
+    about: pd.DataFrame  # the samples' annotation, by their names
     genes: pd.Index
-    target: Target | None
+    symbols: Array | None
+    design: Design | None
+
+    @property
+    def samples(self) -> list[str]:
+        """The samples' names."""
+        return self.about.index.tolist()
+
+    @property
+    def gene_labels(self) -> Array:
+        """Each gene's symbol, or else its name."""
+        if self.symbols is None:
+            return self.genes.to_numpy(object)
+        return np.where(pd.isna(self.symbols), self.genes, self.symbols)
+
+    def symbols_at(self, positions: Any) -> dict[str, Array]:
+        """Return the column of symbols for a table of some genes, if the file has any."""
+        return {} if self.symbols is None else {"symbol": self.symbols[positions]}
 
 
-def read_study(options: Namespace, report: Report) -> Study:
-    """Read the files, and say what was assumed."""
-    names = ("samples", "genes", "decimal", "encoding", "worksheet")
-    found = read_expression(options.path, **{name: getattr(options, name) for name in names})
-    data, about, name = found.data, found.samples, options.target
-    if name is None and options.samples is not None and about.shape[1] == 1:
-        name = about.columns[0]
-        found.notes.append(f"Took the sheet's only column, {name!r}, as the target.")
-    column = None if name is None else _find_column(name, about, data)
-    if column is not None and column.name not in about:
-        data = data.drop(columns=column.name)
+def read_study(options: Namespace, log: Log) -> Study:
+    """Read the files, check the flags against them, and say what was assumed."""
+    found = read_expression(options.path, **{n: getattr(options, n) for n in _READERS_OPTIONS})
+    data, about = found.data, found.samples
+    if options.target is None and options.samples is not None and about.shape[1] == 1:
+        options.target = about.columns[0]
+        found.notes.append(f"Took the sheet's only column, {options.target!r}, as the target.")
+    columns = find_columns(options, about, data)
+    if of_the_table := [each.name for each in columns.all() if each.name not in about]:
+        data = data.drop(columns=of_the_table)
+    X = _values_of(data)
+    symbols = None
+    if "symbol" in found.genes:
+        symbols = found.genes["symbol"].reindex(data.columns).to_numpy(object)
+    design = None
+    with log.step(f"Read {len(data):,} samples and {data.shape[1]:,} genes"):
+        for note in found.notes:
+            log.note(note)
+        if columns.target is not None:
+            design = read_design(columns, options, log)
+        elif about.shape[1]:
+            titles = ", ".join(map(str, about))
+            log.note(f"With --target, genes are ranked against one of: {titles}.")
+    return Study(X, about, data.columns, symbols, design)
+
+
+def _values_of(data: pd.DataFrame) -> Any:
     if not data.shape[1]:
         raise ValueError("the table has no genes; it needs names first, and numbers elsewhere.")
+    if len(data) == 1:
+        raise ValueError("this holds only one sample; give the table or the folder of a study.")
     table = read_table(data, nan_policy="omit")
+    X = table.keys
+    n_bytes = _BYTES_PER_STORED_VALUE * X.nnz if sparse.issparse(X) else _BYTES_PER_VALUE * X.size
+    check_fits(
+        int(n_bytes + _BYTES_BESIDES),
+        f"Analysing {X.shape[0]:,} samples and {X.shape[1]:,} genes",
+        "Keep fewer genes or samples, or use a larger machine.",
+    )
     if (j := table.first_infinite()) is not None:
         raise ValueError(f"the gene {data.columns[j]!r} has an infinite value; correct it.")
-    with report.step(f"Read {len(data):,} samples and {data.shape[1]:,} genes"):
-        target = None if column is None else _as_target(column, options.target_kind)
-        for note in found.notes:
-            report.say(f"  {note}")
-        if target is not None:
-            report.say(f"  {_describe(target, len(data))}")
-        elif about.shape[1]:
-            report.say(
-                f"  With --target, genes are ranked against one of: {', '.join(map(str, about))}."
-            )
-    return Study(table.keys.astype(float), data.index, data.columns, target)
-
-
-def _spelling(label: Any) -> str:
-    return " ".join(unicodedata.normalize("NFKC", str(label)).casefold().split()).rstrip(".")
-
-
-def _find_column(name: str, about: pd.DataFrame, data: pd.DataFrame) -> pd.Series:
-    for spell in (str, _spelling):
-        for frame in (about, data):
-            places = [j for j, label in enumerate(frame.columns) if spell(label) == spell(name)]
-            if len(places) > 1:
-                raise ValueError(
-                    f"--target {name!r} fits {len(places)} columns; rename all but one."
-                )
-            if places:
-                return frame.iloc[:, places[0]]
-    known = (
-        f"The samples have: {', '.join(map(str, about))}" if about.shape[1] else "Pass --samples"
-    )
-    raise ValueError(f"--target {name!r} is neither a sample annotation nor a gene. {known}.")
-
-
-def _as_target(column: pd.Series, kind: str) -> Target:
-    rows = np.flatnonzero(column.notna())
-    known, seen = column.iloc[rows], dict[str, Any]()
-    for sample, label in known.items():
-        if (first := seen.setdefault(_spelling(label), label)) != label:
-            raise ValueError(
-                f"the target has both {first!a} and {label!a} ({sample}); spell each "
-                "class one way, and different classes differently."
-            )
-    try:
-        _, parsed = read_target(read_table(rows[:, None]), known, kind, "raise")
-    except ValueError as error:
-        raise ValueError(f"--target {column.name!r} cannot be used: {error}") from error
-    values = np.asarray(known) if parsed.has_classes else parsed.table.keys[:, 0]
-    return Target(str(column.name), rows, values, parsed.has_classes)
-
-
-def _describe(target: Target, n_samples: int) -> str:
-    kind = "is continuous"
-    if target.has_classes:
-        sizes = zip(*np.unique(target.values, return_counts=True), strict=True)
-        kind = "has the classes " + ", ".join(f"{label} ({size})" for label, size in sizes)
-    unknown = n_samples - len(target.rows)
-    return f"The target {target.name!r} {kind}." + f" {unknown} sample(s) lack it." * bool(unknown)
+    return X.astype(float, copy=False)

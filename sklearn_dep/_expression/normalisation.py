@@ -76,6 +76,15 @@ def logged(X: Any, depths: Array) -> Any:
     return X
 
 
+def in_the_form_of(given: Any, result: Any) -> Any:
+    """Return a result as a sparse matrix or array, by columns or by rows, if the user's was."""
+    if not sparse.issparse(result) and not sparse.issparse(given):
+        return result
+    as_sparse = sparse.csc_matrix if sparse.isspmatrix(given) else sparse.csc_array
+    is_by_rows = sparse.issparse(given) and given.format != "csc"
+    return as_sparse(result).tocsr() if is_by_rows else as_sparse(result)
+
+
 def describe_rows(rows: Array, names: Sequence[Any] | None) -> str:
     """Name the first few of some samples, for a message."""
     shown = [f"row {i}" if names is None else repr(names[i]) for i in rows[:_NAMED_ROWS].tolist()]

@@ -6,11 +6,12 @@ import numpy as np
 from scipy import sparse
 
 from .._typing import Array
-from .._validation import MAX_LOGGED, looks_unlogged
 
 SCALES = ("auto", "counts", "intensity", "log")
 # Any table of counts has values this small. An instrument's least intensity is far higher.
 NEAR_ZERO = 10
+# Logs of expression stay under 30, and their skewness under 2, that of an exponential.
+_MAX_LOGGED, _MAX_LOGGED_SKEWNESS = 30, 2
 _MAX_GENOTYPE = 2  # tables of 0, 1 and 2 are codes, not counts
 # Estimated counts are mostly whole. So is log2(1 + count) in a sparse table, so values
 # that could be logs must be whole with hardly an exception.
@@ -36,7 +37,9 @@ def find_scale(X: Any) -> str:
 def are_unlogged(values: Array) -> bool:
     """Tell whether the bulk of a table's `typical_values` cannot be logarithms."""
     bulk = np.minimum(values, np.quantile(values, 1 - _STRAY_SHARE, method="lower"))
-    return looks_unlogged(bulk) or bool(np.median(values) > _NEVER_LOGGED)
+    centred = bulk - bulk.mean()
+    is_skewed = np.mean(centred**3) > _MAX_LOGGED_SKEWNESS * np.mean(centred**2) ** 1.5
+    return bool((bulk.max() > _MAX_LOGGED and is_skewed) or np.median(values) > _NEVER_LOGGED)
 
 
 def typical_values(X: Any) -> Array:
@@ -59,7 +62,7 @@ def extremes(X: Any) -> tuple[float, float]:
 
 def _are_counts(values: Array, greatest: float) -> bool:
     whole = values[values == values.round()]
-    needed = _MOSTLY if greatest > MAX_LOGGED else _NEARLY_ALL
+    needed = _MOSTLY if greatest > _MAX_LOGGED else _NEARLY_ALL
     if greatest <= _MAX_GENOTYPE or len(whole) <= needed * len(values):
         return False
     return bool(whole.min() <= NEAR_ZERO)

@@ -31,11 +31,9 @@ from .reading import (
     refuse_gaps,
 )
 from .samples import (
-    MAX_LOGGED,
     are_centred,
     as_dense,
     finite_values,
-    looks_unlogged,
     read_estimator_samples,
     read_numbers,
     read_samples,
@@ -64,7 +62,6 @@ from .variables import (
 )
 
 __all__ = [
-    "MAX_LOGGED",
     "NAN_ADVICE",
     "NAN_POLICIES",
     "SEVERAL",
@@ -98,7 +95,6 @@ __all__ = [
     "is_real",
     "is_structured",
     "labels_of",
-    "looks_unlogged",
     "make_generator",
     "matrix_of",
     "names_of",

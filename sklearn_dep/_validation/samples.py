@@ -15,8 +15,6 @@ from .table import Table, count_missing
 
 # The squared sums of zero-mean noise equal its sums of squares; centring leaves far less.
 _CENTRED = 0.3
-# Logs of expression stay under 30, and their skewness under 2, that of an exponential.
-MAX_LOGGED, _MAX_LOGGED_SKEWNESS = 30, 2
 
 
 def read_samples(
@@ -113,15 +111,6 @@ def _refuse_infinity(table: Table, name: str) -> None:
             f"{name} {table.describe(j)} contains infinity, which cannot be averaged. "
             "Clip the values, or add a constant before taking logarithms."
         )
-
-
-def looks_unlogged(values: Array) -> bool:
-    """Tell whether finite values have the long right tail of expression that is not logged."""
-    centred = values - values.mean()
-    squares = centred * centred
-    third_moment = np.vdot(squares, centred) / squares.size
-    is_skewed = third_moment > _MAX_LOGGED_SKEWNESS * squares.mean() ** 1.5
-    return bool(values.max() > MAX_LOGGED and is_skewed)
 
 
 def are_centred(samples: Table, weights: Array | None = None) -> bool:

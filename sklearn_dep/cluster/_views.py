@@ -7,8 +7,9 @@ from scipy import linalg
 from scipy.spatial.distance import cdist
 
 from .._engine import Engine, Scheduler, column_batches
+from .._expression import are_unlogged, typical_values
 from .._typing import Array
-from .._validation import as_dense, looks_unlogged, read_samples
+from .._validation import as_dense, read_samples
 from .._warnings import warn
 from ..measures import Measure, with_sign
 
@@ -54,11 +55,10 @@ def unit_rows(points: Array) -> Array:
 
 def warn_if_unlogged(values: Array) -> None:
     """Warn of a long right tail, in which a few genes would decide everything."""
-    if looks_unlogged(values):
+    if are_unlogged(typical_values(values)):
         warn(
-            f"X looks unlogged: it is strongly skewed, with values up to {values.max():,.0f}, so "
-            "a few genes will decide the clusters. Pass log2(1 + X), for counts after scaling "
-            "each sample to one total."
+            f"X looks unlogged, with values up to {values.max():,.0f}, so a few genes will decide "
+            "the clusters. Pass log2(1 + X), as ExpressionNormalizer gives it."
         )
 
 

@@ -1,5 +1,6 @@
 """Preparing expression for the other estimators."""
 
 from ._normalizer import ExpressionNormalizer
+from ._thinning import thin_counts
 
-__all__ = ["ExpressionNormalizer"]
+__all__ = ["ExpressionNormalizer", "thin_counts"]

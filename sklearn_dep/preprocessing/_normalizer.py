@@ -3,12 +3,18 @@
 from typing import Any, Self
 
 import numpy as np
-from scipy import sparse
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._expression import DepthReference, Normalisation, are_empty, describe_rows, logged
+from .._expression import (
+    DepthReference,
+    Normalisation,
+    are_empty,
+    describe_rows,
+    in_the_form_of,
+    logged,
+)
 from .._typing import Data
 from .._validation import (
     check_flag,
@@ -118,14 +124,13 @@ class ExpressionNormalizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator
         """
         check_is_fitted(self)
         values = self._read(X, reset=False)
-        is_sparse = sparse.issparse(values)
         if self.scale_ == "log":
             result = values.astype(float)
         else:
             values = Normalisation(self.scale_, self.floor_, self.zeros_are_gaps_).cleaned(values)
             reference = DepthReference(self.depth_method_, self.reference_genes_, self.reference_)
             result = logged(values, reference.depths(values))
-        return _in_the_form_of(matrix_of(X), result) if is_sparse else result
+        return in_the_form_of(matrix_of(X), result)
 
     def _read(self, X: Data, reset: bool) -> Any:
         if has_names(X):
@@ -150,9 +155,3 @@ def _warn_of_empty_samples(values: Any, X: Data) -> None:
             f"{describe_rows(empty, row_names_of(X))}. They have no depth, and stay empty. "
             "Drop them, unless that is a true result."
         )
-
-
-def _in_the_form_of(given: Any, result: Any) -> Any:
-    """Return a sparse matrix or array, by columns or else by rows, as the user's was."""
-    as_sparse = sparse.csc_matrix if sparse.isspmatrix(given) else sparse.csc_array
-    return as_sparse(result) if given.format == "csc" else as_sparse(result).tocsr()

@@ -4,6 +4,7 @@ from .depth_checks import warn_if_depth_misleads, warn_if_depth_was_signal
 from .design import Design, make_design
 from .genes import ONE_CLASS_ONLY, TESTED, GeneTests, run_gene_tests
 from .study import Study
+from .thinning import shares_by_target, thinned
 
 __all__ = [
     "ONE_CLASS_ONLY",
@@ -13,6 +14,8 @@ __all__ = [
     "Study",
     "make_design",
     "run_gene_tests",
+    "shares_by_target",
+    "thinned",
     "warn_if_depth_misleads",
     "warn_if_depth_was_signal",
 ]

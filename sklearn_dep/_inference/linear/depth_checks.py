@@ -51,9 +51,8 @@ def warn_if_depth_misleads(
         warn(
             "X looks like raw counts or intensities, and the samples' depth follows the target "
             f"by {fold:.1f}-fold, so nearly every gene will seem to depend on it. Use "
-            "differential_test, which normalises and thins to equal depth, or pass each "
-            "sample's depth in covariates. ExpressionNormalizer alone leaves more zeros in the "
-            "shallow samples."
+            "differential_test, which normalises and thins to equal depth; or thin_counts and "
+            "then ExpressionNormalizer; or pass each sample's depth in covariates."
         )
 
 

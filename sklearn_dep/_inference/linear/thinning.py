@@ -4,15 +4,47 @@ Dividing by depth is not enough. A shallow sample keeps more zeros and more nois
 lowers the mean logarithm of a rare gene, and changes the shape of any.
 """
 
+from typing import Any
+
 import numpy as np
+from scipy import sparse
 
 from ..._typing import Array
+from ..._validation import Target
 from .design import Design
 
 # Under the shallowest class, as one failed sample must not cost the others all their reads.
 _MOST_THINNING = 10
 # In standard errors. It would take the level of a test from 5% to under 5.5%.
 _HARMLESS_BIAS = 0.2
+
+
+def shares_by_target(depths: Array, target: Target) -> Array:
+    """Return the shares of reads that take out only the part of depth that follows the target."""
+    logs, codes = np.log(depths), target.codes
+    if target.has_classes:
+        expected = (np.bincount(codes, logs) / np.bincount(codes))[codes]
+    else:
+        expected = np.polyval(np.polyfit(codes, logs, 1), codes).astype(float)
+    least = max(expected.min(), np.median(expected) - np.log(_MOST_THINNING))
+    return np.exp(np.minimum(least - expected, 0))
+
+
+def thinned(counts: Any, shares: Array, generator: np.random.Generator) -> Any:
+    """Keep each read of dense or sparse (sample, gene) counts with its sample's share."""
+    if sparse.issparse(counts):
+        kept = sparse.csc_array(counts, dtype=float, copy=True)
+        kept.data = _kept_reads(kept.data, shares[kept.indices], generator)
+        return kept
+    kept = np.empty(counts.shape)
+    for sample, share in enumerate(shares):
+        kept[sample] = _kept_reads(counts[sample], share, generator)
+    return kept
+
+
+def _kept_reads(counts: Array, shares: Array, generator: np.random.Generator) -> Array:
+    reads = np.nan_to_num(counts).round().astype(np.int64)
+    return np.where(np.isnan(counts), np.nan, generator.binomial(reads, shares))
 
 
 class Thinning:
@@ -47,6 +79,5 @@ class Thinning:
         kept = counts.copy()
         genes, places = np.nonzero((counts > 0)[:, self._order])
         units = self._order[places]
-        reads = counts[genes, units].round().astype(np.int64)
-        kept[genes, units] = generator.binomial(reads, self.shares[units])
+        kept[genes, units] = _kept_reads(counts[genes, units], self.shares[units], generator)
         return kept

@@ -1,0 +1,150 @@
+"""The table of genes: the test, the scores, and each class's markers."""
+
+import dataclasses
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._constants import LEVEL
+from .._typing import Array
+from ..metrics import DifferentialResult, differential_test, rank_features
+from ..preprocessing import ExpressionNormalizer
+from .design import Design, take_rows
+from .findings import say_findings
+from .log import Log
+from .permutations import options_of_the_test, warn_if_out_of_reach
+from .study import Study
+
+_FORMER_COLUMNS = ["gene", "score", "coverage", "direction", "higher_in", "pvalue", "qvalue"]
+_OF_THE_TEST = ["pvalue", "qvalue", "found_by", "shift_pvalue", "shape_pvalue", "status"]
+_MARKERS_OF_A_CLASS = 100
+
+
+class Genes(NamedTuple):
+    """Tables that are indexed by the genes' positions, strongest first."""
+
+    table: pd.DataFrame
+    markers: pd.DataFrame | None
+    result: DifferentialResult  # with the table's p and q
+    n_permutations: int
+
+
+def run_test(
+    study: Study, design: Design, normalizer: ExpressionNormalizer, is_shown: bool, log: Log
+) -> DifferentialResult:
+    """Fit the linear model. Unless its p-values are shown, only effects and means are needed."""
+    result = differential_test(
+        take_rows(study.X, design.rows),
+        design.values,
+        covariates=design.covariates,
+        subjects=design.subjects,
+        compare=design.compare,
+        scale=normalizer.scale_,
+        normalize_depth=normalizer.normalize_depth,
+        shape=is_shown,
+        target=design.kind,
+        nan_policy="omit",
+        n_jobs=-1,
+        verbose=log.verbose,
+    )
+    for note in result.notes if is_shown else ():
+        log.note(note)
+    return result
+
+
+def score_genes(X: Any, design: Design, measure: str, log: Log, **options: Any) -> pd.DataFrame:
+    """Return `rank_features` as a frame. With --compare, a direction is from REF to OTHER."""
+    y = design.values if design.compare is None else design.values == design.compare[1]
+    options |= {"target": design.kind, "nan_policy": "omit", "random_state": 0, "n_jobs": -1}
+    ranking = rank_features(X, y, measure=measure, verbose=log.verbose, **options)
+    return ranking.to_frame().set_index(ranking.position)
+
+
+def rank_genes(
+    X: Any,
+    study: Study,
+    design: Design,
+    result: DifferentialResult,
+    measure: str | None,
+    log: Log,
+) -> Genes:
+    """Join the linear model's result with scores on the logged rows of the design."""
+    table, test = result.to_frame().set_index("position"), {"n_permutations": 0}
+    if measure is None:
+        scores = score_genes(X, design, "ccc", log, ranking="score")
+    else:
+        if not design.is_of_clusters:
+            test = options_of_the_test(measure, design, len(table))
+        scores = score_genes(X, design, measure, log, covariates=design.covariates, **test)
+        table = _with_the_permutation_test(table, scores, result.compared)
+    if design.is_of_clusters:
+        table = table.drop(columns=_OF_THE_TEST[2:], errors="ignore")
+        table = table.assign(pvalue=np.nan, qvalue=np.nan)
+    table[["score", "coverage", "direction"]] = scores[["score", "coverage", "direction"]]
+    table = table.assign(gene=study.genes[table.index], **study.symbols_at(table.index))
+
+    markers = None
+    if design.has_classes and len(design.classes) > 2:
+        table["direction"] = _directions_of_the_highest(X, design, table["higher_in"], log)
+        markers = _markers(table, design)
+    say_findings(table, study, design, test["n_permutations"], log)
+    if test["n_permutations"] and not (table["qvalue"] < LEVEL).any():
+        warn_if_out_of_reach(design, test, len(table), log)
+    if test["n_permutations"]:
+        result = _with_pvalues_of(table, result)
+    return Genes(_in_order_of_columns(table, design), markers, result, test["n_permutations"])
+
+
+def _with_the_permutation_test(
+    table: pd.DataFrame, scores: pd.DataFrame, compared: Array | None
+) -> pd.DataFrame:
+    table = table.drop(columns=_OF_THE_TEST).loc[scores.index]
+    table[["pvalue", "qvalue"]] = scores.reindex(columns=["pvalue", "qvalue"])
+    table["found_by"] = np.where(table["qvalue"] < LEVEL, "permutations", "")
+    if compared is not None and len(compared) == 2:  # by ranks, as the order is
+        higher = np.array(compared.tolist(), dtype=object)[(scores["direction"] > 0).astype(int)]
+        table["higher_in"] = np.where(scores["direction"] == 0, None, higher)
+    return table
+
+
+def _with_pvalues_of(table: pd.DataFrame, result: DifferentialResult) -> DifferentialResult:
+    in_order = table.loc[result.position]
+    return dataclasses.replace(
+        result,
+        pvalue=in_order["pvalue"].to_numpy(),
+        qvalue=in_order["qvalue"].to_numpy(),
+        found_by=np.where(in_order["qvalue"] < LEVEL, "shift", ""),
+    )
+
+
+def _directions_of_the_highest(X: Any, design: Design, higher_in: pd.Series, log: Log) -> pd.Series:
+    """Return Spearman's rho of each gene with its highest class against the rest."""
+    each = score_genes(X, design, "spearman", log, per_class=True, ranking="score")
+    is_highest = each["group"].to_numpy() == higher_in[each.index].to_numpy()
+    return each.loc[is_highest, "direction"].reindex(higher_in.index, fill_value=0.0)
+
+
+def _markers(table: pd.DataFrame, design: Design) -> pd.DataFrame:
+    """List for each class the genes that are highest in it, the significant and clearest first."""
+    parts = []
+    for label in design.classes:
+        own = table[(table["higher_in"] == label) & table["effect"].notna()]
+        others = own[[f"mean_{other}" for other in design.classes if other != label]]
+        own = own.assign(
+            lead=own[f"mean_{label}"] - others.max(axis=1),
+            mean=own[f"mean_{label}"],
+            detected=own[f"detected_{label}"],
+        )
+        order = np.lexsort([-own["direction"], ~(own["qvalue"] < LEVEL)])
+        parts.append(own.iloc[order[:_MARKERS_OF_A_CLASS]])
+    columns = ["higher_in", "gene", "symbol", "direction", "lead", "mean", "detected", "qvalue"]
+    return pd.concat(parts).filter(columns).rename(columns={"higher_in": "class"})
+
+
+def _in_order_of_columns(table: pd.DataFrame, design: Design) -> pd.DataFrame:
+    endings = [""]
+    if design.has_classes:
+        endings = [f"_{label}" for label in design.classes]
+    by_class = [start + ending for start in ("mean", "detected") for ending in endings]
+    return table.filter([*_FORMER_COLUMNS, "symbol", "effect", *by_class, *_OF_THE_TEST[2:]])

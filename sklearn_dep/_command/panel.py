@@ -1,0 +1,137 @@
+"""A few genes that predict the target together."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from sklearn.impute import SimpleImputer
+from sklearn.linear_model import LogisticRegression, Ridge
+from sklearn.model_selection import (
+    GroupKFold,
+    KFold,
+    StratifiedGroupKFold,
+    StratifiedKFold,
+    cross_val_score,
+)
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer, StandardScaler
+
+from .._typing import Array
+from .._validation import as_dense
+from ..feature_selection import ConditionalSelector, SelectorCV
+from .design import Design, take_rows
+from .log import Log, Skipped, counted
+from .study import Study
+
+_USUAL_SIZE, _FOLDS, _ROWS_FOR_INTERACTIONS, _MOST_SCANNED = 10, 5, 150, 2000
+_MIN_SUBJECTS = 3  # of a class, so that every fold still learns from two
+_STEADY_PANEL = 0.5  # of the stability: above it, two half-studies share most of their genes
+
+
+class Panel(NamedTuple):
+    """The fitted selector, its genes, and how it was judged."""
+
+    selector: SelectorCV
+    table: pd.DataFrame
+    n_folds: int
+
+
+def choose_panel(X: Any, study: Study, design: Design, size: int | str | None, log: Log) -> Panel:
+    """Choose the genes, and cross-validate the choosing together with a linear model."""
+    is_kept, n_folds = _rows_and_folds(design, log)
+    X, design = take_rows(X, np.flatnonzero(is_kept)), design.where(is_kept)
+    y = np.unique(design.values, return_inverse=True)[1] if design.has_classes else design.values
+    given = {"groups": design.subjects, "covariates": design.covariates}
+    given = {name: value for name, value in given.items() if value is not None}
+    folds = _splitter(design, n_folds)
+    selector = _new_selector(design, folds, size, log)
+    metric = "balanced_accuracy" if design.has_classes else "r2"
+    try:
+        score = selector.fit(X, y, **given).cv_results_["mean_test_score"][0]
+        if size == "auto":
+            score = _nested_score(selector, X, y, given, design, metric)
+    except ValueError as error:  # a part of the rows can be too few for the design
+        raise Skipped(str(error)) from error
+    _say_findings(selector, score, design, log)
+
+    picks = selector.selected_
+    columns = {"gene": study.genes[picks], "reason": selector.selector_.reasons_}
+    columns |= {f"panel_cv_{metric}": score, **study.symbols_at(picks)}
+    columns["frequency"] = np.nan if selector.frequency_ is None else selector.frequency_[picks]
+    return Panel(selector, pd.DataFrame(columns, picks), n_folds)
+
+
+def _rows_and_folds(design: Design, log: Log) -> tuple[Array, int]:
+    """Return the rows whose class is large enough, and as many folds as all of those can fill."""
+    units = pd.Series(design.rows if design.subjects is None else design.subjects.to_numpy())
+    if not design.has_classes:
+        if len(units) < 4 * _FOLDS or units.nunique() < _FOLDS:
+            raise Skipped(
+                f"cross-validation needs at least {4 * _FOLDS} samples, from {_FOLDS} subjects."
+            )
+        return np.ones(len(units), dtype=bool), _FOLDS
+    least, unit = (_FOLDS, "samples") if design.subjects is None else (_MIN_SUBJECTS, "subjects")
+    of_class = units.groupby(design.values)
+    n_units = of_class.transform("nunique").to_numpy()
+    is_kept = (n_units >= least) & (of_class.transform("size").to_numpy() >= _FOLDS)
+    if len(set(design.values[is_kept].tolist())) < 2:
+        also = "" if design.subjects is None else f" from {least} {unit}"
+        raise Skipped(f"cross-validation needs two classes of at least {_FOLDS} samples{also}.")
+    if not is_kept.all():
+        log.note(f"The panel leaves out {counted(np.sum(~is_kept), 'sample')} in small classes.")
+    return is_kept, int(min(_FOLDS, n_units[is_kept].min()))
+
+
+def _splitter(design: Design, n_folds: int) -> Any:
+    if design.subjects is None:
+        kind = StratifiedKFold if design.has_classes else KFold
+        return kind(n_folds, shuffle=True, random_state=0)
+    return StratifiedGroupKFold(n_folds) if design.has_classes else GroupKFold(n_folds)
+
+
+def _new_selector(design: Design, folds: Any, size: int | str | None, log: Log) -> SelectorCV:
+    greedy = ConditionalSelector(
+        interactions=len(design.rows) >= _ROWS_FOR_INTERACTIONS,
+        max_scanned=_MOST_SCANNED,
+        target=design.kind,
+        nan_policy="omit",
+    )
+    selector = SelectorCV(greedy, cv=folds, n_jobs=-1, verbose=log.verbose)
+    return selector if size == "auto" else selector.set_params(sizes=[size or _USUAL_SIZE])
+
+
+def _nested_score(
+    selector: SelectorCV, X: Any, y: Array, given: dict[str, Any], design: Design, metric: str
+) -> float:
+    """Choose the size anew in each fold, since the best of many sizes' scores is too good."""
+    inner = SelectorCV(selector.selector, cv=selector.cv.n_splits - 1, n_halves=0, n_jobs=-1)
+    model = LogisticRegression(max_iter=1000) if design.has_classes else Ridge()
+    filling = FunctionTransformer(as_dense), SimpleImputer(keep_empty_features=True)
+    scores = cross_val_score(
+        make_pipeline(inner, *filling, StandardScaler(), model),
+        X,
+        y,
+        groups=given.get("groups"),
+        cv=selector.cv,
+        scoring=metric,
+        params={f"selectorcv__{name}": value for name, value in given.items()},
+        error_score="raise",
+    )
+    return scores.mean()
+
+
+def _say_findings(selector: SelectorCV, score: float, design: Design, log: Log) -> None:
+    judged = f"R squared of {score:.2f}, where chance is 0"
+    if design.has_classes:
+        judged = (
+            f"balanced accuracy of {score:.2f}, where chance is {1 / len(set(design.values)):.2f}"
+        )
+    text = f"A panel of {counted(selector.k_, 'gene')} has a cross-validated {judged}."
+    if selector.stability_ is not None and selector.stability_ < _STEADY_PANEL:
+        text += " Other samples would give a panel of mostly other genes."
+    log.find(text)
+    if design.covariates is not None:
+        log.note(
+            "The panel was chosen given the covariates, but its accuracy still gains from any "
+            "covariate that goes with the target."
+        )
