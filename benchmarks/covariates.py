@@ -24,16 +24,16 @@ Rows = Iterator[list[Any]]
 
 
 def share_significant(
-    X: np.ndarray, y: np.ndarray, covariates: Any, measure: str, seed: int
+    X: np.ndarray, y: np.ndarray, covariates: Any, measure: str, seed: int, n_shuffles: int = 199
 ) -> float:
-    options = {"measure": measure, "n_permutations": 199, "random_state": seed}
+    options = {"measure": measure, "n_permutations": n_shuffles, "random_state": seed}
     return np.mean(sd.rank_features(X, y, covariates=covariates, **options).pvalue <= 0.05)
 
 
 def levels(sizes: list[int], n_studies: int) -> Rows:
     for n, (name, kind) in itertools.product(sizes, KINDS.items()):
         # Small studies differ more from each other, so there are more of them.
-        seeds = range(n_studies if n > 100 else 4 * n_studies)
+        seeds = range(n_studies * {30: 20, 100: 4}.get(n, 1))
         studies = [kind(np.random.default_rng(seed), n, 100) for seed in seeds]
         shares = [[share_significant(*studies[s], m, s) for s in seeds] for m in MEASURES]
         yield [n, name, *np.mean(shares, axis=1).tolist()]
@@ -53,7 +53,7 @@ def power(n_studies: int) -> Rows:
             rng = np.random.default_rng(seed)
             X, y, covariates = KINDS[name](rng, 100, 100)
             X = X + 0.26 * y[:, None]
-            ours = [share_significant(X, y, covariates, m, seed) for m in MEASURES]
+            ours = [share_significant(X, y, covariates, m, seed, 999) for m in MEASURES]
             found.append([t_test_power(X, y, covariates), *ours])
         means = np.mean(found, axis=0)
         yield [name, *means.tolist(), means[1 + MEASURES.index("dcor")] / means[0]]
@@ -112,7 +112,7 @@ def run(options: Namespace) -> None:
     header = ["Rows", "Measure", f"{n_genes:,} untied genes", f"{n_genes // 10:,} of counts"]
     print_table("Time with 999 permutations (against the plain test)", header, cost(n_genes))
     header = ["Confounding", "t-test", *MEASURES, "dcor over t-test"]
-    print_table("Power for a trend, 100 rows", header, power(4 * n_studies))
+    print_table("Power for a trend, 100 rows", header, power(20 * n_studies))
     if options.data is not None:
         header = ["Measure", "Pairs with p < 0.001"]
         print_table("RNA mixtures, given mixture and depth", header, real_pairs(options.data))

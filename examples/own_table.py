@@ -8,7 +8,7 @@ Rank genes and cluster samples from your own file
 
 This is the ``sklearn-dep`` command, with all its flags, cut down to two small
 tables: ``clusters.csv`` and ``ranked_genes.csv``. The command itself adds
-directions, q-values, confidence, a gene panel and figures.
+fold changes, q-values, a gene panel and a report.
 """
 
 from sklearn_dep.__main__ import main

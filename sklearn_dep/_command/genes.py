@@ -86,7 +86,10 @@ def rank_genes(
 
     markers = None
     if design.has_classes and len(design.classes) > 2:
-        table["direction"] = _directions_of_the_highest(X, design, table["higher_in"], log)
+        directions = _directions_by_class(X, design, log)
+        if measure is not None:
+            table["higher_in"] = _highest_by_ranks(directions, design)
+        table["direction"] = _of_the_highest(directions.loc[table.index], table["higher_in"])
         markers = _markers(table, design)
     say_findings(table, study, design, test["n_permutations"], log)
     if test["n_permutations"] and not (table["qvalue"] < LEVEL).any():
@@ -118,11 +121,23 @@ def _with_pvalues_of(table: pd.DataFrame, result: DifferentialResult) -> Differe
     )
 
 
-def _directions_of_the_highest(X: Any, design: Design, higher_in: pd.Series, log: Log) -> pd.Series:
-    """Return Spearman's rho of each gene with its highest class against the rest."""
+def _directions_by_class(X: Any, design: Design, log: Log) -> pd.DataFrame:
+    """Return Spearman's rho of each gene with each class against the rest."""
     each = score_genes(X, design, "spearman", log, per_class=True, ranking="score")
-    is_highest = each["group"].to_numpy() == higher_in[each.index].to_numpy()
-    return each.loc[is_highest, "direction"].reindex(higher_in.index, fill_value=0.0)
+    return each.pivot(columns="group", values="direction")
+
+
+def _highest_by_ranks(directions: pd.DataFrame, design: Design) -> pd.Series:
+    """Go by a class's mean rank. Rho itself also grows with the class's size."""
+    shares = pd.Series(design.values).value_counts(normalize=True)[directions.columns]
+    mean_ranks = directions.fillna(0) * np.sqrt((1 - shares) / shares)
+    highest = mean_ranks.iloc[:, ::-1].idxmax(axis=1)
+    return highest.mask(mean_ranks.max(axis=1) == 0)
+
+
+def _of_the_highest(directions: pd.DataFrame, higher_in: pd.Series) -> Array:
+    places = directions.columns.get_indexer(higher_in)
+    return np.where(places < 0, 0.0, directions.to_numpy()[np.arange(len(places)), places])
 
 
 def _markers(table: pd.DataFrame, design: Design) -> pd.DataFrame:

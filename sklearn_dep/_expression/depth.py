@@ -74,7 +74,9 @@ class DepthReference(NamedTuple):
 
     def _by_totals(self, X: Any) -> Array:
         """Compare each sample's total with that of the reference in the genes that it has."""
-        totals, expected = np.zeros(X.shape[0]), np.full(X.shape[0], self.values.sum())
+        # Without the sum's rounding error, the median total of counts gives exactly the depth 1.
+        whole = float(f"{self.values.sum():.12g}")
+        totals, expected = np.zeros(X.shape[0]), np.full(X.shape[0], whole)
         for batch in _gene_batches(X, len(self.genes)):
             part = X[:, self.genes[batch]]
             if count_missing(part).any():

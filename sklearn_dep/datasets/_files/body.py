@@ -4,6 +4,8 @@ Tall and wide tables take the same path. Each record is parted into its cells of
 one run of all its numbers. NumPy converts the runs of many records in one call, exactly.
 """
 
+import contextlib
+import warnings
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -181,12 +183,15 @@ def _plain_numbers(runs: list[str], decimal: str) -> Array | None:
     """Convert runs that hold only finite numbers and common gaps; otherwise return None."""
     if decimal == "," and any("." in run for run in runs):
         return None
-    lines = [_with_plain_gaps(run.replace(decimal, ".")) for run in runs]
-    try:
-        numbers = np.loadtxt(lines, delimiter=_JOINT, comments=None, ndmin=2)
-    except ValueError:
-        return None
-    return None if len(numbers) != len(runs) or np.isinf(numbers).any() else numbers
+    lines = runs if decimal == "." else [run.replace(decimal, ".") for run in runs]
+    # The quickest way comes first. Each gives up at the first cell that it cannot take.
+    ways = [("int64", lines), ("float64", lines), ("float64", map(_with_plain_gaps, lines))]
+    for dtype, written in ways:
+        with contextlib.suppress(ValueError, Warning), warnings.catch_warnings(action="error"):
+            numbers = np.loadtxt(written, dtype, comments=None, delimiter=_JOINT, ndmin=2)
+            if len(numbers) == len(runs) and not np.isinf(numbers).any():
+                return numbers
+    return None
 
 
 def _with_plain_gaps(run: str) -> str:
@@ -194,6 +199,6 @@ def _with_plain_gaps(run: str) -> str:
         for word in _COMMON_GAPS:
             run = run.replace(word, "nan")
     run = f"{_JOINT}{run}{_JOINT}"
-    while 2 * _JOINT in run:
-        run = run.replace(2 * _JOINT, f"{_JOINT}nan{_JOINT}")
+    for _ in range(2):  # one pass fills only every second cell of a row of empty ones
+        run = f"{_JOINT}nan{_JOINT}".join(run.split(2 * _JOINT))
     return run[1:-1]
