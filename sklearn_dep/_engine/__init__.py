@@ -2,11 +2,12 @@
 
 from .distances import check_enough_features, get_bounded_measure, is_signed, to_distances
 from .grouping import batches, column_batches, group_equal, group_positions
-from .listed import ListedPairs, directions, rank_covariance, surprise
+from .listed import ListedPairs, directions, directions_of_target, rank_covariance, surprises
 from .memory import check_fits
 from .rounding import lowest_tie
 from .scheduling import Scheduler
 from .sides import Blocks, Shuffles
+from .tallies import TalliedClasses, Tallies, Tally, tally_of
 from .tiles import Engine, Tile
 
 __all__ = [
@@ -15,18 +16,23 @@ __all__ = [
     "ListedPairs",
     "Scheduler",
     "Shuffles",
+    "TalliedClasses",
+    "Tallies",
+    "Tally",
     "Tile",
     "batches",
     "check_enough_features",
     "check_fits",
     "column_batches",
     "directions",
+    "directions_of_target",
     "get_bounded_measure",
     "group_equal",
     "group_positions",
     "is_signed",
     "lowest_tie",
     "rank_covariance",
-    "surprise",
+    "surprises",
+    "tally_of",
     "to_distances",
 ]

@@ -13,6 +13,7 @@ from .._validation import Table
 from ..measures import centred_ranks, matched_spearman
 from .gaps import on_complete_rows
 from .grouping import column_batches
+from .tallies import tally_of
 
 
 @dataclass(frozen=True)
@@ -61,8 +62,15 @@ class ListedPairs:
         return results
 
 
-def surprise(left: Columns, right: Columns) -> Array:
+def surprises(pairs: ListedPairs) -> Array:
     """Return -log of the chance that a shuffle gives exactly each pair's table of values."""
+    if (tally := tally_of(pairs.X, pairs.Y)) is not None:
+        return tally.of_all.surprises[pairs.i, tally.target]
+    return pairs.apply(surprise)
+
+
+def surprise(left: Columns, right: Columns) -> Array:
+    """Do the same for matched variables."""
     return matched.surprise(*((c.codes, int(c.n_levels.max())) for c in (left, right)))
 
 
@@ -76,3 +84,12 @@ def directions(pairs: ListedPairs) -> Array:
     """Return Spearman's rho, or NaN for labels, which have no direction."""
     has_labels = pairs.X.nominal[pairs.i] | pairs.Y.nominal[pairs.j]
     return np.where(has_labels, np.nan, pairs.apply(matched_spearman))
+
+
+def directions_of_target(X: Table, y: Table, columns: Array) -> Array:
+    """Do the same against a target. Two classes have a direction, from the first to the second."""
+    if not y.rank().has_order:
+        return np.full(len(columns), np.nan)
+    if (tally := tally_of(X, y)) is not None:
+        return tally.directions()[columns]
+    return directions(ListedPairs.with_target(X, Table.of_numbers(y.keys), columns))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._engine import Engine
+from .._engine import Engine, Tally, tally_of
 from .._typing import Array
 from .budget import shuffles_for_evidence
 from .null import Null
@@ -15,12 +15,15 @@ class Chance:
 
     def __init__(self, engine: Engine, n_samples: int, most_shuffles: int) -> None:
         n_shuffles = shuffles_for_evidence(engine.measure, n_samples, most_shuffles)
+        self._measure = engine.measure
         self._null = Null([engine], n_shuffles, FIXED_SEED)
         self.untied = Ties(untied(n_samples), rank_based=False)
         self._moments: dict[tuple[int, int], tuple[float, float]] = {}
 
-    def of_untied(self, right: Ties) -> Array:
+    def of_untied(self, right: Ties, tally: Tally | None = None) -> Array:
         """Return the sorted null scores of an untied column against the only one of `right`."""
+        if tally is not None:
+            return np.sort(self._null.of_tally(tally, None)[0][0])
         only = np.array([0])
         (nulls,) = self._null.of_patterns(self.untied, only, right, only)
         return np.sort(nulls.scores[0, 0])
@@ -31,6 +34,9 @@ class Chance:
 
     def moments(self, left: Ties, i: Array, right: Ties, j: Array) -> tuple[Array, Array]:
         """Return the means and the deviations for the pairs (left[i], right[j])."""
+        if len(i) and (tally := tally_of(left.table, right.table, self._measure)) is not None:
+            distinct, kinds = self._null.of_tally(tally, i)
+            return distinct.mean(axis=1)[kinds], distinct.std(axis=1)[kinds]
         keys = list(zip(left.patterns(i).tolist(), right.patterns(j).tolist(), strict=True))
         unknown = {key: pair for pair, key in enumerate(keys) if key not in self._moments}
         new = np.array(list(unknown.values()), dtype=np.intp)

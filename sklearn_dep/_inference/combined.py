@@ -15,9 +15,25 @@ def count_as_large(sorted_null: Array, observed: Array) -> Array:
     return len(sorted_null) - np.searchsorted(sorted_null, _floors(observed, sorted_null))
 
 
+def count_in_nulls(nulls: Array, which: Array, observed: Array) -> Array:
+    """Do the same for scores that each have the line `which` of unsorted nulls."""
+    nulls = np.sort(nulls, axis=1)
+    floors = _floors_at(observed, nulls[which, nulls.shape[1] // 2])
+    # Bisect all the lines at once, for the number of null scores under each floor.
+    n_under, size = np.zeros(len(observed), dtype=np.intp), nulls.shape[1]
+    for power in reversed(range(size.bit_length())):
+        further = np.minimum(n_under + 2**power, size)
+        n_under = np.where(nulls[which, further - 1] < floors, further, n_under)
+    return size - n_under
+
+
 def _floors(scores: Array, sorted_null: Array) -> Array:
     """Return the least values that count as equal to the scores, in this null."""
-    return lowest_tie(scores) - _ROUNDING_OF_NULL * abs(sorted_null[len(sorted_null) // 2])
+    return _floors_at(scores, sorted_null[len(sorted_null) // 2])
+
+
+def _floors_at(scores: Array, medians: Array) -> Array:
+    return lowest_tie(scores) - _ROUNDING_OF_NULL * np.abs(medians)
 
 
 def calibrate(null: Array, observed: Array) -> Array:

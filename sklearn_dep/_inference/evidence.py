@@ -15,7 +15,7 @@ import functools
 
 import numpy as np
 
-from .._engine import Engine, ListedPairs, surprise
+from .._engine import Engine, ListedPairs, surprises, tally_of
 from .._typing import Array
 from .._validation import Table
 from .budget import SHUFFLES_FOR_A_DEVIATION, SHUFFLES_OF_A_TARGET
@@ -61,7 +61,7 @@ class Evidence:
         if not len(doubtful) or not np.ptp(self._reference):
             return merits
         pairs = ListedPairs(self.left.table, i, self.right.table, j)
-        as_rare = self.untied_score_at(pairs.take(doubtful).apply(surprise))
+        as_rare = self.untied_score_at(surprises(pairs.take(doubtful)))
         merits[doubtful] = np.minimum(merits[doubtful], as_rare)
 
         contenders = doubtful[merits[doubtful] >= floor]  # only these are worth a null
@@ -85,6 +85,8 @@ class Evidence:
     def _look_at(self, X: Table, Y: Table) -> None:
         self.left = Ties(X, self.engine.measure.rank_based)
         self.right = self.left if Y is X else Ties(Y, self.engine.measure.rank_based)
+        if (tally := tally_of(X, Y)) is not None:
+            self.left.learn_from_tally(tally)
 
     def _have_many_ties(self, i: Array, j: Array) -> Array:
         if self._is_target:
@@ -94,7 +96,10 @@ class Evidence:
     @functools.cached_property
     def _reference(self) -> Array:
         """The sorted null scores of an untied column."""
-        return self._chance.of_untied(self.right if self._is_target else self._chance.untied)
+        if not self._is_target:
+            return self._chance.of_untied(self._chance.untied)
+        tally = tally_of(self.left.table, self.right.table, self.engine.measure)
+        return self._chance.of_untied(self.right, tally)
 
     def _moments(self, i: Array, j: Array) -> tuple[Array, Array]:
         if self.left is self.right:  # shuffle the same one of a pair, whichever comes first

@@ -1,11 +1,12 @@
 """Columns and a target as they are scored, and the scores with their p-values."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import fields, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._engine import Engine, group_positions
+from .._engine import Engine, TalliedClasses, Tallies, Tally, group_positions
 from .._typing import Array, Seed
 from .._validation import Survival, Table, Target, check_integer, check_scorable
 from .covariates import Adjustment, Basis
@@ -24,10 +25,23 @@ class Problem(NamedTuple):
     def of(cls, X: Table, target: Target, basis: Basis | None = None) -> "Problem":
         """Adjust the columns and the target, if there are covariates."""
         if basis is None:
+            if target.has_classes and Tallies.suit(X):
+                target = _with_tally(target, Tally(Tallies(X, target.codes), -1))
             return cls(X, target, X)
         adjustment = Adjustment(basis, X, target)
         adjusted_target = adjustment.of_target(target)
         return cls(adjustment.of_table(X), adjusted_target, X, adjustment)
+
+    @classmethod
+    def for_each_class(cls, X: Table, target: Target, basis: Basis | None) -> Iterator["Problem"]:
+        """Yield each class against the rest. A sparse table is tallied once for them all."""
+        tallies = Tallies(X, target.codes) if basis is None and Tallies.suit(X) else None
+        for code in range(target.codes.max() + 1):
+            one = target.against_the_rest(code)
+            if tallies is None:
+                yield cls.of(X, one, basis)
+            else:
+                yield cls(X, _with_tally(one, Tally(tallies, code)), X)
 
     @property
     def y(self) -> Table:
@@ -37,6 +51,14 @@ class Problem(NamedTuple):
     def outputs(self) -> list["Problem"]:
         """Return the same columns against each output alone."""
         return [self._replace(target=output) for output in self.target.outputs]
+
+
+def _with_tally(target: Target, tally: Tally) -> Target:
+    return replace(target, table=TalliedClasses(**_fields_of(target.table), tally=tally))
+
+
+def _fields_of(table: Table) -> dict[str, Any]:
+    return {field.name: getattr(table, field.name) for field in fields(Table)}
 
 
 def score_against_target(
@@ -54,9 +76,8 @@ def score_against_target(
     scores = _score(engines, problem.X, problem.y)
     if not n_permutations:
         return scores[0], None
-    return scores[0], find_pvalues(engines, problem, scores, n_permutations, random_state, strata)[
-        1
-    ]
+    _, pvalues = find_pvalues(engines, problem, scores, n_permutations, random_state, strata)
+    return scores[0], pvalues
 
 
 def find_pvalues(
@@ -85,7 +106,7 @@ def find_pvalues(
 
 
 def _score(engines: Sequence[Engine], X: Table, y: Table) -> Array:
-    return np.array([engine.matrix(X, y, bar=True)[:, 0] for engine in engines])
+    return np.array([engine.against_target(X, y) for engine in engines])
 
 
 def _uncensored(

@@ -10,7 +10,7 @@ from .._engine import Engine, ListedPairs
 from .._typing import Array, Seed
 from .._validation import Table, check_integer, make_generator
 from .._warnings import warn
-from .combined import calibrate, count_as_large
+from .combined import calibrate, count_in_nulls
 from .covariates import Adjustment, NoiseNull
 from .null import Null, Nulls
 
@@ -50,7 +50,7 @@ class PermutationTest:
         `scores` is (measure, column). For one measure, the two p-values are the same.
         """
         if strata is None:
-            nulls = self.null.of_pairs(ListedPairs.with_target(X, y))
+            nulls = self.null.of_target(X, y)
         else:
             nulls = self.null.within_strata(X, y, strata)
         least, calibrated = self.to_pvalues(self._count(nulls, scores))
@@ -60,11 +60,15 @@ class PermutationTest:
         # A pair with too few rows has no null, and keeps p = 1.
         counts = np.full((2, scores.shape[1]), self.n_permutations, dtype=np.int64)
         for some in nulls:
+            if len(scores) == 1:
+                pairs = np.concatenate(some.members)
+                nulls_of_pairs = np.repeat(range(len(some.members)), list(map(len, some.members)))
+                counts[:, pairs] = count_in_nulls(
+                    some.scores[:, 0], nulls_of_pairs, scores[0, pairs]
+                )
+                continue
             for members, null in zip(some.members, some.scores, strict=True):
-                if len(scores) == 1:
-                    counts[:, members] = count_as_large(np.sort(null[0]), scores[0, members])
-                else:
-                    counts[:, members] = calibrate(null, scores[:, members])
+                counts[:, members] = calibrate(null, scores[:, members])
         return counts
 
 

@@ -8,7 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._engine import ListedPairs, column_batches, group_positions, lowest_tie, rank_covariance
+from .._engine import (
+    ListedPairs,
+    column_batches,
+    group_positions,
+    lowest_tie,
+    rank_covariance,
+    tally_of,
+)
 from .._typing import Array
 from .._validation import Table
 from .._warnings import warn
@@ -84,8 +91,11 @@ class TargetStatistics:
     def __call__(self, columns: Array, ties: Array | None = None) -> Array:
         """Return both statistics. Each of the numbered `ties` has its own floor."""
         new = columns[~self._known[columns]]
-        for batch in column_batches(len(new), self._X.n_samples):
-            self._sums[:, new[batch]] = self._sums_of_squares(self._X.take(new[batch]))
+        if (tally := tally_of(self._X, self._y)) is not None:
+            self._sums[:, new] = tally.sums_of_squares(new)
+        else:
+            for batch in column_batches(len(new), self._X.n_samples):
+                self._sums[:, new[batch]] = self._sums_of_squares(self._X.take(new[batch]))
         self._known[new] = True
         of_ranks, explained, residual = self._sums[:, columns]
         # An F statistic whose variance has a floor: few samples can agree by luck.

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._columns import Columns
 from .._constants import MIN_ROWS
-from .._engine import Blocks, column_batches
+from .._engine import Blocks, Tally, column_batches
 from .._kernels import MISSING, counting
 from .._typing import Array
 from .._validation import Table
@@ -46,6 +46,11 @@ class Ties:
         self._known[seen] |= is_clear & ~self.table.nominal[seen]
         self._tied[seen] = repeats > 0
         return self._known & ~self._many
+
+    def learn_from_tally(self, tally: Tally) -> None:
+        """Take every column's ties from its runs."""
+        runs = tally.of_all.sorted[0]
+        self._learn(slice(None), runs.ends - runs.starts - 1, tally.of_all.ranks[2])
 
     def are_many(self, columns: Array) -> Array:
         """Tell which of the columns chance may treat unlike an untied one."""
@@ -82,13 +87,17 @@ class Ties:
 
     def _inspect(self, columns: Array) -> None:
         for part, table in self._parts(columns[~self._known[columns]]):
-            ranked, n_present = table.rank(), table.n_samples - table.n_missing
-            constant = (ranked.n_levels < 2) | (n_present < MIN_ROWS)
-            few = _are_few(_tied_pairs(ranked, table.n_missing), n_present) & ~table.nominal
-            self._known[part] = True
-            self._constant[part] = constant
-            self._many[part] = ~few & ~constant
-            self._tied[part] = ranked.n_levels < n_present
+            ranked = table.rank()
+            self._learn(part, ranked.n_levels, _tied_pairs(ranked, table.n_missing))
+
+    def _learn(self, columns: Array | slice, n_levels: Array, tied_pairs: Array) -> None:
+        n_present = self.table.n_samples - self.table.n_missing[columns]
+        constant = (n_levels < 2) | (n_present < MIN_ROWS)
+        few = _are_few(tied_pairs, n_present) & ~self.table.nominal[columns]
+        self._known[columns] = True
+        self._constant[columns] = constant
+        self._many[columns] = ~few & ~constant
+        self._tied[columns] = n_levels < n_present
 
     def _parts(self, columns: Array) -> Iterator[tuple[Array, Table]]:
         distinct = np.unique(columns) if len(columns) else columns

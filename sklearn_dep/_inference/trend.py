@@ -6,7 +6,7 @@ from .._engine import Engine, Scheduler
 from .._typing import Array
 from .._validation import Table
 from .._warnings import warn
-from ..measures import Correlation, Measure, SchweizerWolff
+from ..measures import Correlation, Measure, is_spearman
 
 
 def squared_trends(X: Table, Y: Table) -> Array:
@@ -17,8 +17,7 @@ def squared_trends(X: Table, Y: Table) -> Array:
 
 def warn_if_it_sees_only_trends(measure: Measure) -> None:
     """Warn that beyond_trend has nothing to find with a correlation."""
-    is_spearman = isinstance(measure, SchweizerWolff) and measure.kind == "spearman"
-    if is_spearman or isinstance(measure, Correlation):
+    if is_spearman(measure) or isinstance(measure, Correlation):
         warn(
             f"{measure!r} sees only trends, so beyond_trend=True can find nothing with it. Use "
             "'ccc', 'mic' or 'xi'."

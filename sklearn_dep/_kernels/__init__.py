@@ -2,7 +2,7 @@
 
 from . import ccc, mic
 from .clustering import hartigan, mixture
-from .columns import gaps, scaling
+from .columns import gaps, runs, scaling
 from .columns.levels import Sorted, look_up_ranks, sample_orders
 from .columns.offsets import from_least
 from .columns.ranks import MISSING, dense_ranks
@@ -10,7 +10,7 @@ from .compiling.caching import cache_by_size
 from .compiling.lanes import WIDE
 from .correlation import distance, kendall, schweizer_wolff, xi
 from .information import counting, empirical, kraskov, matched
-from .information.entropy import entropy_table
+from .information.entropy import entropy_table, log_factorials
 
 __all__ = [
     "MISSING",
@@ -28,10 +28,12 @@ __all__ = [
     "hartigan",
     "kendall",
     "kraskov",
+    "log_factorials",
     "look_up_ranks",
     "matched",
     "mic",
     "mixture",
+    "runs",
     "sample_orders",
     "scaling",
     "schweizer_wolff",

@@ -1,6 +1,7 @@
 """The one path from users' tables and parameters to kernel arrays."""
 
 from . import frames
+from .cells import fits_in_float
 from .containers import (
     has_names,
     labels_of,
@@ -88,6 +89,7 @@ __all__ = [
     "count_rows",
     "describe_annotations",
     "finite_values",
+    "fits_in_float",
     "frames",
     "has_names",
     "indicators",

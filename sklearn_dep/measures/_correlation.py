@@ -43,7 +43,7 @@ class Correlation(Measure):
     def prepare(self, columns: Columns) -> Any:
         """Standardise the variables, or compare their samples."""
         if self.kind == "kendall":
-            return kendall.compared(columns.sorted(), with_bits=len(columns) > 2)
+            return kendall.compared(columns.sorted())
         return columns.standardised() / np.sqrt(columns.n_samples)
 
     def score_block(self, left: Any, right: Any) -> Array:
@@ -61,9 +61,7 @@ class Correlation(Measure):
     def score_matched(self, left: Columns, right: Columns) -> Array:
         """Score each variable against the one in the same position."""
         if self.kind == "kendall":
-            sides = (
-                kendall.compared(c.sorted(matched=True), with_bits=False) for c in (left, right)
-            )
+            sides = (kendall.compared(c.sorted(matched=True)) for c in (left, right))
             return self.score_block(*sides)
         return np.abs(np.einsum("ij,ij->i", self.prepare(left), self.prepare(right))).clip(max=1)
 
@@ -73,7 +71,7 @@ class Correlation(Measure):
 
     def prepared_bytes(self, n_samples: int) -> int:
         """Return the size of one prepared variable."""
-        return 8 * n_samples + self._in_bits(n_samples) * n_samples * (n_samples + 64) // 8
+        return 8 * n_samples
 
     def work_per_pair(self, n_samples: int) -> float:
         """Return the fixed price of one pair."""
@@ -81,5 +79,8 @@ class Correlation(Measure):
             return 1e-8 + 5e-11 * n_samples
         return 2e-8 + 3e-12 * n_samples**2 if n_samples <= 384 else 8e-9 * n_samples
 
-    def _in_bits(self, n_samples: int) -> bool:
-        return self.kind == "kendall" and n_samples <= kendall.MAX_IN_BITS
+    def seconds_per_pair(self, n_samples: int) -> float:
+        """Guess the cost of one pair."""
+        if self.kind == "pearson":
+            return self.work_per_pair(n_samples)
+        return 2e-8 + 3e-10 * kendall.words_of_a_pair(n_samples)

@@ -13,6 +13,7 @@ from ._grid_search import GridSearch, normalised_information
 _MAX_ROWS_OF_ONE_CALL = 2000  # longer variables need several, for Ctrl-C to act
 # Outside these limits a screen costs more than it saves. They change no result.
 _MAX_SCREENED_CELLS, _MIN_SCREENED_PAIRS = 32, 8
+_LEAST_USEFUL_FLOOR = 0.4
 
 
 class _CharacteristicMatrix(GridSearch):
@@ -161,6 +162,8 @@ class MIC(_CharacteristicMatrix):
             return self._best_both_ways(left, right, self._improve, floor)
         plan = self._plan(self._aims(left), left.codes.shape[1])
         best = np.zeros(left.shape_against(right)) + floor
+        if best.min() >= _LEAST_USEFUL_FLOOR and not left.matched:
+            return _screened_by_floors(left, right, plan, best)
         if left is right:
             return _screened_within(left, plan, best)
         return _screened_between(left, right, plan, best)
@@ -178,6 +181,20 @@ class MIC(_CharacteristicMatrix):
 
     def _score_classes(self, classes: Sorted, cut: Sorted) -> Array:
         return self._class_cells(classes, cut).max(axis=-1)
+
+
+def _screened_by_floors(left: Sorted, right: Sorted, plan: Array, floors: Array) -> Array:
+    """Raise high floors, bounding only the grids that a quick count cannot keep under them."""
+
+    def one_way(source: Sorted, cut: Sorted, best: Array, least: Array) -> Array:
+        is_wanted = mic.floor.may_reach(source, cut, plan, least.min(axis=1))
+        bounds = mic.screen.upper_bounds(source, cut, plan, is_wanted)
+        return mic.raise_best(source, cut, plan, best, bounds)
+
+    if left is right:
+        floors = np.minimum(floors, floors.T)
+    best = one_way(left, right, floors, floors)
+    return np.maximum(best, best.T) if left is right else one_way(right, left, best.T, floors.T).T
 
 
 def _screened_between(left: Sorted, right: Sorted, plan: Array, best: Array) -> Array:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.stats import false_discovery_control
 
-from .._engine import Engine, ListedPairs, Scheduler, directions
+from .._engine import Engine, Scheduler, directions_of_target
 from .._inference import (
     RANKINGS,
     Problem,
@@ -22,7 +22,6 @@ from .._inference import (
 from .._typing import Array, Data, Seed
 from .._validation import (
     SURVIVAL,
-    Table,
     check_choice,
     check_flag,
     make_generator,
@@ -180,11 +179,10 @@ def rank_features(
     scheduler = Scheduler(n_jobs, verbose)
     engines = [Engine(each, scheduler, table.has_gaps) for each in measures]
 
-    targets, group = [known], None
+    group = None
     if per_class:
         if known.classes is None:
             raise ValueError("per_class=True needs classes, but target='continuous'.")
-        targets = [known.against_the_rest(code) for code in range(len(known.classes))]
         group = np.repeat(known.classes, len(table))
         random_state = make_generator(random_state)  # so that each class has its own shuffles
     elif beyond_trend and not known.table.rank().has_order:
@@ -192,9 +190,8 @@ def rank_features(
             "beyond_trend=True needs a target with an order, and more than two classes have "
             "none. Pass per_class=True, or target='continuous' if they are grades."
         )
-    parts = []
-    for each in targets:
-        problem = Problem.of(table, each, basis)
+    parts, problems = [], Problem.for_each_class(table, known, basis)
+    for problem in problems if per_class else [Problem.of(table, known, basis)]:
         scores, pvalues = score_against_target(
             engines, problem, n_permutations, random_state, stratum_codes
         )
@@ -262,8 +259,6 @@ def _in_order(
     if len(engines) > 1:
         anew = np.argsort(pvalues[order], kind="stable")
         order, merits = order[anew], merits[anew]
-    # Two classes have a direction, from the first to the second.
-    graded = Table.of_numbers(y.keys, nominal=not y.rank().has_order)
-    direction = directions(ListedPairs.with_target(X, graded, order))
+    direction = directions_of_target(X, y, order)
     direction[problem.as_given.nominal[order]] = np.nan
     return _Entries(order, scores[order], direction, merits, pvalues[order])

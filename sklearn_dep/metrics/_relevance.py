@@ -46,11 +46,12 @@ class ScoreFunction:
         if self.n_permutations:
             warn_if_depth_misleads(table, target)
         engine = Engine(self.measure, Scheduler(self.n_jobs), table.has_gaps)
+        problem = Problem.of(table, target)
         scores, pvalues = score_against_target(
-            [engine], Problem.of(table, target), self.n_permutations, self.random_state
+            [engine], problem, self.n_permutations, self.random_state
         )
         if self.ranking == "evidence":
-            ranked = rank_columns(engine, table, target.table, scores, len(table), self.ranking)
+            ranked = rank_columns(engine, table, problem.y, scores, len(table), self.ranking)
             scores[ranked.columns] = _decreasing(ranked.merits, ranked.tie_groups)
         if pvalues is None:
             return scores

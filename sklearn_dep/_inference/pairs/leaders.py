@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._engine import Engine, Tile, check_fits, lowest_tie
+from ..._engine import Engine, ListedPairs, Scheduler, Tile, check_fits, lowest_tie
 from ..._kernels import gaps
 from ..._typing import Array
 from ..._validation import Table
+from ...measures import has_shortcut
 from ..evidence import Evidence
 from ..ranking import settle_best
 from ..tie_breaks import MAX_SMALL_TIE, PairStatistics, best_first
@@ -17,6 +18,9 @@ from ..trend import squared_trends
 _NUMBERS = ["score", "coverage", "trend", "merit"]
 _FIELDS = [("i", np.intp), ("j", np.intp), *((name, float) for name in _NUMBERS)]
 _MAX_WAITING = 2**17
+# A costly search starts from the floor that the strongest trends give. These change no result.
+_WORK_WORTH_SCOUTING, _SCOUTED_FOR_EACH_KEPT, _PAIRS_FOR_EACH_SCOUTED = 2e-6, 4, 50
+_LEAST_TREND = 0.3
 
 
 class Criteria(NamedTuple):
@@ -61,12 +65,39 @@ class Leaders:
         """
         right = None if self._Y is self._X else self._Y
         to_beat = self._to_beat if see_all is None else None
+        if to_beat is not None and self._is_worth_scouting():
+            self._floor = max(self._floor, self._floor_from_trends())
         for tile in self._engine.tiles(self._X, right, bar=True, to_beat=to_beat):
             self._add(tile)
             if see_all is not None:
                 see_all(tile)
         self._settle()
         return self._settled, self._groups
+
+    def _is_worth_scouting(self) -> bool:
+        X, Y, measure = self._X, self._Y, self._engine.measure
+        return (
+            has_shortcut(measure, "score_block_above")
+            and has_shortcut(measure, "score_matched")
+            and measure.work_per_pair(X.n_samples) > _WORK_WORTH_SCOUTING
+            and len(X) * len(Y) > _PAIRS_FOR_EACH_SCOUTED * _SCOUTED_FOR_EACH_KEPT * self._n_kept
+            and not (self._beyond_trend or self._engine.gaps or X.nominal.any() or Y.nominal.any())
+        )
+
+    def _floor_from_trends(self) -> float:
+        """Return a merit that enough pairs reach, by scoring those with the strongest trends."""
+        engine = Engine("spearman", Scheduler(1))
+        scout = Leaders(
+            Criteria(engine, self._X, self._Y, None, _LEAST_TREND, False),
+            _SCOUTED_FOR_EACH_KEPT * self._n_kept,
+        )
+        found, _ = scout.search()
+        pairs = ListedPairs(self._X, found["i"], self._Y, found["j"])
+        merits = scores = pairs.apply(self._engine.measure.score_matched)
+        if self._evidence is not None:
+            merits = self._evidence.of_pairs(pairs.i, pairs.j, scores, found["coverage"])
+        merits = np.sort(merits[scores >= self._threshold])
+        return -np.inf if len(merits) < self._n_kept else lowest_tie(merits[-self._n_kept]).item()
 
     def _to_beat(self, rows: slice, columns: slice) -> float:
         """Return the score under which no pair can enter."""

@@ -3,6 +3,7 @@
 from .blocks import (
     MAX_CELLS,
     Partitioned,
+    adjusted_rand,
     best_ari,
     fits_lanes,
     joined,
@@ -17,6 +18,7 @@ from .pair import best_ari_of_pair
 __all__ = [
     "MAX_CELLS",
     "Partitioned",
+    "adjusted_rand",
     "best_ari",
     "best_ari_of_pair",
     "fits_lanes",

@@ -36,6 +36,11 @@ class Partitioned(NamedTuple):
     starts: Array  # which are bounds[starts[p]:starts[p + 1]]
     pairs: Array  # (partition, variable + padding): sample pairs sharing a cluster
 
+    def take(self, which: Array) -> "Partitioned":
+        """Return some of the variables."""
+        pairs = self.pairs.take(np.append(which, np.full(WIDE, -1)), axis=1)
+        return self._replace(cells=self.cells[which], pairs=pairs)
+
 
 class Tables(NamedTuple):
     """Working space for one variable against `WIDE` partners."""
@@ -62,6 +67,8 @@ def best_ari(left: Partitioned, right: Partitioned, to_beat: Array | None = None
     if len(left.cells) > len(right.cells):  # lanes run along `right`
         return best_ari(right, left, None if to_beat is None else to_beat.T).T
     if fits_lanes(left, right):
+        if to_beat is not None and (order := _order_by_ties(right)) is not None:
+            return _best_ari_in_order(left, right, to_beat, order)
         firsts = np.arange(0, len(right.cells), WIDE)
         floors = np.zeros((len(left.cells), len(firsts)))
         if to_beat is not None:
@@ -75,6 +82,23 @@ def best_ari(left: Partitioned, right: Partitioned, to_beat: Array | None = None
     for p, q in np.ndindex(len(left.pairs), len(right.pairs)):
         np.maximum(best, partition_ari(left, p, right, q), out=best)
     return best
+
+
+def _order_by_ties(variables: Partitioned) -> Array | None:
+    """Put alike variables into the same lanes, since one with many ties weakens their screen."""
+    ties = variables.pairs[-1, : len(variables.cells)]
+    is_in_order = len(ties) <= WIDE or (np.diff(ties) >= 0).all()
+    return None if is_in_order else np.argsort(ties, kind="stable")
+
+
+def _best_ari_in_order(
+    left: Partitioned, right: Partitioned, to_beat: Array, order: Array
+) -> Array:
+    ordered, back = right.take(order), np.argsort(order)
+    floors = np.broadcast_to(to_beat.min(axis=1, keepdims=True), to_beat.shape)
+    if left is right:
+        return best_ari(ordered, ordered, floors[order])[np.ix_(back, back)]
+    return best_ari(left, ordered, floors).take(back, axis=1)
 
 
 def matched_best_ari(left: Partitioned, right: Partitioned) -> Array:
@@ -107,7 +131,12 @@ def partition_ari(left: Partitioned, p: int, right: Partitioned, q: int) -> Arra
     both = joint_sums(*partition_labels(left, p), *partition_labels(right, q), pairs)
     a = left.pairs[p, : len(left.cells), None]
     b = right.pairs[q, : len(right.cells)]
-    total = float(pairs[-1])
+    return adjusted_rand(both, a, b, left.cells.shape[1])
+
+
+def adjusted_rand(both: Array, a: Array, b: Array, n: int) -> Array:
+    """Return the index from the pairs of samples that share a cluster in both, and in each."""
+    total = n * (n - 1) / 2
     return (both * total - a * b) / np.maximum((a + b) * (total / 2) - a * b, 0.25)
 
 

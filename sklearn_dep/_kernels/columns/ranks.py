@@ -1,5 +1,6 @@
 """Ranking. Arrays hold one variable a row."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ _GAVE_UP = -1  # in the place of a number of levels
 
 _MAX_NARROW = 2048  # longer variables leave too few of 32 bits for their values
 _CHUNK_VALUES = 2**15  # so that the working copies stay in the cache
+_VALUES_OF_A_LINE = 8
 _MOVES_PER_SAMPLE = 8
 
 
@@ -23,10 +25,8 @@ def dense_ranks(values: Array) -> tuple[Array, Array]:
     values = np.asarray(values)
     n_variables, n = values.shape
     codes, n_levels = np.empty(values.shape, np.int32), np.empty(n_variables, np.int64)
-    size, index_bits = max(_CHUNK_VALUES // n, 1), 2 ** (n - 1).bit_length() - 1
-    for start in range(0, n_variables, size):
-        part = slice(start, start + size)
-        chunk = np.array(values[part], order="C")
+    index_bits = 2 ** (n - 1).bit_length() - 1
+    for part, chunk in _chunks(values):
         # NumPy's sorts are vectorised, and several times faster than its argsort or numba's.
         is_done = n <= _MAX_NARROW and _rank_packed(
             chunk, _narrow_keys, np.uint32(index_bits), codes[part], n_levels[part]
@@ -37,6 +37,22 @@ def dense_ranks(values: Array) -> tuple[Array, Array]:
         ):
             _number_sorted(chunk, np.argsort(chunk, axis=1), codes[part], n_levels[part])
     return codes, n_levels
+
+
+def _chunks(values: Array) -> Iterator[tuple[slice, Array]]:
+    """Yield a few variables at a time, each in one piece of memory."""
+    n_variables, n = values.shape
+    size = max(_CHUNK_VALUES // n, 1)
+    # A tall table's columns are copied several at once, as they share each line of the cache.
+    n_copied, height = max(size, _VALUES_OF_A_LINE), _CHUNK_VALUES // _VALUES_OF_A_LINE
+    for first in range(0, n_variables, n_copied):
+        some = values[first : first + n_copied]
+        copied = np.empty(some.shape, some.dtype)
+        for start in range(0, n, height):
+            copied[:, start : start + height] = some[:, start : start + height]
+        for start in range(0, len(some), size):
+            chunk = copied[start : start + size]
+            yield slice(first + start, first + start + len(chunk)), chunk
 
 
 def _rank_packed(values: Array, pack: Any, mask: Any, codes: Array, n_levels: Array) -> bool:

@@ -11,6 +11,8 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
+from .notice import notice_if_long
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -48,9 +50,9 @@ def kernel(function: Function) -> Function:
         kinds = _kinds(arguments)
         if (entry_point := entry_points.get(kinds)) is None:
             dispatcher = dispatchers.setdefault(kinds, _dispatcher(function, kinds))
-            entry_point = entry_points[kinds] = dispatcher.compile(
-                tuple(map(numba.typeof, arguments))
-            )
+            with notice_if_long():
+                entry_point = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+            entry_points[kinds] = entry_point
         return entry_point(*arguments)
 
     call.dispatchers = dispatchers  # type: ignore[attr-defined]

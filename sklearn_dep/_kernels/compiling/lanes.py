@@ -140,6 +140,8 @@ def _add_square(builder: Any, dtype: Any, total: Any, value: Any) -> Any:
 
 def _one_if(comparison: str) -> Any:
     def combine(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
+        if isinstance(dtype, types.Integer):
+            return builder.zext(builder.icmp_unsigned(comparison, left, right), left.type)
         return builder.uitofp(builder.fcmp_ordered(comparison, left, right), left.type)
 
     return _lanewise(combine)

@@ -7,78 +7,109 @@ import numpy as np
 from ..._typing import Array
 from ..columns.levels import Sorted
 from ..compiling.intrinsics import count_bits
-from ..compiling.jit import kernel, signed, step
+from ..compiling.jit import kernel, signed, step, unsigned
 from ..information.counting import marginal_sums
 from .prefix_tree import PrefixTree, add, below, clear, look_ahead, new_tree
 
-MAX_IN_BITS = 384  # beyond this, n log n steps beat n * n / 64
+# Costs, in words compared, of a sample's way through the tree and of making a word.
+_WORDS_OF_A_SAMPLE, _WORDS_OF_MAKING_ONE = 40, 5
+_BATCH_WORDS, _CACHED_WORDS = 2**20, 256
 
 
 class Compared(NamedTuple):
-    """Variables, and in a small sample the result of every comparison."""
+    """Variables, and how many pairs of samples each tells apart."""
 
     ranked: Sorted
     untied_pairs: Array  # (variable,)
-    bits: Array | None  # (variable, less or greater, word)
 
 
-def compared(ranked: Sorted, with_bits: bool) -> Compared:
-    """Prepare variables; bits pay only for those that meet many others."""
+def compared(ranked: Sorted) -> Compared:
+    """Prepare variables."""
     n = ranked.codes.shape[1]
     pairs = np.arange(n + 1) * np.arange(-1, n) // 2
-    untied = (pairs[n] - marginal_sums(ranked.codes, n, pairs)).astype(float)
-    return Compared(ranked, untied, _bits(ranked.codes) if with_bits and n <= MAX_IN_BITS else None)
+    return Compared(ranked, (pairs[n] - marginal_sums(ranked.codes, n, pairs)).astype(float))
+
+
+def words_of_a_pair(n: int) -> int:
+    """Return the cost of a pair among many, by the cheaper way."""
+    return min(_count_words(n), _WORDS_OF_A_SAMPLE * n)
 
 
 def concordance(left: Compared, right: Compared) -> Array:
     """Return concordant minus discordant pairs, for all or for matched variables."""
-    if left.bits is not None and right.bits is not None:
-        return _count_in_bits(left.bits, right.bits)
+    if not left.ranked.matched and _are_bits_cheaper(left.ranked.codes, right.ranked.codes):
+        return _concordance_in_bits(left.ranked.codes, right.ranked.codes)
     shape = left.ranked.shape_against(right.ranked)
     sums = np.zeros((shape[0], 1) if left.ranked.matched else shape)
     _count_in_tree(left.ranked, right.ranked, new_tree(left.ranked.codes.shape[1]), sums)
     return sums.reshape(shape)
 
 
+def _count_words(n: int) -> int:
+    """Each 64 samples meet those from their first on; the total is padded for whole vectors."""
+    n_words = sum(range(n, 0, -64))
+    return -(-n_words // 32) * 32
+
+
+def _are_bits_cheaper(left: Array, right: Array) -> bool:
+    n, n_words = left.shape[1], _count_words(left.shape[1])
+    widths = [min(len(side), max(_BATCH_WORDS // n_words, 1)) for side in (left, right)]
+    making = sum(_WORDS_OF_MAKING_ONE / width for width in widths)
+    return n_words * (1 + making) < _WORDS_OF_A_SAMPLE * n
+
+
+def _concordance_in_bits(left: Array, right: Array) -> Array:
+    n_words = _count_words(left.shape[1])
+    sums, width = np.empty((len(left), len(right))), _BATCH_WORDS // n_words
+    for i in range(0, len(left), width):
+        of_left = _bits(left[i : i + width], n_words)
+        for j in range(0, len(right), width):
+            of_right = _bits(right[j : j + width], n_words)
+            sums[i : i + width, j : j + width] = _count_in_bits(of_left, of_right)
+    return sums
+
+
 @kernel
-def _bits(codes: Array) -> Array:
-    n, n_words = codes.shape[1], 0
-    for i in range(n):
-        n_words += (i + 63) // 64
-    bits = np.zeros((len(codes), 2, -(-n_words // 32) * 32), np.uint64)  # whole vector loops
+def _bits(codes: Array, n_words: int) -> Array:
+    """Compare every two samples once, as (variable, is less or differs, word)."""
+    n, one = codes.shape[1], np.uint64(1)
+    bits, below = np.zeros((len(codes), 2, n_words), np.uint64), np.empty(n + 1, np.uint64)
     for j in range(len(codes)):
         word = 0
-        for i in range(n):
-            for first in range(0, i, 64):
-                others, less, greater = (
-                    codes[j, first : min(first + 64, i)],
-                    np.uint64(0),
-                    np.uint64(0),
-                )
-                for bit in range(len(others)):
-                    less |= np.uint64(others[bit] < codes[j, i]) << np.uint64(bit)
-                    greater |= np.uint64(others[bit] > codes[j, i]) << np.uint64(bit)
-                bits[j, 0, word], bits[j, 1, word] = less, greater
+        for first in range(0, n, 64):
+            below[:] = 0  # by level: which of these 64 samples lie under it
+            for bit in range(min(64, n - first)):
+                below[codes[j, first + bit] + 1] |= one << np.uint64(bit)
+            for level in range(n):
+                below[level + 1] |= below[level]
+            for i in range(first, n):
+                earlier = (one << np.uint64(i - first)) - one if i < first + 64 else ~np.uint64(0)
+                less, up_to = below[unsigned(codes[j, i])], below[unsigned(codes[j, i] + 1)]
+                bits[j, 0, word], bits[j, 1, word] = less, earlier & (less | ~up_to)
                 word += 1
     return bits
 
 
 @kernel
 def _count_in_bits(left: Array, right: Array) -> Array:
-    sums = np.empty((len(left), len(right)))
-    for first in range(0, len(left), 8):  # a few that stay in the first cache
-        for j in range(len(right)):
-            for i in range(first, min(first + 8, len(left))):
-                sums[i, j] = _count(left[i, 0], left[i, 1], right[j, 0], right[j, 1])
+    sums = np.zeros((len(left), len(right)), np.int64)
+    for start in range(0, left.shape[2], _CACHED_WORDS):
+        words = slice(start, start + _CACHED_WORDS)
+        for first in range(0, len(left), 4):  # a few that stay in the first cache
+            for j in range(len(right)):
+                less, differs = right[j, 0][words], right[j, 1][words]
+                for i in range(first, min(first + 4, len(left))):
+                    sums[i, j] += _count(left[i, 0][words], left[i, 1][words], less, differs)
     return sums
 
 
 @step
-def _count(less: Array, greater: Array, also_less: Array, also_greater: Array) -> int:
+def _count(less: Array, differs: Array, also_less: Array, also_differs: Array) -> int:
     total = 0
     for w in range(len(less)):
-        total += signed(count_bits(less[w] & also_less[w] | greater[w] & also_greater[w]))
-        total -= signed(count_bits(less[w] & also_greater[w] | greater[w] & also_less[w]))
+        in_both = differs[w] & also_differs[w]
+        discordant = in_both & (less[w] ^ also_less[w])
+        total += signed(count_bits(in_both)) - 2 * signed(count_bits(discordant))
     return total
 
 

@@ -34,6 +34,12 @@ def entropy_table(n: int) -> EntropyTable:
     return EntropyTable(_tabulate(n, scale), scale)
 
 
+def log_factorials(n: int) -> tuple[Array, float]:
+    """Return log m! for m = 0..n in the same fixed point, and its scale."""
+    terms, scale = entropy_table(n)
+    return np.cumsum(terms // np.arange(n + 1).clip(1)), scale
+
+
 @kernel
 def _tabulate(n: int, scale: float) -> Array:
     logs = np.zeros(n + 1, np.int64)

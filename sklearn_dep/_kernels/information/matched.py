@@ -8,7 +8,7 @@ from ..._typing import Array
 from ..columns.ranks import dense_ranks
 from ..compiling.jit import kernel, signed, step, unsigned
 from .counting import marginal_sums
-from .entropy import entropy_table
+from .entropy import entropy_table, log_factorials
 
 Labelled: TypeAlias = tuple[Array, int]  # (variable, sample), and the number of bins
 
@@ -23,9 +23,8 @@ def surprise(a: Labelled, b: Labelled) -> Array:
 
     That is the formula of n I(a, b), with log m! in the place of m log m.
     """
-    table = entropy_table(a[0].shape[1])
-    log_factorials = np.cumsum(table.terms // np.arange(len(table.terms)).clip(1))
-    return _combine(a, b, _constant(a), log_factorials)[1] / table.scale
+    terms, scale = log_factorials(a[0].shape[1])
+    return _combine(a, b, _constant(a), terms)[1] / scale
 
 
 def informations(a: Labelled, b: Labelled, c: Labelled) -> tuple[Array, Array, Array]:

@@ -1,6 +1,6 @@
 """The searches for grids of MIC, TIC, ChiMIC and BackMIC."""
 
-from . import chimic, screen
+from . import chimic, floor, screen
 from .clumps import equipartition
 from .grids import best_labels, best_of_pair, raise_best, score_grids
 
@@ -9,6 +9,7 @@ __all__ = [
     "best_of_pair",
     "chimic",
     "equipartition",
+    "floor",
     "raise_best",
     "score_grids",
     "screen",

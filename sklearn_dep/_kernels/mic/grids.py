@@ -47,7 +47,10 @@ class Search(NamedTuple):
 @allocator
 def _new_search(terms: Array, plan: Array) -> Search:
     n = len(terms) - 1
-    max_rows, max_columns, max_clumps = plan[:, 0].max(), plan[:, 1].max(), plan[:, 2].max()
+    max_rows, max_columns, max_clumps = plan[0, 0], plan[0, 1], plan[0, 2]
+    for line in range(len(plan)):  # an array's own max takes a second to compile
+        max_rows, max_columns = max(max_rows, plan[line, 0]), max(max_columns, plan[line, 1])
+        max_clumps = max(max_clumps, plan[line, 2])
     n_cuts = min(max_clumps, n) + 1
     n_chunks = (max_columns - 2) // WIDTH + 1
     return Search(
@@ -71,7 +74,9 @@ def score_grids(source: Sorted, cut: Sorted, plan: Array) -> Array:
     through the plan's lines and, within each, from 2 columns up.
     """
     scores = np.zeros((*source.shape_against(cut), (plan[:, 1] - 1).sum()))
-    return _fill(source, cut, plan, scores, np.empty((0, 0, 0)))
+    by_partner = scores.reshape(len(scores), -1, scores.shape[-1])
+    _score_shapes(source, cut, plan, entropy_table(cut.codes.shape[1]).terms, by_partner)
+    return scores
 
 
 def raise_best(
@@ -83,18 +88,25 @@ def raise_best(
     """
     limits = np.full((*best.shape, len(plan)), np.inf) if bounds is None else bounds
     by_partner = np.ascontiguousarray(limits).reshape(len(best), -1, len(plan))
-    return _fill(source, cut, plan, np.array(best[..., None], order="C"), by_partner)[..., 0]
+    raised, terms = np.array(best, order="C"), entropy_table(cut.codes.shape[1]).terms
+    _raise_best(source, cut, plan, terms, raised.reshape(len(best), -1), by_partner, _long(plan))
+    return raised
 
 
-def _fill(source: Sorted, cut: Sorted, plan: Array, scores: Array, bounds: Array) -> Array:
-    by_partner = scores.reshape(len(scores), -1, scores.shape[-1])
-    _score_pairs(source, cut, plan, entropy_table(cut.codes.shape[1]).terms, by_partner, bounds)
-    return scores
+def _long(plan: Array) -> bool | None:
+    """Return None, by which numba leaves the search of many clumps out, if no line has many."""
+    return True if plan[0, 2] >= _MANY_CLUMPS else None
+
+
+def best_of_pair(codes: Array, n_levels: Array, plan: Array, terms: Array) -> float:
+    """Return the best planned grid of two variables, either way round, in one call."""
+    return _best_of_pair(codes, n_levels, plan, terms, _long(plan))
 
 
 @kernel
-def best_of_pair(codes: Array, n_levels: Array, plan: Array, terms: Array) -> float:
-    """Return the best planned grid of two variables, either way round, in one call."""
+def _best_of_pair(
+    codes: Array, n_levels: Array, plan: Array, terms: Array, long: bool | None
+) -> float:
     pair = Sorted(codes, n_levels, order_samples(codes, n_levels), False, False)
     search, best = _new_search(terms, plan), 0.0
     for line in range(len(plan)):
@@ -104,7 +116,7 @@ def best_of_pair(codes: Array, n_levels: Array, plan: Array, terms: Array) -> fl
                 n_clumps = find_clumps(
                     search.labels, n_rows, pair, 1 - i, plan[line, 2], search.clumps
                 )
-                best = _best_score(search, n_rows, n_clumps, plan[line, 1], best, True)
+                best = _best_score(search, n_rows, n_clumps, plan[line, 1], best, True, long)
     return best
 
 
@@ -115,44 +127,68 @@ def best_labels(source: Sorted, cut: Sorted, line: Array) -> tuple[Array, Array]
 
 
 @kernel
-def _score_pairs(
-    source: Sorted, cut: Sorted, plan: Array, terms: Array, scores: Array, bounds: Array
+def _score_shapes(source: Sorted, cut: Sorted, plan: Array, terms: Array, scores: Array) -> None:
+    search, shape = _new_search(terms, plan), 0
+    for line in range(len(plan)):
+        aim, max_columns, max_clumps = plan[line, 0], plan[line, 1], plan[line, 2]
+        for i in range(len(source.codes)):
+            n_rows = find_rows(source, i, aim, search.clumps.edges, search.labels)
+            for j in range(scores.shape[1] if n_rows > 1 else 0):
+                partner = i if source.matched else j
+                n_clumps = find_clumps(
+                    search.labels, n_rows, cut, partner, max_clumps, search.clumps
+                )
+                _score_columns(search, n_rows, n_clumps, max_columns)
+                for k in range(max_columns - 1):
+                    scores[i, j, shape + k] = max(search.scores[k], 0.0)
+        shape += max_columns - 1
+
+
+@kernel
+def _raise_best(
+    source: Sorted,
+    cut: Sorted,
+    plan: Array,
+    terms: Array,
+    best: Array,
+    bounds: Array,
+    long: bool | None,
 ) -> None:
-    """Raise one score for each shape or, if there are `bounds`, one for them all."""
-    search, best_only = _new_search(terms, plan), len(bounds) > 0
-    clumps, shape = search.clumps, 0
+    search = _new_search(terms, plan)
     for line in range(len(plan)):
         aim, max_columns, max_clumps = plan[line, 0], plan[line, 1], plan[line, 2]
         for i in range(len(source.codes)):
             n_rows = 0  # until a pair needs them
-            for j in range(scores.shape[1]):
-                if best_only and scores[i, j, 0] >= min(bounds[i, j, line], 1.0):
+            for j in range(best.shape[1]):
+                if best[i, j] >= min(bounds[i, j, line], 1.0):
                     continue
                 if n_rows == 0:
-                    n_rows = find_rows(source, i, aim, clumps.edges, search.labels)
+                    n_rows = find_rows(source, i, aim, search.clumps.edges, search.labels)
                 if n_rows < 2:
                     break
                 partner = i if source.matched else j
-                n_clumps = find_clumps(search.labels, n_rows, cut, partner, max_clumps, clumps)
-                if best_only:
-                    # A pair that has passed a close bound would pass the cheap one too.
-                    is_unbounded = bounds[i, j, line] == np.inf
-                    scores[i, j, 0] = _best_score(
-                        search, n_rows, n_clumps, max_columns, scores[i, j, 0], is_unbounded
-                    )
-                else:
-                    _score_columns(search, n_rows, n_clumps, max_columns)
-                    for k in range(max_columns - 1):
-                        scores[i, j, shape + k] = max(search.scores[k], 0.0)
-        shape += max_columns - 1
+                n_clumps = find_clumps(
+                    search.labels, n_rows, cut, partner, max_clumps, search.clumps
+                )
+                # A pair that has passed a close bound would pass the cheap one too.
+                may_skip = bounds[i, j, line] == np.inf
+                best[i, j] = _best_score(
+                    search, n_rows, n_clumps, max_columns, best[i, j], may_skip, long
+                )
 
 
 @step
 def _best_score(
-    search: Search, n_rows: int, n_clumps: int, max_columns: int, best: float, may_skip: bool
+    search: Search,
+    n_rows: int,
+    n_clumps: int,
+    max_columns: int,
+    best: float,
+    may_skip: bool,
+    long: bool | None,
 ) -> float:
     """Return the best score of any number of columns, or `best` if that is no worse."""
-    if n_rows == 2 and max_columns > WIDTH and n_clumps >= _MANY_CLUMPS:
+    if long is not None and n_rows == 2 and max_columns > WIDTH and n_clumps >= _MANY_CLUMPS:
         return _best_of_likely_cuts(search, n_clumps, max_columns, best)
     if may_skip and max_columns > 2 and best > 0:
         max_columns = columns_worth_trying(

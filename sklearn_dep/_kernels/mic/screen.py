@@ -34,20 +34,24 @@ class Products(NamedTuple):
     factors: Array  # (m,), no lanes: the part of a step that the column's size decides
 
 
-def upper_bounds(source: Sorted, cut: Sorted, plan: Array) -> Array:
-    """Return, for each pair and line of the plan, a score that none of its grids exceeds."""
+def upper_bounds(source: Sorted, cut: Sorted, plan: Array, is_wanted: Array | None = None) -> Array:
+    """Return a score that no grid exceeds for each wanted pair and line of the plan, else 0."""
     n, shape = source.codes.shape[1], source.shape_against(cut)
     lines = [aligned_zeros((n + 1, MEDIUM), np.float32) for _ in range(4)]
     best = aligned_zeros((plan[:, 1].max() + 1, n + 1, MEDIUM), np.float32)
     products = Products(lines[0], lines[1], lines[2], best, lines[3], np.empty(n, np.float32))
-    bounds = np.empty((math.prod(shape), len(plan)))
+    bounds = np.ones((math.prod(shape), len(plan)))
+    if is_wanted is not None:
+        bounds.reshape(is_wanted.shape)[...] = is_wanted
     _fill(source, cut, plan, products, bounds)
     return bounds.reshape(*shape, len(plan))
 
 
 @kernel
 def _fill(source: Sorted, cut: Sorted, plan: Array, products: Products, bounds: Array) -> None:
+    """Replace the bounds that are not 0."""
     n_sources, n = source.codes.shape
+    pairs = np.empty(len(bounds), np.int64)
     labels, edges = np.empty((n_sources, n), np.uint8), np.empty(n + 2, np.uint32)
     n_rows, offsets = np.empty(n_sources, np.int64), np.empty(n_sources)
     n_partners = 1 if source.matched else len(cut.codes)
@@ -57,22 +61,25 @@ def _fill(source: Sorted, cut: Sorted, plan: Array, products: Products, bounds: 
         for i in range(n_sources):
             n_rows[i] = find_rows(source, i, aim, edges, labels[i])
             offsets[i] = _bits_of_no_cut(edges, n_rows[i], aim) + math.log2(_FIRST)
-        for first in range(0, len(bounds), MEDIUM):
-            lanes = range(min(MEDIUM, len(bounds) - first))
+        n_pairs = 0
+        for pair in range(len(bounds)):
+            pairs[n_pairs] = pair
+            n_pairs += bounds[pair, line] != 0
+        for first in range(0, n_pairs, MEDIUM):
+            lanes = range(min(MEDIUM, n_pairs - first))
             for position in range(n + 1):
                 store(products.may_cut, (position, 0), _ones(products) * np.inf)
             for lane in lanes:
-                i, j = divmod(first + lane, n_partners)
+                i, j = divmod(pairs[first + lane], n_partners)
                 _set_lane(products, lane, labels[i], cut, i if source.matched else j)
             if max_columns == 2:
                 _best_of_one_cut(products, n_rows.max())
             else:
                 _best_products(products, max_columns)
             for lane in lanes:
-                i = (first + lane) // n_partners
-                bounds[first + lane, line] = _bound(
-                    products, lane, max_columns, n_rows[i], offsets[i]
-                )
+                pair = pairs[first + lane]
+                i = pair // n_partners
+                bounds[pair, line] = _bound(products, lane, max_columns, n_rows[i], offsets[i])
 
 
 @step

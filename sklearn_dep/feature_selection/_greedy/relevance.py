@@ -14,7 +14,7 @@ class Relevance:
     """Each column's merit against the target; until it is settled, an upper bound."""
 
     def __init__(self, engine: Engine, blocks: Blocks, X: Table, y: Table, ranking: str) -> None:
-        self.scores = engine.matrix(blocks, y)[:, 0]
+        self.scores = engine.against_target(X, y, blocks)
         self.evidence = Evidence(engine, X, y, is_target=True)
         self.settled = np.ones(len(X), dtype=bool)
         # A ceiling that luck can reach squeezes relevance, so redundancy must shrink alike.
