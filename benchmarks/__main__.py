@@ -12,6 +12,7 @@ from pathlib import Path
 SECTIONS = (
     "speed",
     "standard",
+    "jobs",
     "power",
     "reading",
     "scale",

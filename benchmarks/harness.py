@@ -6,7 +6,7 @@ import os
 import platform
 import re
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,6 +15,18 @@ import llvmlite.binding
 import numpy as np
 
 import sklearn_dep as sd
+
+KINDS = ("independent", "sine", "clipped", "counts")
+TIMING_HEADER = ["Task", "Ours", "Peer", "Peer's", "Worst ratio", "On", "Best ratio"]
+
+
+class Timing(NamedTuple):
+    """The seconds that we and a peer take for a task."""
+
+    task: str
+    peer: str
+    ours: float
+    theirs: float
 
 
 def describe_machine() -> str:
@@ -62,13 +74,31 @@ def extra_megabytes(call: Callable[[], Any]) -> float:
 
 
 def make_columns(kind: str, n: int, n_columns: int) -> np.ndarray:
-    """Return independent columns, or x beside noisy sines of it in several phases."""
+    """Return one of `KINDS`: independent columns, or x beside noisy sines of it in several phases.
+
+    "clipped" puts a floor under up to half of each sine, and "counts" are drawn from them.
+    """
     rng = np.random.default_rng(0)
     X = rng.random((n, n_columns))
-    if kind == "sine":
+    if kind != "independent":
         X[:, 1:] = np.sin(4 * np.pi * X[:, :1] + 2 * np.pi * rng.random(n_columns - 1))
         X[:, 1:] += 0.3 * rng.normal(size=(n, n_columns - 1))
+    if kind == "clipped":
+        return np.maximum(X, rng.uniform(-2, 0, n_columns))
+    if kind == "counts":
+        return rng.poisson(np.exp(X + rng.uniform(-1, 4, n_columns))).astype(float)
     return X
+
+
+def worst_of_kinds(contest: Callable[[str], Iterable[Timing]]) -> Iterator[list[str]]:
+    """Run a contest on each kind of data, and yield each task's row where our lead is least."""
+    by_kind = {kind: list(contest(kind)) for kind in KINDS}
+    for timings in zip(*by_kind.values(), strict=True):
+        leads = [timing.theirs / timing.ours for timing in timings]
+        worst = int(np.argmin(leads))
+        task, peer, ours, theirs = timings[worst]
+        times = [duration(ours), peer, duration(theirs)]
+        yield [task, *times, f"{leads[worst]:,.1f}x", KINDS[worst], f"{max(leads):,.1f}x"]
 
 
 class DataSet(NamedTuple):

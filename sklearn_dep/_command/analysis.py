@@ -88,7 +88,7 @@ def _test_and_choose(found: Analysis, design: Design, options: Namespace, log: L
         X = values.for_measures(study.X, design, normalizer, log)
         found.genes = rank_genes(X, study, design, result, options.measure, log)
     with log.step("Choosing a gene panel"):
-        found.panel = choose_panel(X, study, design, options.panel, log)
+        found.panel = choose_panel(X, study, design, options, log)
 
 
 def _describe_clusters(found: Analysis, options: Namespace, log: Log) -> None:

@@ -1,5 +1,6 @@
 """A few genes that predict the target together."""
 
+from argparse import Namespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,8 @@ from .log import Log, Skipped, counted
 from .study import Study
 
 _USUAL_SIZE, _FOLDS, _ROWS_FOR_INTERACTIONS, _MOST_SCANNED = 10, 5, 150, 2000
+# More rows hardly change ten picks, and more halves of a large table take minutes.
+_MOST_ROWS, _VALUES_OF_HALVES = 3000, 5 * 10**7
 _MIN_SUBJECTS = 3  # of a class, so that every fold still learns from two
 _STEADY_PANEL = 0.5  # of the stability: above it, two half-studies share most of their genes
 
@@ -36,15 +39,19 @@ class Panel(NamedTuple):
     n_folds: int
 
 
-def choose_panel(X: Any, study: Study, design: Design, size: int | str | None, log: Log) -> Panel:
+def choose_panel(X: Any, study: Study, design: Design, options: Namespace, log: Log) -> Panel:
     """Choose the genes, and cross-validate the choosing together with a linear model."""
-    is_kept, n_folds = _rows_and_folds(design, log)
+    size, (is_kept, n_folds) = options.panel, _rows_and_folds(design, log)
+    if is_kept.sum() > _MOST_ROWS and options.measure is None:
+        is_kept = _some_of(is_kept, design)
+        log.note(f"The panel is from {is_kept.sum():,} of the samples, drawn at random.")
     X, design = take_rows(X, np.flatnonzero(is_kept)), design.where(is_kept)
     y = np.unique(design.values, return_inverse=True)[1] if design.has_classes else design.values
     given = {"groups": design.subjects, "covariates": design.covariates}
     given = {name: value for name, value in given.items() if value is not None}
     folds = _splitter(design, n_folds)
     selector = _new_selector(design, folds, size, log)
+    selector.set_params(n_halves=int(np.clip(_VALUES_OF_HALVES // np.prod(X.shape), 2, 10)))
     metric = "balanced_accuracy" if design.has_classes else "r2"
     try:
         score = selector.fit(X, y, **given).cv_results_["mean_test_score"][0]
@@ -82,6 +89,16 @@ def _rows_and_folds(design: Design, log: Log) -> tuple[Array, int]:
     return is_kept, int(min(_FOLDS, n_units[is_kept].min()))
 
 
+def _some_of(is_kept: Array, design: Design) -> Array:
+    """Draw the rows so that each class, and each subject in it, gives its first ones in turn."""
+    rows = np.random.default_rng(0).permutation(np.flatnonzero(is_kept))
+    groups = [design.values[rows] if design.has_classes else np.zeros(len(rows))]
+    if design.subjects is not None:
+        groups.append(design.subjects.to_numpy()[rows])
+    turns = pd.Series(rows).groupby(groups).cumcount()
+    return np.isin(np.arange(len(is_kept)), rows[np.argsort(turns, kind="stable")[:_MOST_ROWS]])
+
+
 def _splitter(design: Design, n_folds: int) -> Any:
     if design.subjects is None:
         kind = StratifiedKFold if design.has_classes else KFold
@@ -95,8 +112,9 @@ def _new_selector(design: Design, folds: Any, size: int | str | None, log: Log) 
         max_scanned=_MOST_SCANNED,
         target=design.kind,
         nan_policy="omit",
+        n_jobs=-1,  # here and not over the folds, each of which copies its rows
     )
-    selector = SelectorCV(greedy, cv=folds, n_jobs=-1, verbose=log.verbose)
+    selector = SelectorCV(greedy, cv=folds, verbose=log.verbose)
     return selector if size == "auto" else selector.set_params(sizes=[size or _USUAL_SIZE])
 
 
@@ -104,7 +122,7 @@ def _nested_score(
     selector: SelectorCV, X: Any, y: Array, given: dict[str, Any], design: Design, metric: str
 ) -> float:
     """Choose the size anew in each fold, since the best of many sizes' scores is too good."""
-    inner = SelectorCV(selector.selector, cv=selector.cv.n_splits - 1, n_halves=0, n_jobs=-1)
+    inner = SelectorCV(selector.selector, cv=selector.cv.n_splits - 1, n_halves=0)
     model = LogisticRegression(max_iter=1000) if design.has_classes else Ridge()
     filling = FunctionTransformer(as_dense), SimpleImputer(keep_empty_features=True)
     scores = cross_val_score(

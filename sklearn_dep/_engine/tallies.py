@@ -31,7 +31,7 @@ class Tallies:
 
     def __init__(self, X: Table, codes: Array) -> None:
         self.X, self.codes, self.sizes = X, codes, np.bincount(codes)
-        self.kept_orders: dict[Any, Array] = {}  # in which nulls keep what all the classes share
+        self.kept_orders: dict[Any, Any] = {}  # in which nulls keep what all the classes share
         self._binned: dict[str, Binned] = {}
 
     @staticmethod
@@ -54,10 +54,11 @@ class Tallies:
         codes: Array = self.codes.astype(counting.label_dtype(len(self.sizes)))
         zeros = np.zeros((n_columns, 2), np.int64)
         labels = runs.Labels(firsts, np.empty(matrix.nnz, codes.dtype), zeros, self.sizes)
+        dtype = np.float32 if matrix.dtype == np.float32 else np.float64
         for columns in _alike_in_length(lengths):
             part = matrix[:, columns]
             is_entry = np.arange(lengths[columns[0]] + 1) < lengths[columns, None]
-            values, classes = np.zeros(is_entry.shape), np.zeros(is_entry.shape, codes.dtype)
+            values, classes = np.zeros(is_entry.shape, dtype), np.zeros(is_entry.shape, codes.dtype)
             values[is_entry], classes[is_entry] = part.data, codes[part.indices]
             ranks = dense_ranks(values)[0]
             runs.sort_entries(columns, ranks, classes, len(codes), found, labels)

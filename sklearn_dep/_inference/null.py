@@ -5,7 +5,7 @@ Columns are sorted before they are shuffled. That keeps the order of the rows ou
 result, and lets all pairs with the same two patterns of ties share one null.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -78,18 +78,13 @@ class Null:
         members = group_equal(np.arange(len(X)) if binned is None else binned.kinds)
         for batch in batches(len(members), _BATCH_SCORES // self.n_shuffles):
             null = TalliedNull(tally, measure, np.array([each[0] for each in members[batch]]))
-            scores = null.scores(self.n_shuffles, self._stream(X.n_samples))[null.kinds]
+            scores = null.of_new_shuffles(self.n_shuffles, self._seed)  # in the order of kinds
             yield Nulls(members[batch], scores[:, None])
 
     def of_tally(self, tally: Tally, columns: Array | None) -> tuple[Array, Array]:
         """Return the distinct nulls of some columns, or of an untied one, and each column's."""
-        shared, null = tally.of_all, TalliedNull(tally, self._engines[0].measure, columns)
-        key = self._seed, self.n_shuffles
-        if key not in shared.kept_orders:
-            orders = self._stream(len(shared.codes))(slice(0, self.n_shuffles))
-            shared.kept_orders[key] = np.ascontiguousarray(orders, np.int32)
-        kept = shared.kept_orders[key]
-        return null.scores(self.n_shuffles, lambda batch: kept[:, batch]), null.kinds
+        null = TalliedNull(tally, self._engines[0].measure, columns)
+        return null.of_kept_shuffles(self.n_shuffles, self._seed), null.kinds
 
     def within_strata(self, X: Table, y: Table, strata: Array) -> Iterator[Nulls]:
         """Yield each column's null, with y shuffled within strata among its complete rows."""
@@ -125,11 +120,6 @@ class Null:
     def decoys(self, table: Table, generator: np.random.Generator) -> Table:
         """Return a table like this one, in which no two columns depend on each other."""
         return shuffled_apart(table, generator)
-
-    def _stream(self, n_samples: int) -> Callable[[slice], Array]:
-        """Return a source of the shuffles as (position, shuffle), one batch after another."""
-        generator = self.generator()
-        return lambda batch: free_shuffles(batch.stop - batch.start, n_samples, generator).T
 
     def _of_complete_pairs(self, pairs: ListedPairs) -> Iterator[Nulls]:
         if len(self._engines) == 1 and not self._rank_based:

@@ -3,16 +3,17 @@
 Its shuffles and its scores are those that `Null` gives for the same columns.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from .._engine import Tally, batches
-from .._kernels import runs
+from .._kernels import counting, runs
 from .._typing import Array
 from ..measures import Measure, TableScore
+from .shuffles import ShuffleStream
 
-_BATCH_COUNTS = 2**21
+_BATCH_COUNTS = 2**20
 
 
 class TalliedNull:
@@ -21,6 +22,7 @@ class TalliedNull:
     def __init__(self, tally: Tally, measure: Measure, columns: Array | None) -> None:
         """With no `columns`, take one untied column."""
         self._tally, self._n = tally, int(tally.sizes.sum())
+        self._sizes = np.sort(tally.sizes)  # as `in_order` sorts classes before they are shuffled
         self._binned = tally.of_all.binned(measure)
         if columns is None:
             self._of_an_untied_column()
@@ -31,10 +33,34 @@ class TalliedNull:
             distinct, self.kinds = np.unique(self._binned.kinds[columns], return_inverse=True)
             self._edges = [edges[distinct] for edges in self._binned.distinct_edges]
 
-    def scores(self, n_shuffles: int, orders_of: Callable[[slice], Array]) -> Array:
-        """Return (kind of column, shuffle). `orders_of` gives a batch as (position, shuffle)."""
-        scores = np.empty((self.kinds.max() + 1, n_shuffles))
-        for batch, below in self._running_counts(n_shuffles, orders_of):
+    def of_new_shuffles(self, n_shuffles: int, seed: int) -> Array:
+        """Return (kind of column, shuffle), drawing a batch of shuffles at a time."""
+        sizes, stream = self._sizes, ShuffleStream(seed)
+        classes: Array = np.repeat(
+            np.arange(len(sizes), dtype=counting.label_dtype(len(sizes))), sizes
+        )
+        parts = (stream.shuffled(classes, b.stop - b.start).T for b in self._batches(n_shuffles))
+        return self._scores(n_shuffles, parts, bounds=np.unique(classes)[1:])
+
+    def of_kept_shuffles(self, n_shuffles: int, seed: int) -> Array:
+        """Do the same with a few shuffles, which the tallies keep for the other classes."""
+        kept, key = self._tally.of_all.kept_orders, (seed, n_shuffles, len(self._sizes))
+        if key not in kept:
+            stream, rows = ShuffleStream(seed), np.arange(self._n, dtype=np.int32)
+            counts = (batch.stop - batch.start for batch in self._batches(n_shuffles))
+            kept[key] = [np.ascontiguousarray(stream.shuffled(rows, count).T) for count in counts]
+        return self._scores(n_shuffles, kept[key], np.cumsum(self._sizes[:-1]).astype(np.int32))
+
+    def _batches(self, n_shuffles: int) -> Iterator[slice]:
+        return batches(n_shuffles, _BATCH_COUNTS // (self._n * (len(self._sizes) - 1)))
+
+    def _scores(self, n_shuffles: int, parts: Iterable[Array], bounds: Array) -> Array:
+        """Score each (position, shuffle) of values, which `bounds` divide into the classes."""
+        scores, below = np.empty((self.kinds.max() + 1, n_shuffles)), np.empty((0, 0, 0), np.int32)
+        for batch, part in zip(self._batches(n_shuffles), parts, strict=True):
+            if below.shape[2] != part.shape[1]:
+                below = np.zeros((self._n + 1, len(bounds), part.shape[1]), np.int32)
+            runs.running_counts(np.ascontiguousarray(part), bounds, below)
             if self._binned is None:
                 sums = runs.shuffled_rank_sums(self._runs, below)
                 scores[:, batch] = np.abs(self._tally.correlations(sums, self._squares[:, None]))
@@ -48,19 +74,6 @@ class TalliedNull:
         self._squares, self.kinds = np.array([(n**3 - n) / 3]), np.array([0])
         if self._binned is not None:
             self._edges = [runs.bin_edges(self._runs, *b) for b in self._binned.score.binnings]
-
-    def _running_counts(
-        self, n_shuffles: int, orders_of: Callable[[slice], Array]
-    ) -> Iterator[tuple[slice, Array]]:
-        # The classes are sorted by their size before they are shuffled, as in `in_order`.
-        bounds = np.cumsum(np.sort(self._tally.sizes)[:-1]).astype(np.int32)
-        below = np.empty((0, 0, 0), np.int32)
-        for batch in batches(n_shuffles, _BATCH_COUNTS // (self._n * len(bounds))):
-            orders = np.ascontiguousarray(orders_of(batch), np.int32)
-            if below.shape[2] != orders.shape[1]:
-                below = np.zeros((self._n + 1, len(bounds), orders.shape[1]), np.int32)
-            runs.running_counts(orders, bounds, below)
-            yield batch, below
 
     def _of_tables(self, score: TableScore, below: Array) -> Array:
         best, of_classes = np.zeros(()), score.terms[self._tally.sizes].sum()

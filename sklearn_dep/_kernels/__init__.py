@@ -6,6 +6,7 @@ from .columns import gaps, runs, scaling
 from .columns.levels import Sorted, look_up_ranks, sample_orders
 from .columns.offsets import from_least
 from .columns.ranks import MISSING, dense_ranks
+from .columns.shuffling import shuffle_lines
 from .compiling.caching import cache_by_size
 from .compiling.lanes import WIDE
 from .correlation import distance, kendall, schweizer_wolff, xi
@@ -37,5 +38,6 @@ __all__ = [
     "sample_orders",
     "scaling",
     "schweizer_wolff",
+    "shuffle_lines",
     "xi",
 ]

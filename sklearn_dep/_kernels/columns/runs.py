@@ -184,8 +184,8 @@ def _add_cell(sums: Array, label: int, count: int, size: int, terms: Array) -> N
 def running_counts(orders: Array, bounds: Array, below: Array) -> None:
     """Fill ``below[p, c, s]``: in shuffle s, the samples before position p up to class c.
 
-    `orders` is (position, shuffle), of samples that are sorted by class, and class c ends
-    at ``bounds[c]``. The last class needs no count.
+    `orders` is (position, shuffle), and its values under ``bounds[c]`` are of the classes up
+    to c. The last class needs no count.
     """
     for position in range(len(orders)):
         samples = orders[position]
@@ -209,6 +209,11 @@ def shuffled_term_sums(edges: Array, below: Array, terms: Array) -> Array:
 
 @step
 def _add_bin(sums: Array, low: Array, high: Array, size: int, terms: Array) -> None:
+    if len(low) == 1:  # two classes need no inner loop
+        for s in range(len(sums)):
+            first = keep_scalar(signed(high[0, s] - low[0, s]))
+            sums[s] += terms[unsigned(first)] + terms[unsigned(size - first)]
+        return
     for s in range(len(sums)):
         total = earlier = 0
         for c in range(len(low)):

@@ -38,7 +38,7 @@ def words_of_a_pair(n: int) -> int:
 def concordance(left: Compared, right: Compared) -> Array:
     """Return concordant minus discordant pairs, for all or for matched variables."""
     if not left.ranked.matched and _are_bits_cheaper(left.ranked.codes, right.ranked.codes):
-        return _concordance_in_bits(left.ranked.codes, right.ranked.codes)
+        return _concordance_in_bits(left, right)
     shape = left.ranked.shape_against(right.ranked)
     sums = np.zeros((shape[0], 1) if left.ranked.matched else shape)
     _count_in_tree(left.ranked, right.ranked, new_tree(left.ranked.codes.shape[1]), sums)
@@ -58,14 +58,22 @@ def _are_bits_cheaper(left: Array, right: Array) -> bool:
     return n_words * (1 + making) < _WORDS_OF_A_SAMPLE * n
 
 
-def _concordance_in_bits(left: Array, right: Array) -> Array:
-    n_words = _count_words(left.shape[1])
-    sums, width = np.empty((len(left), len(right))), _BATCH_WORDS // n_words
-    for i in range(0, len(left), width):
-        of_left = _bits(left[i : i + width], n_words)
-        for j in range(0, len(right), width):
-            of_right = _bits(right[j : j + width], n_words)
-            sums[i : i + width, j : j + width] = _count_in_bits(of_left, of_right)
+def _concordance_in_bits(left: Compared, right: Compared) -> Array:
+    """Count the pairs that both variables tell apart, less twice the discordant ones."""
+    one, other = left.ranked.codes, right.ranked.codes
+    n, n_words = one.shape[1], _count_words(one.shape[1])
+    sums, width = np.empty((len(one), len(other))), _BATCH_WORDS // n_words
+    for rows in (slice(i, i + width) for i in range(0, len(one), width)):
+        of_left = _bits(one[rows], n_words)
+        for columns in (slice(j, j + width) for j in range(0, len(other), width)):
+            if left is right and columns.start < rows.start:
+                sums[rows, columns] = sums[columns, rows].T
+                continue
+            # Unless both have ties, the first count is known.
+            are_tied = left.ranked.n_levels[rows] < n, right.ranked.n_levels[columns] < n
+            known = np.minimum.outer(left.untied_pairs[rows], right.untied_pairs[columns])
+            counted = _count_in_bits(of_left, _bits(other[columns], n_words), *are_tied)
+            sums[rows, columns] = np.where(np.outer(*are_tied), 0, known) + counted
     return sums
 
 
@@ -91,7 +99,7 @@ def _bits(codes: Array, n_words: int) -> Array:
 
 
 @kernel
-def _count_in_bits(left: Array, right: Array) -> Array:
+def _count_in_bits(left: Array, right: Array, left_is_tied: Array, right_is_tied: Array) -> Array:
     sums = np.zeros((len(left), len(right)), np.int64)
     for start in range(0, left.shape[2], _CACHED_WORDS):
         words = slice(start, start + _CACHED_WORDS)
@@ -99,8 +107,21 @@ def _count_in_bits(left: Array, right: Array) -> Array:
             for j in range(len(right)):
                 less, differs = right[j, 0][words], right[j, 1][words]
                 for i in range(first, min(first + 4, len(left))):
-                    sums[i, j] += _count(left[i, 0][words], left[i, 1][words], less, differs)
+                    own_less, own_differs = left[i, 0][words], left[i, 1][words]
+                    if left_is_tied[i] and right_is_tied[j]:
+                        sums[i, j] += _count(own_less, own_differs, less, differs)
+                    else:
+                        in_both = own_differs if left_is_tied[i] else differs
+                        sums[i, j] -= 2 * _count_discordant(own_less, less, in_both)
     return sums
+
+
+@step
+def _count_discordant(less: Array, also_less: Array, in_both: Array) -> int:
+    total = 0
+    for w in range(len(less)):
+        total += signed(count_bits(in_both[w] & (less[w] ^ also_less[w])))
+    return total
 
 
 @step

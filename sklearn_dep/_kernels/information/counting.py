@@ -13,6 +13,7 @@ from .entropy import entropy_table
 # A table costs one popcount a cell for 64 samples, or one count a sample.
 _MAX_PLANES = 32
 _MAX_PLANE_CELLS = 400
+_SAMPLES_OF_A_CELL = 100  # from there on, a whole table is small beside its samples
 _CHUNK = 256
 
 
@@ -53,6 +54,8 @@ def mutual_information(left: Binned, right: Binned) -> Array:
     few_cells = left.n_bins * right.n_bins <= _MAX_PLANE_CELLS
     if few_cells and left.planes is not None and right.planes is not None:
         joint = _joint_sums_of_planes(left.planes, right.planes, terms)
+    elif _SAMPLES_OF_A_CELL * left.n_bins * right.n_bins <= left.labels.shape[1]:
+        joint = _joint_sums_of_tall(left.labels, left.n_bins, right.labels, right.n_bins, terms)
     else:
         joint = joint_sums(left.labels, left.n_bins, right.labels, right.n_bins, terms)
     joint += (terms[-1] - left.term_sums)[:, None]
@@ -87,6 +90,24 @@ def joint_sums(left: Array, n_left: int, right: Array, n_right: int, terms: Arra
             for label in range(n_left):
                 samples = order[edges[label] : edges[label + 1]]
                 sums[i, j] += _row_sum(right[j], samples, counts, terms)
+    return sums
+
+
+@kernel
+def _joint_sums_of_tall(
+    left: Array, n_left: int, right: Array, n_right: int, terms: Array
+) -> Array:
+    """Do the same with a whole table at once, so that the samples are read in their order."""
+    sums = np.zeros((len(left), len(right)), np.int64)
+    counts = np.zeros((n_left, n_right), np.uint32)
+    for i in range(len(left)):
+        for j in range(len(right)):
+            for sample in range(left.shape[1]):
+                counts[unsigned(left[i, sample]), unsigned(right[j, sample])] += 1
+            for a in range(n_left):
+                for b in range(n_right):
+                    sums[i, j] += terms[counts[a, b]]
+                    counts[a, b] = 0
     return sums
 
 

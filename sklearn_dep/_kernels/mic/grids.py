@@ -138,7 +138,10 @@ def _score_shapes(source: Sorted, cut: Sorted, plan: Array, terms: Array, scores
                 n_clumps = find_clumps(
                     search.labels, n_rows, cut, partner, max_clumps, search.clumps
                 )
-                _score_columns(search, n_rows, n_clumps, max_columns)
+                if max_columns == 3:
+                    _score_three_columns(search, n_rows, n_clumps)
+                else:
+                    _score_columns(search, n_rows, n_clumps, max_columns)
                 for k in range(max_columns - 1):
                     scores[i, j, shape + k] = max(search.scores[k], 0.0)
         shape += max_columns - 1
@@ -232,6 +235,23 @@ def _score_columns(search: Search, n_rows: int, n_clumps: int, max_columns: int)
         for columns in range(2, max_columns + 1):
             information = search.latest[0] - search.latest[columns - 1]
             search.scores[columns - 2] = normalise(information, min(columns, n_rows), terms)
+
+
+@step
+def _score_three_columns(search: Search, n_rows: int, n_clumps: int) -> None:
+    """Do the same for at most three, where the last column can only end at the last cut."""
+    clumps, terms, before = search.clumps, search.terms, search.costs
+    whole = of_two = of_three = column_cost(clumps, n_rows, signed(0), n_clumps, terms)
+    for cut in range(1, n_clumps):
+        before[cut] = least = column_cost(clumps, n_rows, signed(0), cut, terms)
+        for start in range(1, cut):
+            least = min(
+                least, before[unsigned(start)] + column_cost(clumps, n_rows, start, cut, terms)
+            )
+        after = column_cost(clumps, n_rows, cut, n_clumps, terms)
+        of_two, of_three = min(of_two, before[cut] + after), min(of_three, least + after)
+    search.scores[0] = normalise(whole - of_two, signed(2), terms)
+    search.scores[1] = normalise(whole - of_three, min(n_rows, 3), terms)
 
 
 @step
