@@ -98,6 +98,9 @@ class TargetStatistics:
                 self._sums[:, new[batch]] = self._sums_of_squares(self._X.take(new[batch]))
         self._known[new] = True
         of_ranks, explained, residual = self._sums[:, columns]
+        # What is exactly 0 on paper must tie, in whatever order it was summed.
+        of_ranks[of_ranks < _NEGLIGIBLE_SQUARES * self._X.n_samples] = 0
+        explained[explained < _NEGLIGIBLE_SQUARES * residual] = 0
         # An F statistic whose variance has a floor: few samples can agree by luck.
         for tie in [slice(None)] if ties is None else group_positions(ties):
             explained[tie] /= residual[tie] + _typical(residual[tie])

@@ -20,7 +20,7 @@ _FEW_READS, _CONSTANT, _FEW_VALUES = "too few reads", "constant", "too few value
 # Most real effects are shifts, so that test gets most of the level.
 _SHIFT_WEIGHT, _SHAPE_WEIGHT = 0.8, 0.2
 # Small blocks stay in the cache. Each has its own random numbers, so seeded results follow this.
-_BLOCK_VALUES = 2**16
+_BLOCK_VALUES, _MIN_BLOCK_GENES = 2**16, 10
 _SECONDS_PER_VALUE = 1e-7
 
 
@@ -66,7 +66,7 @@ def run_gene_tests(
     means, detected = np.empty((2, n_genes, len(groups)))
     shape_pvalues = np.full(n_genes, np.nan)
 
-    blocks = list(batches(n_genes, _BLOCK_VALUES // n_rows))
+    blocks = list(batches(n_genes, max(_BLOCK_VALUES // n_rows, _MIN_BLOCK_GENES)))
     summarise = functools.partial(_summarise, design, groups, shape_test, seed)
     tasks = ((genes.start, study.of_genes(genes)) for genes in blocks)
     summaries = scheduler.map(summarise, tasks, _SECONDS_PER_VALUE * n_rows * n_genes)
