@@ -89,4 +89,11 @@ def _values_of(data: pd.DataFrame) -> Any:
     )
     if (j := table.first_infinite()) is not None:
         raise ValueError(f"the gene {data.columns[j]!r} has an infinite value; correct it.")
-    return X.astype(float, copy=False)
+    return X.astype(float, copy=False) if sparse.issparse(X) else _compact(X)
+
+
+def _compact(X: Array) -> Array:
+    """Halve the memory of counts, which float32 holds exactly. Every step computes in float64."""
+    with np.errstate(over="ignore"):
+        narrow = X.astype(np.float32)
+    return narrow if np.array_equal(narrow, X) else X.astype(float, copy=False)
