@@ -170,6 +170,14 @@ class TalliedClasses(Table):
 
     tally: Any = None
 
+    def on_rows(self, rows: Array) -> Table:
+        """Return some of the rows, for which the tally no longer holds."""
+        return self.take([0]).on_rows(rows)
+
+    def reordered(self, orders: Array) -> Table:
+        """Return the rows in another order, for which the tally no longer holds."""
+        return self.take([0]).reordered(orders)
+
 
 def tally_of(X: Table, y: Table, measure: Measure | None = None) -> Tally | None:
     """Return the tally of these two tables, if there is one, and it can score any measure given."""
