@@ -91,20 +91,23 @@ class TargetStatistics:
     def __call__(self, columns: Array, ties: Array | None = None) -> Array:
         """Return both statistics. Each of the numbered `ties` has its own floor."""
         new = columns[~self._known[columns]]
+        self._known[new] = True
         if (tally := tally_of(self._X, self._y)) is not None:
             self._sums[:, new] = tally.sums_of_squares(new)
-        else:
-            for batch in column_batches(len(new), self._X.n_samples):
-                self._sums[:, new[batch]] = self._sums_of_squares(self._X.take(new[batch]))
-        self._known[new] = True
+            new = new[self._are_only_rounding(new)]
+        for batch in column_batches(len(new), self._X.n_samples):
+            self._sums[:, new[batch]] = self._sums_of_squares(self._X.take(new[batch]))
         of_ranks, explained, residual = self._sums[:, columns]
-        # What is exactly 0 on paper must tie, in whatever order it was summed.
-        of_ranks[of_ranks < _NEGLIGIBLE_SQUARES * self._X.n_samples] = 0
-        explained[explained < _NEGLIGIBLE_SQUARES * residual] = 0
         # An F statistic whose variance has a floor: few samples can agree by luck.
         for tie in [slice(None)] if ties is None else group_positions(ties):
             explained[tie] /= residual[tie] + _typical(residual[tie])
         return np.array([of_ranks, explained])
+
+    def _are_only_rounding(self, columns: Array) -> Array:
+        """Rounding orders sums that are 0 on paper, so those must be summed as dense ones are."""
+        of_ranks, explained, residual = self._sums[:, columns]
+        is_zero = (of_ranks == 0) | (explained < _NEGLIGIBLE_SQUARES * residual)
+        return is_zero & (residual > 0)
 
     def _sums_of_squares(self, table: Table) -> Array:
         ranked, values = table.rank(), _centred(table)
