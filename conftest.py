@@ -8,6 +8,8 @@ from hypothesis import HealthCheck, settings
 
 matplotlib.use("Agg")
 os.environ["MPLBACKEND"] = "Agg"  # for subprocesses
+# The parallel workers inherit this. They fill the cores already, and more threads only wait.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 settings.register_profile(
     "seeded",

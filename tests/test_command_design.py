@@ -8,10 +8,16 @@ from scipy import sparse
 
 import sklearn_dep as sd
 from sklearn_dep.__main__ import main
-from sklearn_dep._command import analysis
+from sklearn_dep._command import analysis, run
 
 from .cases import counts, gene_means
 from .test_command import marked_counts
+
+
+@pytest.fixture(autouse=True)
+def no_pictures(monkeypatch):
+    """They take most of a small study's time, and other tests draw them."""
+    monkeypatch.setattr(run, "draw_all", lambda found, folder: {})
 
 
 def test_covariates_give_the_librarys_result(command):

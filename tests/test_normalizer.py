@@ -143,7 +143,7 @@ def test_labels_infinity_and_negative_counts_are_refused():
 @pytest.mark.parametrize("y", [np.repeat(["a", "b", "c"], 4), np.repeat([0.5, 1.5, 2.5], 4)])
 def test_thinning_takes_out_the_depth_that_follows_the_target(form, y):
     depths = np.repeat([4, 2, 1], 4) * np.tile([1, 1.5], 6)
-    X = form(np.random.default_rng(0).poisson(50 * depths[:, None], (12, 500)))
+    X = form(np.random.default_rng(0).poisson(np.outer(depths, np.linspace(1, 99, 1000))))
     total = X.sum()
     kept = sd.thin_counts(X, y)
     assert type(kept) is type(X)
