@@ -16,7 +16,8 @@ import numpy as np
 
 import sklearn_dep as sd
 
-KINDS = ("independent", "sine", "clipped", "counts")
+UNTIED = ("independent", "sine")
+KINDS = (*UNTIED, "clipped", "counts")
 TIMING_HEADER = ["Task", "Ours", "Peer", "Peer's", "Worst ratio", "On", "Best ratio"]
 
 

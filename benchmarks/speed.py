@@ -16,6 +16,7 @@ import sklearn_dep as sd
 
 from .harness import (
     TIMING_HEADER,
+    UNTIED,
     Timing,
     import_peer,
     load_widest,
@@ -106,7 +107,7 @@ def against_mrmrs(peer: Any, X: np.ndarray, y: np.ndarray, kind: str) -> Rows:
 def against_mrmr_selection(peer: Any, X: np.ndarray, y: np.ndarray, kind: str) -> Rows:
     import pandas as pd
 
-    is_as_given, X = kind not in ("clipped", "counts"), as_kind(X, kind)
+    is_as_given, X = kind in UNTIED, as_kind(X, kind)
     frame, labels = pd.DataFrame(X.astype(float)), pd.Series(y)
     theirs = partial(peer.mrmr_classif, frame, labels, 10, n_jobs=1, show_progress=False)
     times, (_, picked) = race(partial(sd.MRMRSelector(k=10).fit, X, y), theirs, rounds=1)
@@ -127,7 +128,8 @@ def against_dense_numpy(kind: str) -> Rows:
     variables = make_columns(kind, 1000, 3).T
     ours = partial(sd.copula_entropy, *variables, estimator="empirical")
     times, values = race(ours, partial(dense_empirical, variables))
-    assert_allclose(*values, atol=1e-6)
+    if kind in UNTIED:  # the dense formula has no rule for ties
+        assert_allclose(*values, atol=1e-6)
     yield Timing("Empirical copula entropy, 3-D, n = 1,000", "dense NumPy", *times)
 
 

@@ -15,6 +15,7 @@ import sklearn_dep as sd
 
 from .harness import (
     TIMING_HEADER,
+    UNTIED,
     Timing,
     duration,
     import_peer,
@@ -23,8 +24,6 @@ from .harness import (
     race,
     worst_of_kinds,
 )
-
-UNTIED = ("independent", "sine")
 
 
 def absolute_tau(x: np.ndarray, y: np.ndarray) -> float:
