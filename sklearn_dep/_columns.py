@@ -95,8 +95,8 @@ class Columns:
 
     def sorted(self, matched: bool = False) -> Sorted:
         """Return the codes with ``orders``, each variable's samples in increasing order."""
-        orders = sample_orders(self.codes, self.n_levels)
-        return Sorted(self.codes, self.n_levels, orders, not self.has_order, matched)
+        orders, edges = sample_orders(self.codes, self.n_levels)
+        return Sorted(self.codes, self.n_levels, orders, edges, not self.has_order, matched)
 
     def standardised(self) -> Array:
         """Return the values as floats of mean 0 and variance 1; labels give their codes.

@@ -62,7 +62,7 @@ def _assign(samples: Samples, centers: Array, center: str, previous: State | Non
     """Assign the samples, moving each empty cluster's centre to a distant sample."""
     profiles, rows = samples.profiles(center), samples.distinct[0]
     centers = centers.astype(np.result_type(centers, profiles))
-    if previous is not None and samples.can_prune:
+    if previous is not None and samples.can_prune and not samples.knows(centers):
         distances = samples.nearest_distances(centers, previous.nearest)
     else:
         distances = samples.distances(centers)

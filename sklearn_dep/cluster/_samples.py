@@ -30,11 +30,23 @@ class Samples:
         self.signed = signed
         self._engine = Engine(with_sign(measure, signed), scheduler, table.has_gaps)
         self._blocks = self._engine.split(table, n_centers)
+        self._latest: dict[bytes, Array] = {}  # a cluster that keeps its members keeps its centre
 
     def distances(self, centers: Array) -> Array:
         """Return the distance of every sample to every centre."""
-        table = read_samples(centers, nan_policy="omit")
-        return to_distances(self._engine.matrix(self._blocks, table), self.signed)
+        keys = _keys_of(centers)
+        if new := [c for c, key in enumerate(keys) if key not in self._latest]:
+            scores = self._engine.matrix(
+                self._blocks, read_samples(centers[new], nan_policy="omit")
+            )
+            lines = to_distances(scores, self.signed).T
+            self._latest |= {keys[c]: line for c, line in zip(new, lines, strict=True)}
+        self._latest = {key: self._latest[key] for key in keys}
+        return np.column_stack([self._latest[key] for key in keys])
+
+    def knows(self, centers: Array) -> bool:
+        """Tell whether the distances to these centres would cost nothing."""
+        return all(key in self._latest for key in _keys_of(centers))
 
     def nearest_distances(self, centers: Array, expected: Array) -> Array:
         """Return distances that are exact for each sample's nearest centres, and else too large.
@@ -125,6 +137,10 @@ class Samples:
         n = len(self.table)
         check_fits(8 * n * n, f"center='medoid' on {n:,} samples", "Use 'rank' or 'mean'.")
         return to_distances(self._engine.matrix(self.table), self.signed)
+
+
+def _keys_of(centers: Array) -> list[bytes]:
+    return [center.dtype.str.encode() + center.tobytes() for center in centers]
 
 
 def _weighted_mean(rows: Array, weights: Array) -> Array:

@@ -71,7 +71,7 @@ class Correlation(Measure):
 
     def prepared_bytes(self, n_samples: int) -> int:
         """Return the size of one prepared variable."""
-        return 8 * n_samples
+        return 12 * n_samples
 
     def work_per_pair(self, n_samples: int) -> float:
         """Return the fixed price of one pair."""

@@ -65,7 +65,7 @@ class GridSearch(Measure):
 
     def prepared_bytes(self, n_samples: int) -> int:
         """Return the size of one prepared variable."""
-        return 8 * n_samples
+        return 12 * n_samples
 
     @abstractmethod
     def _score_ordered(self, left: Sorted, right: Sorted) -> Array:

@@ -14,13 +14,14 @@ class Sorted(NamedTuple):
     codes: Array  # (variable, sample)
     n_levels: Array  # (variable,)
     orders: Array  # (variable, position): samples in increasing order
+    edges: Array  # (variable, level + 1): the positions between which each level lies
     nominal: bool
     matched: bool = False  # variable i meets only the other side's variable i
 
     def take(self, which: Array) -> "Sorted":
         """Return some of the variables."""
-        codes, n_levels, orders = self.codes[which], self.n_levels[which], self.orders[which]
-        return Sorted(codes, n_levels, orders, self.nominal, self.matched)
+        arrays = (each[which] for each in (self.codes, self.n_levels, self.orders, self.edges))
+        return Sorted._make([*arrays, self.nominal, self.matched])
 
     def shape_against(self, other: "Sorted") -> tuple[int, ...]:
         """Return the shape of the scores: a matrix, or one line if matched."""
@@ -52,17 +53,19 @@ def sort_by_level(codes: Array, n_levels: int, edges: Array, order: Array) -> No
 
 
 @allocator
-def order_samples(codes: Array, n_levels: Array) -> Array:
-    """List each variable's samples in increasing order."""
-    orders = np.empty(codes.shape, np.uint32)
-    edges = np.empty(codes.shape[1] + 1, np.uint32)
-    for j in range(len(codes)):
-        if n_levels[j] < codes.shape[1]:
-            sort_by_level(codes[j], n_levels[j], edges, orders[j])
+def order_samples(codes: Array, n_levels: Array) -> tuple[Array, Array]:
+    """Return the `orders` and the `edges` of `Sorted`."""
+    n_variables, n = codes.shape
+    orders, edges = np.empty((n_variables, n), np.uint32), np.empty((n_variables, n + 1), np.uint32)
+    for j in range(n_variables):
+        if n_levels[j] < n:
+            sort_by_level(codes[j], n_levels[j], edges[j], orders[j])
             continue
-        for i in range(codes.shape[1]):
+        for i in range(n):
             orders[j, unsigned(codes[j, i])] = i
-    return orders
+        for level in range(n + 1):
+            edges[j, level] = level
+    return orders, edges
 
 
 sample_orders = kernel(order_samples)
@@ -73,14 +76,15 @@ def look_up_ranks(codes: Array, n_levels: Array, table: Array) -> Array:
     """Replace each sample by ``table[2 * its average rank]``, ranks from 1."""
     n = codes.shape[1]
     result = np.empty(codes.shape, table.dtype)
-    edges = np.empty(n + 1, np.uint32)
+    edges, of_level = np.empty(n + 1, np.uint32), np.empty(n, table.dtype)
     for j in range(len(codes)):
         if n_levels[j] == n:
             for i in range(n):
                 result[j, i] = table[unsigned(2 * codes[j, i] + 2)]
             continue
         level_edges(codes[j], n_levels[j], edges)
+        for level in range(n_levels[j]):
+            of_level[level] = table[unsigned(signed(edges[level]) + signed(edges[level + 1]) + 1)]
         for i in range(n):
-            level = codes[j, i]
-            result[j, i] = table[signed(edges[level]) + signed(edges[level + 1]) + 1]
+            result[j, i] = of_level[unsigned(codes[j, i])]
     return result

@@ -9,10 +9,10 @@ from ..columns.levels import Sorted
 from ..compiling.intrinsics import count_bits
 from ..compiling.jit import kernel, signed, step, unsigned
 from ..information.counting import marginal_sums
-from .prefix_tree import PrefixTree, add, below, clear, look_ahead, new_tree
+from .slots import Slots, clear, new_slots, take, taken_below
 
-# Costs, in words compared, of a sample's way through the tree and of making a word.
-_WORDS_OF_A_SAMPLE, _WORDS_OF_MAKING_ONE = 40, 5
+# Costs, in words compared, of a sample in a sweep without and with ties, and of making a word.
+_WORDS_OF_A_SAMPLE, _WORDS_OF_A_TIED_SAMPLE, _WORDS_OF_MAKING_ONE = 6, 12, 5
 _BATCH_WORDS, _CACHED_WORDS = 2**20, 256
 
 
@@ -37,11 +37,11 @@ def words_of_a_pair(n: int) -> int:
 
 def concordance(left: Compared, right: Compared) -> Array:
     """Return concordant minus discordant pairs, for all or for matched variables."""
-    if not left.ranked.matched and _are_bits_cheaper(left.ranked.codes, right.ranked.codes):
+    if not left.ranked.matched and _are_bits_cheaper(left.ranked, right.ranked):
         return _concordance_in_bits(left, right)
     shape = left.ranked.shape_against(right.ranked)
     sums = np.zeros((shape[0], 1) if left.ranked.matched else shape)
-    _count_in_tree(left.ranked, right.ranked, new_tree(left.ranked.codes.shape[1]), sums)
+    _count_in_sweeps(left.ranked, right.ranked, new_slots(left.ranked.codes.shape[1]), sums)
     return sums.reshape(shape)
 
 
@@ -51,11 +51,14 @@ def _count_words(n: int) -> int:
     return -(-n_words // 32) * 32
 
 
-def _are_bits_cheaper(left: Array, right: Array) -> bool:
-    n, n_words = left.shape[1], _count_words(left.shape[1])
-    widths = [min(len(side), max(_BATCH_WORDS // n_words, 1)) for side in (left, right)]
+def _are_bits_cheaper(left: Sorted, right: Sorted) -> bool:
+    n = left.codes.shape[1]
+    n_words = _count_words(n)
+    widths = [min(len(side.codes), max(_BATCH_WORDS // n_words, 1)) for side in (left, right)]
     making = sum(_WORDS_OF_MAKING_ONE / width for width in widths)
-    return n_words * (1 + making) < _WORDS_OF_A_SAMPLE * n
+    untied = np.mean(left.n_levels == n) * np.mean(right.n_levels == n)
+    of_a_sample = untied * _WORDS_OF_A_SAMPLE + (1 - untied) * _WORDS_OF_A_TIED_SAMPLE
+    return bool(n_words * (1 + making) < of_a_sample * n)
 
 
 def _concordance_in_bits(left: Compared, right: Compared) -> Array:
@@ -135,27 +138,45 @@ def _count(less: Array, differs: Array, also_less: Array, also_differs: Array) -
 
 
 @kernel
-def _count_in_tree(left: Sorted, right: Sorted, tree: PrefixTree, sums: Array) -> None:
+def _count_in_sweeps(left: Sorted, right: Sorted, slots: Slots, sums: Array) -> None:
+    """Go through the samples in the order of x; each takes the slot of its place in y."""
     n = left.codes.shape[1]
-    ys = np.empty(n, np.int32)
-    for i in range(len(sums)):
-        xs = left.codes[i][left.orders[i]]
-        for place in range(sums.shape[1]):
-            for position in range(n):
-                ys[position] = right.codes[i if left.matched else place, left.orders[i, position]]
-            sums[i, place] = _sweep(xs, ys, tree)
+    places = np.empty((n, 3), np.int32)  # a sample's own, and those where its tie starts and ends
+    for j in range(len(right.codes)):
+        for level in range(right.n_levels[j]):
+            start, end = right.edges[j, level], right.edges[j, level + 1]
+            for position in range(start, end):
+                sample = right.orders[j, position]
+                places[sample, 0], places[sample, 1], places[sample, 2] = position, start, end
+        for i in range(j, j + 1) if left.matched else range(len(sums)):
+            if left.n_levels[i] == n and right.n_levels[j] == n:
+                total = _sweep(left.orders[i], right.codes[j], slots)
+            else:
+                total = _sweep_with_ties(left, i, places, slots)
+            sums[i, 0 if left.matched else j] = total
 
 
 @step
-def _sweep(xs: Array, ys: Array, tree: PrefixTree) -> float:
-    """Compare each sample with those of lower x; a tie enters the tree once it has ended."""
-    clear(tree)
-    total, n_entered = 0.0, 0
-    for position in range(len(xs)):
-        look_ahead(tree, ys, position)
-        while xs[n_entered] < xs[position]:
-            add(tree, signed(ys[n_entered]), 1.0)
-            n_entered += 1
-        y = signed(ys[position])
-        total += below(tree, y) + below(tree, y + 1) - n_entered
+def _sweep(order: Array, places: Array, slots: Slots) -> int:
+    root, n_concordant = clear(slots), 0
+    for sample in order:
+        place = signed(places[sample])
+        n_concordant += taken_below(slots, place)
+        root = take(slots, root, place)
+    return 2 * n_concordant - len(order) * (len(order) - 1) // 2
+
+
+@step
+def _sweep_with_ties(left: Sorted, i: int, places: Array, slots: Slots) -> int:
+    """The samples of a tie in x take their slots only when all of them have been compared."""
+    root, total, order = clear(slots), 0, left.orders[i]
+    for level in range(left.n_levels[i]):
+        start, end = left.edges[i, level], left.edges[i, level + 1]
+        for position in range(start, end):
+            sample = order[position]
+            n_lower = taken_below(slots, signed(places[sample, 1]))
+            n_higher = signed(start) - taken_below(slots, signed(places[sample, 2]))
+            total += n_lower - n_higher
+        for position in range(start, end):
+            root = take(slots, root, signed(places[order[position], 0]))
     return total

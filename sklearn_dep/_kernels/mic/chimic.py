@@ -7,6 +7,7 @@ import numpy as np
 from ..._typing import Array
 from ..columns.levels import Sorted
 from ..compiling.jit import kernel, signed, step
+from ..information.counting import label_dtype
 from ..information.entropy import entropy_table
 from .clumps import (
     Clumps,
@@ -17,6 +18,9 @@ from .clumps import (
     new_clumps,
     normalise,
 )
+from .superclumps import find_superclumps
+
+_SAMPLES_OF_A_SUPERCLUMP = 24  # from there on, most clumps are not worth listing
 
 
 class Limits(NamedTuple):
@@ -45,6 +49,7 @@ class Search(NamedTuple):
 
 def _new_search(n: int, limits: Limits) -> Search:
     size = int(limits.max_columns.max()) + 1
+    labels = label_dtype(max(size, len(limits.critical)))  # bytes stay in the first cache
     return Search(
         limits,
         entropy_table(n).terms,
@@ -53,8 +58,8 @@ def _new_search(n: int, limits: Limits) -> Search:
         np.empty(size, np.int64),
         np.empty(size, np.int64),
         np.empty(size, np.uint32),
-        np.empty(n, np.int32),
-        np.empty(n, np.int32),
+        np.empty(n, labels),
+        np.empty(n, labels),
     )
 
 
@@ -73,7 +78,9 @@ def best_labels(source: Sorted, cut: Sorted, aim: int, limits: Limits) -> tuple[
     order = (source if limits.search_back else cut).orders[0]
     edges = search.edges[: np.argmax(search.edges == n)]
     last_cut[order] = np.searchsorted(edges, np.arange(n), side="right") - 1
-    return (last_cut, search.columns) if limits.search_back else (search.rows, last_cut)
+    if limits.search_back:
+        return last_cut, search.columns.astype(np.int32)
+    return search.rows.astype(np.int32), last_cut
 
 
 @kernel
@@ -105,7 +112,11 @@ def _cut(
     """Add the best cut until one fails the test; return information and columns."""
     limits, clumps = search.limits, search.clumps
     search.cuts[0] = 0
-    search.cuts[1] = find_clumps(labels, n_rows, cut, j, limits.max_clumps[aim], clumps)
+    max_clumps = limits.max_clumps[aim]
+    if len(labels) > _SAMPLES_OF_A_SUPERCLUMP * max_clumps:
+        search.cuts[1] = find_superclumps(labels, n_rows, cut, j, max_clumps, clumps)
+    else:
+        search.cuts[1] = find_clumps(labels, n_rows, cut, j, max_clumps, clumps)
     _appraise(search, n_rows, signed(0))
     information, n_columns = 0, signed(1)
     while n_columns < limits.max_columns[aim]:

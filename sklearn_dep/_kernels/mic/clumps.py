@@ -9,17 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import Array
-from ..columns.levels import Sorted, level_edges
+from ..columns.levels import Sorted
 from ..compiling.intrinsics import keep_scalar
 from ..compiling.jit import allocator, kernel, signed, step, unsigned
 from ..compiling.lanes import WIDTH, load, store
+
+MIXED = -1  # in the place of a row
 
 
 class Clumps(NamedTuple):
     """Working space that describes one pair's candidate cuts."""
 
     rows: Array  # (position,): the row of each sample, in the cut variable's order
-    runs: Array  # (position,): as `rows`, with a label of its own for a mixed tie
+    ones: Array  # (position,): with two rows, the samples of the second up to there
     edges: Array  # (cut,): the samples before each cut
     counts: Array  # (cut, row + padding): those of them in each row
     opens: Array  # (position,): 1 where a clump starts; all 0 between uses
@@ -52,13 +54,11 @@ def equipartition(variables: Sorted, aim: int) -> tuple[Array, Array]:
 def find_rows(source: Sorted, i: int, aim: int, edges: Array, labels: Array) -> int:
     """Label variable i's rows: its classes, or nearly equal parts. Return how many."""
     n_rows = source.n_levels[i]
-    if n_rows == len(labels):
+    if source.nominal:
         for level in range(n_rows + 1):
-            edges[level] = level
+            edges[level] = source.edges[i, level]
     else:
-        level_edges(source.codes[i], n_rows, edges)
-    if not source.nominal:
-        n_rows = _merge_groups(edges, n_rows, aim)
+        n_rows = _merge_groups(source.edges[i], n_rows, aim, edges)
     label_intervals(source.orders[i], edges, n_rows, labels)
     return n_rows
 
@@ -67,23 +67,23 @@ def find_rows(source: Sorted, i: int, aim: int, edges: Array, labels: Array) -> 
 def label_intervals(order: Array, edges: Array, n_parts: int, labels: Array) -> None:
     """Label each sample with the interval between edges that its position is in."""
     for part in range(n_parts):
-        for sample in order[edges[part] : edges[part + 1]]:
-            labels[sample] = part
+        for position in range(unsigned(edges[part]), unsigned(edges[part + 1])):
+            labels[order[position]] = part
 
 
 @step
-def _merge_groups(edges: Array, n_groups: int, n_parts: int) -> int:
-    """Merge neighbouring groups, in place, into parts of nearly equal size.
+def _merge_groups(edges: Array, n_groups: int, n_parts: int, merged: Array) -> int:
+    """Merge neighbouring groups into parts of nearly equal size; `merged` may be `edges`.
 
     A group opens a new part when adding it would leave the part at least as far
     from its aim (samples left over parts left), that is, when the aim is no later
     than the group's middle. Returns the number of parts made.
     """
     total = signed(edges[n_groups])
-    closed, group, stride = 0, 1, max(n_groups // n_parts, 1)
+    merged[0], closed, group, stride = 0, 0, 1, max(n_groups // n_parts, 1)
     while closed + 1 < n_parts:
         # Guess the next opening group, then step back or on to it.
-        start, left = signed(edges[closed]), n_parts - closed
+        start, left = signed(merged[closed]), n_parts - closed
         earliest, group = group, min(group + stride - 1, n_groups)
         while group > earliest and _opens(edges, group - 1, start, left, total):
             group -= 1
@@ -92,9 +92,9 @@ def _merge_groups(edges: Array, n_groups: int, n_parts: int) -> int:
         if group == n_groups:
             break
         closed += 1
-        edges[closed] = edges[group]
+        merged[closed] = edges[group]
         group += 1
-    edges[closed + 1] = total
+    merged[closed + 1] = total
     return closed + 1
 
 
@@ -109,15 +109,15 @@ def find_clumps(
     labels: Array, n_rows: int, cut: Sorted, j: int, max_clumps: int, clumps: Clumps
 ) -> int:
     """Fill `clumps` for variable j against the row labels; return their number."""
-    order, runs = cut.orders[j], clumps.rows
+    order = cut.orders[j]
     for position in range(len(order)):
         clumps.rows[position] = keep_scalar(labels[order[position]])
-    if cut.n_levels[j] < len(order):
-        runs = clumps.runs
-        _isolate_mixed_ties(cut.codes[j], order, clumps.rows, runs)
-    n_clumps = _find_runs(runs, clumps.edges)
+    if cut.n_levels[j] == len(order):
+        n_clumps = _find_runs(clumps.rows, clumps.edges)
+    else:
+        n_clumps = _find_runs_of_levels(clumps.rows, cut.edges[j], cut.n_levels[j], clumps.edges)
     if n_clumps > max_clumps:
-        n_clumps = _merge_groups(clumps.edges, n_clumps, max_clumps)
+        n_clumps = _merge_groups(clumps.edges, n_clumps, max_clumps, clumps.edges)
     if n_rows == 2:
         _count_two_rows(clumps, n_clumps)
     else:
@@ -126,15 +126,21 @@ def find_clumps(
 
 
 @step
-def _isolate_mixed_ties(codes: Array, order: Array, rows: Array, runs: Array) -> None:
-    start, mixed = 0, False
-    for end in range(1, len(order) + 1):
-        if end < len(order) and codes[order[end]] == codes[order[start]]:
-            mixed |= rows[end] != rows[start]
-            continue
-        for position in range(start, end):
-            runs[position] = -1 - start if mixed else rows[start]
-        start, mixed = end, False
+def _find_runs_of_levels(rows: Array, level_edges: Array, n_levels: int, edges: Array) -> int:
+    """Find runs that part no tie. A tie of several rows is a run of its own."""
+    n_runs, previous = 0, signed(MIXED)
+    for level in range(n_levels):
+        start, end = level_edges[level], level_edges[level + 1]
+        row = signed(rows[start])
+        for position in range(signed(start) + 1, signed(end)):
+            if rows[unsigned(position)] != row:
+                row = MIXED
+                break
+        edges[unsigned(n_runs)] = start
+        n_runs += (row != previous) | (row == MIXED)
+        previous = row
+    edges[n_runs] = len(rows)
+    return n_runs
 
 
 @step
@@ -154,31 +160,42 @@ def _count_two_rows(clumps: Clumps, n_clumps: int) -> None:
     ones = 0
     for position in range(len(clumps.rows)):
         ones += clumps.rows[position]
-        clumps.runs[position] = ones
+        clumps.ones[position] = ones
     for cut in range(1, n_clumps + 1):
         edge = clumps.edges[cut]
-        clumps.counts[cut, 1] = ones = clumps.runs[edge - 1]
+        clumps.counts[cut, 1] = ones = clumps.ones[edge - 1]
         clumps.counts[cut, 0] = edge - ones
 
 
 @step
 def _count_rows(clumps: Clumps, n_rows: int, n_clumps: int) -> None:
-    counts = clumps.counts
-    for chunk in range(0, n_rows, WIDTH):
-        for cut in range(1, n_clumps + 1):
-            store(counts, (cut, chunk), 0)
+    clear_counts(clumps, n_rows, n_clumps)
     for clump in range(n_clumps):
         clumps.opens[clumps.edges[clump]] = 1
     cut = 0
     for position in range(len(clumps.rows)):  # one loop, as clumps' sizes are erratic
         cut += clumps.opens[position]
-        counts[unsigned(cut), np.uint32(clumps.rows[position])] += 1
+        clumps.counts[unsigned(cut), np.uint32(clumps.rows[position])] += 1
         clumps.opens[position] = 0
+    accumulate_counts(clumps, n_rows, n_clumps)
+
+
+@step
+def clear_counts(clumps: Clumps, n_rows: int, n_clumps: int) -> None:
+    """Make room for the counts of each clump alone."""
     for chunk in range(0, n_rows, WIDTH):
-        running = load(counts, (0, chunk))
         for cut in range(1, n_clumps + 1):
-            running += load(counts, (cut, chunk))
-            store(counts, (cut, chunk), running)
+            store(clumps.counts, (cut, chunk), 0)
+
+
+@step
+def accumulate_counts(clumps: Clumps, n_rows: int, n_clumps: int) -> None:
+    """Turn those into the counts before each cut."""
+    for chunk in range(0, n_rows, WIDTH):
+        running = load(clumps.counts, (0, chunk))
+        for cut in range(1, n_clumps + 1):
+            running += load(clumps.counts, (cut, chunk))
+            store(clumps.counts, (cut, chunk), running)
 
 
 @step

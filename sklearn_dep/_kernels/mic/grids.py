@@ -38,6 +38,7 @@ class Search(NamedTuple):
     screen: Screen
     labels: Array  # (sample,): the rows
     costs: Array  # (cut,): the cost of a column from each cut to the current one
+    outer: Array  # (2, cut): the cost of one column before each cut, and of one after it
     least: Array  # (chunk, cut, lane): least cost up to a cut, by number of columns
     latest: Array  # (columns - 1,): `least` at the current cut, unchunked
     first: Array  # (chunk,): the earliest cut at which a last column may still start
@@ -59,6 +60,7 @@ def _new_search(terms: Array, plan: Array) -> Search:
         new_screen(n, n_cuts, max_rows),
         np.empty(n, np.int32),
         np.empty(n_cuts, np.int64),
+        np.empty((2, n_cuts), np.int64),
         np.zeros((n_chunks, n_cuts, WIDTH), np.int64),
         np.empty(n_chunks * WIDTH + 1, np.int64),
         np.empty(n_chunks, np.uintp),
@@ -89,25 +91,28 @@ def raise_best(
     limits = np.full((*best.shape, len(plan)), np.inf) if bounds is None else bounds
     by_partner = np.ascontiguousarray(limits).reshape(len(best), -1, len(plan))
     raised, terms = np.array(best, order="C"), entropy_table(cut.codes.shape[1]).terms
-    _raise_best(source, cut, plan, terms, raised.reshape(len(best), -1), by_partner, _long(plan))
+    long = _long(plan, terms)
+    _raise_best(source, cut, plan, terms, raised.reshape(len(best), -1), by_partner, long)
     return raised
 
 
-def _long(plan: Array) -> bool | None:
-    """Return None, by which numba leaves the search of many clumps out, if no line has many."""
-    return True if plan[0, 2] >= _MANY_CLUMPS else None
+def _long(plan: Array, terms: Array) -> bool | None:
+    """Return None, by which numba leaves the search of many clumps out, if few are likely."""
+    likely_clumps = min(plan[0, 2], len(terms) // 2)  # unrelated rows change at every other sample
+    return True if likely_clumps >= _MANY_CLUMPS else None
 
 
 def best_of_pair(codes: Array, n_levels: Array, plan: Array, terms: Array) -> float:
     """Return the best planned grid of two variables, either way round, in one call."""
-    return _best_of_pair(codes, n_levels, plan, terms, _long(plan))
+    return _best_of_pair(codes, n_levels, plan, terms, _long(plan, terms))
 
 
 @kernel
 def _best_of_pair(
     codes: Array, n_levels: Array, plan: Array, terms: Array, long: bool | None
 ) -> float:
-    pair = Sorted(codes, n_levels, order_samples(codes, n_levels), False, False)
+    orders, edges = order_samples(codes, n_levels)
+    pair = Sorted(codes, n_levels, orders, edges, False, False)
     search, best = _new_search(terms, plan), 0.0
     for line in range(len(plan)):
         for i in range(2):
@@ -240,18 +245,46 @@ def _score_columns(search: Search, n_rows: int, n_clumps: int, max_columns: int)
 @step
 def _score_three_columns(search: Search, n_rows: int, n_clumps: int) -> None:
     """Do the same for at most three, where the last column can only end at the last cut."""
-    clumps, terms, before = search.clumps, search.terms, search.costs
-    whole = of_two = of_three = column_cost(clumps, n_rows, signed(0), n_clumps, terms)
+    clumps, terms, before, after = search.clumps, search.terms, search.outer[0], search.outer[1]
+    whole = of_two = column_cost(clumps, n_rows, signed(0), n_clumps, terms)
     for cut in range(1, n_clumps):
-        before[cut] = least = column_cost(clumps, n_rows, signed(0), cut, terms)
-        for start in range(1, cut):
-            least = min(
-                least, before[unsigned(start)] + column_cost(clumps, n_rows, start, cut, terms)
-            )
-        after = column_cost(clumps, n_rows, cut, n_clumps, terms)
-        of_two, of_three = min(of_two, before[cut] + after), min(of_three, least + after)
+        before[cut] = column_cost(clumps, n_rows, signed(0), cut, terms)
+        after[cut] = column_cost(clumps, n_rows, cut, n_clumps, terms)
+        of_two = min(of_two, before[cut] + after[cut])
+    # Any two cuts lie on the two sides of a middle one, in some round of halving.
+    of_three, reach = of_two, 1
+    while reach < n_clumps:
+        for middle in range(reach + 1, n_clumps, 2 * reach):
+            of_three = _least_around(search, n_rows, middle, reach, n_clumps, of_three)
+        reach *= 2
     search.scores[0] = normalise(whole - of_two, signed(2), terms)
     search.scores[1] = normalise(whole - of_three, min(n_rows, 3), terms)
+
+
+@step
+def _least_around(
+    search: Search, n_rows: int, middle: int, reach: int, n_clumps: int, least: int
+) -> int:
+    """Lower the least cost of three columns by a cut before `middle` and one from it on.
+
+    A third cut at the middle never adds cost, and makes the two sides independent. Only the
+    few pairs of cuts that beat the least cost with its help need a cost of their own.
+    """
+    clumps, terms, sides = search.clumps, search.terms, search.costs
+    before, after = search.outer[0], search.outer[1]
+    ends, least_right = range(middle, min(middle + reach, n_clumps)), after[middle]
+    for end in ends:
+        sides[end] = column_cost(clumps, n_rows, middle, end, terms) + after[end]
+        least_right = min(least_right, sides[end])
+    for start in range(middle - reach, middle):
+        left = before[start] + column_cost(clumps, n_rows, start, middle, terms)
+        if left + least_right >= least:
+            continue
+        for end in ends:
+            if left + sides[end] < least:
+                between = column_cost(clumps, n_rows, start, end, terms)
+                least = min(least, before[start] + between + after[end])
+    return least
 
 
 @step
