@@ -9,5 +9,7 @@ MIN_ROWS = 3
 MIN_GENES = 50
 # Whole numbers up to this size survive as float64.
 EXACT_IN_FLOAT = 2**53
+# The squares of larger values, and their sums, could overflow.
+MAX_SQUARABLE = 1e150
 # Values made dense at one time: 16 MB as floats. It changes no result.
 BATCH_VALUES = 2**21

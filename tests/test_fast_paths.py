@@ -9,13 +9,20 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
 from scipy.stats import kendalltau, rankdata
 from sklearn.metrics import mutual_info_score
 
 import sklearn_dep as sd
+from sklearn_dep._engine import blocks
+from sklearn_dep._inference.combined import count_in_nulls
 from sklearn_dep._inference.pairs import leaders
-from sklearn_dep._kernels import counting, entropy_table, kendall, mic
+from sklearn_dep._kernels import coarse_ranks, counting, entropy_table, kendall, mic, to_columns
 from sklearn_dep._kernels.compiling import notice
+from sklearn_dep._kernels.compiling.jit import kernel
+from sklearn_dep._kernels.correlation import slots
+from sklearn_dep._kernels.mic import clumps
+from sklearn_dep._kernels.mic.superclumps import find_superclumps
 
 seeds = st.integers(0, 9999)
 
@@ -93,6 +100,112 @@ def test_kendall_in_bits(seed, n):
     expected = [[kendalltau(x, y).statistic for y in X.T] for x in X.T]
     scale = np.sqrt(np.outer(block.untied_pairs, block.untied_pairs))
     assert_allclose(found / scale, expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("n", [3, 64, 1023, 1024, 17_000])
+@given(seeds)
+def test_kendall_in_sweeps(n, seed):
+    X = related(seed, n, 5)
+    X = X[:, np.ptp(X, axis=0) > 0]
+    ranked = sd.Columns.from_numbers(X.T).sorted()
+    found = np.empty((X.shape[1], X.shape[1]))
+    kendall._count_in_sweeps(ranked, ranked, slots.new_slots(n), found)
+    expected = [[kendalltau(x, y).statistic for y in X.T] for x in X.T]
+    assert_allclose(found / np.sqrt(np.outer(*[found.diagonal()] * 2)), expected, atol=1e-12)
+
+
+@given(seeds, st.sampled_from([4, 9, 60, 200]), st.integers(2, 7))
+def test_three_columns_are_those_of_the_recurrence(seed, n, n_rows):
+    block = prepared(sd.TIC(), related(seed, n, 8))
+    of_three, of_four = (mic.score_grids(block, block, np.array([[n_rows, k, 45]])) for k in (3, 4))
+    assert_array_equal(of_three, of_four[..., :2])
+
+
+@kernel
+def clumps_both_ways(block, i, j, aim, most, plain, quick):
+    labels = np.empty(block.codes.shape[1], np.int32)
+    n_rows = clumps.find_rows(block, i, aim, plain.edges, labels)
+    n_plain = clumps.find_clumps(labels, n_rows, block, j, most, plain)
+    return n_rows, n_plain, find_superclumps(labels, n_rows, block, j, most, quick)
+
+
+@given(seeds, st.sampled_from([9, 100, 700]), st.integers(2, 12), st.integers(1, 40))
+def test_superclumps_are_the_merged_clumps(seed, n, aim, most):
+    block = prepared(sd.BackMIC(), related(seed, n, 6))
+    for i, j in np.ndindex(6, 6):
+        plain, quick = (clumps.new_clumps(n, aim, min(most, n)) for _ in range(2))
+        n_rows, count, also_count = clumps_both_ways(block, i, j, aim, min(most, n), plain, quick)
+        assert also_count == count
+        assert_array_equal(quick.edges[: count + 1], plain.edges[: count + 1])
+        assert_array_equal(quick.counts[: count + 1, :n_rows], plain.counts[: count + 1, :n_rows])
+
+
+def awkward(seed, n):
+    """Add columns with an offset, heavy tails, infinities and one value to the related ones."""
+    rng = np.random.default_rng(seed)
+    tails = rng.standard_cauchy(n) ** 9
+    infinite = np.where(np.abs(tails) > 1, np.copysign(np.inf, tails), tails)
+    others = [1e12 + rng.normal(size=n), 1e-60 * rng.normal(size=n), tails, infinite, np.ones(n)]
+    return np.column_stack([related(seed, n, 6), *others])
+
+
+@given(seeds, st.sampled_from([7, 3000]), st.integers(2, 40), st.sampled_from("fdq"))
+def test_coarse_ranks_fall_into_the_true_bins(seed, n, n_bins, dtype):
+    X = awkward(seed, n).clip(*(-1e15, 1e15) if dtype != "d" else (-np.inf, np.inf)).astype(dtype)
+    bin_of_rank = np.arange(2 * n + 1) * n_bins // (2 * n + 2)
+    codes, n_levels, most_tied_pairs = coarse_ranks(X.T, bin_of_rank)
+    for x, coarse, count, bound in zip(X.T, codes, n_levels, most_tied_pairs, strict=True):
+        found, expected = (bin_of_rank[(2 * rankdata(v)).astype(int)] for v in (coarse, x))
+        assert_array_equal(found, expected)
+        assert_array_equal(np.unique(coarse), np.arange(count))
+        sizes = np.unique(x, return_counts=True)[1]
+        assert bound >= sizes @ (sizes - 1) // 2
+
+
+@pytest.mark.filterwarnings("ignore::sklearn_dep.DependenceWarning")
+@pytest.mark.parametrize("measure", ["copula_entropy", "ccc"])
+@pytest.mark.parametrize("seed", range(3))
+def test_coarse_ranks_change_no_pick(seed, measure, monkeypatch):
+    X = awkward(seed, 2000)
+    y = X[:, 0] + X[:, 1] > 0
+    plain = sd.MRMRSelector(measure, k=8, nan_policy="omit").fit(X, y)
+    monkeypatch.setattr(blocks, "N_BUCKETS", 100)
+    coarse = sd.MRMRSelector(measure, k=8, nan_policy="omit").fit(X, y)
+    for name in ("selected_", "relevance_", "redundancy_", "merit_"):
+        assert_array_equal(getattr(coarse, name), getattr(plain, name))
+
+
+@given(seeds, st.sampled_from([1, 511, 512, 1300]), st.floats(0, 0.3))
+def test_sparse_rows_become_scipys_columns(seed, n_columns, density):
+    rows = sparse.random_array((9, n_columns), density=density, format="csr", random_state=seed)
+    found, expected = to_columns(rows.data, rows.indices, rows.indptr, n_columns), rows.tocsc()
+    for part, name in zip(found, ["data", "indices", "indptr"], strict=True):
+        assert_array_equal(part, getattr(expected, name))
+
+
+@given(seeds, st.lists(st.integers(1, 20), min_size=1, max_size=6))
+def test_scores_are_placed_in_their_own_nulls(seed, sizes):
+    rng = np.random.default_rng(seed)
+    nulls, scores = rng.integers(9, size=(len(sizes), 50)) / 7, rng.integers(9, size=sum(sizes)) / 7
+    members = np.split(rng.permutation(sum(sizes)), np.cumsum(sizes)[:-1])
+    counts = np.empty(len(scores), int)
+    count_in_nulls(nulls, members, scores, counts)
+    for null, own in zip(nulls, members, strict=True):
+        assert_array_equal(counts[own], (null >= scores[own, None]).sum(axis=1))
+
+
+def test_k_means_scores_no_centre_twice_in_a_row():
+    seen = []
+
+    def measure(x, y):
+        seen.append(x.tobytes() + y.tobytes())
+        return abs(np.corrcoef(x, y)[0, 1])
+
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(2, 40)).repeat(4, axis=0) + 0.1 * rng.normal(size=(8, 40))
+    model = sd.DependenceKMeans(2, measure=measure, random_state=0).fit(X)
+    assert len(seen) == len(set(seen))
+    assert_array_equal(model.labels_, model.predict(X))
 
 
 @given(seeds)

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._columns import Columns
-from .._kernels import MISSING
+from .._kernels import MISSING, N_BUCKETS
 from .._typing import Array
-from ..measures import Measure, checked_scores, has_shortcut
+from .._validation import Table
+from ..measures import Measure, bins_of_ranks, checked_scores, has_shortcut
 
 CONSTANT = -1
 
@@ -18,6 +19,14 @@ class Block(NamedTuple):
     n_levels: Array  # (column,)
     parts: list[tuple[Array, Any]]  # positions, and what the measure made of them
     columns: Columns | None = None  # kept only where some pair has gaps
+    tied_pairs_bound: Array | None = None  # (column,), if the levels are those of coarse ranks
+
+    def most_tied_pairs(self, n_present: Array) -> Array:
+        """Return, for each column, a number of pairs of equal rows that it does not exceed."""
+        if self.tied_pairs_bound is not None:
+            return self.tied_pairs_bound
+        repeats = n_present - self.n_levels
+        return repeats * (repeats + 1) // 2  # if all the repeats are of one value
 
 
 def kinds_of(columns: Columns) -> Array:
@@ -42,6 +51,15 @@ def prepare_block(measure: Measure, columns: Columns, gaps: bool = False) -> Blo
             group = columns if len(positions) == len(columns) else columns.take(positions)
             parts.append((positions, measure.prepare(group)))
     return Block(columns.n_levels, parts, columns if gaps else None)
+
+
+def prepare_table(measure: Measure, table: Table, gaps: bool) -> Block:
+    """Rank and prepare columns. Tall ones that are only binned need not be sorted whole."""
+    is_tall = table.n_samples > N_BUCKETS and not gaps and not table.nominal.any()
+    if is_tall and (bin_of_rank := bins_of_ranks(measure, table.n_samples)) is not None:
+        columns, bound = table.rank_coarsely(bin_of_rank)
+        return prepare_block(measure, columns)._replace(tied_pairs_bound=bound)
+    return prepare_block(measure, table.rank(with_values=not measure.rank_based), gaps)
 
 
 def prepare_shuffles(measure: Measure, column: Columns, orders: Array, gaps: bool) -> Block:

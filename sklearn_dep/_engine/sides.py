@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 from .._typing import Array
 from .._validation import Table
 from ..measures import Measure
-from .blocks import Block, prepare_block, prepare_shuffles
+from .blocks import Block, prepare_shuffles, prepare_table
 
 
 @dataclass(frozen=True)
@@ -57,10 +57,10 @@ class Pending:
             return self._block
 
     def _prepare(self) -> Block:
-        with_values, source = not self._measure.rank_based, self._source
+        source = self._source
         if isinstance(source, Table):
-            return prepare_block(self._measure, source.rank(with_values), self._gaps)
-        column = source.column.rank(with_values)
+            return prepare_table(self._measure, source, self._gaps)
+        column = source.column.rank(with_values=not self._measure.rank_based)
         return prepare_shuffles(self._measure, column, source.orders, self._gaps)
 
     def __reduce__(self) -> tuple[Any, ...]:

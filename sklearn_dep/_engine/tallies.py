@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from .._constants import MAX_SQUARABLE
 from .._kernels import counting, dense_ranks, log_factorials, runs
 from .._typing import Array
 from .._validation import Table, fits_in_float
 from ..measures import Measure, TableScore, is_spearman, table_score
-from .grouping import batches, column_batches
+from .grouping import column_batches, group_positions
 
 _BATCH_ENTRIES = 2**17
-_MAX_SQUARABLE = 1e150
 
 
 class Binned(NamedTuple):
@@ -23,6 +23,7 @@ class Binned(NamedTuple):
     score: TableScore
     distinct_edges: list[Array]  # for each binning: (kind of column, bin + 1)
     kinds: Array  # (column,): those whose bins are equally large have the same null
+    members: list[Array]  # the columns of each kind
     scores: Array  # (column, target)
 
 
@@ -40,9 +41,8 @@ class Tallies:
         if not sparse.issparse(X.keys) or X.has_gaps or X.originals or X.nominal.any():
             return False
         values = X.keys.data
-        is_exact = values.dtype.itemsize <= 8 and fits_in_float(values)
         extremes = float(values.min(initial=0)), float(values.max(initial=0))
-        return is_exact and max(map(abs, extremes)) < _MAX_SQUARABLE
+        return fits_in_float(values) and max(map(abs, extremes)) < MAX_SQUARABLE
 
     @functools.cached_property
     def sorted(self) -> tuple[runs.Runs, runs.Labels]:
@@ -56,18 +56,25 @@ class Tallies:
         labels = runs.Labels(firsts, np.empty(matrix.nnz, codes.dtype), zeros, self.sizes)
         dtype = np.float32 if matrix.dtype == np.float32 else np.float64
         for columns in _alike_in_length(lengths):
-            part = matrix[:, columns]
-            is_entry = np.arange(lengths[columns[0]] + 1) < lengths[columns, None]
-            values, classes = np.zeros(is_entry.shape, dtype), np.zeros(is_entry.shape, codes.dtype)
-            values[is_entry], classes[is_entry] = part.data, codes[part.indices]
+            values = np.zeros((len(columns), lengths[columns[0]] + 1), dtype)
+            entries = matrix.indptr, matrix.data, matrix.indices
+            classes = runs.gather_entries(columns, *entries, codes, values)
             ranks = dense_ranks(values)[0]
             runs.sort_entries(columns, ranks, classes, len(codes), found, labels)
         return found, labels
 
     @functools.cached_property
-    def ranks(self) -> tuple[Array, Array, Array]:
-        """Twice the centred ranks summed by class, their squares' sum, and the tied pairs."""
-        return runs.rank_sums(*self.sorted)
+    def sums(self) -> runs.Sums:
+        """The sums over the runs, with log factorials as their terms."""
+        n_columns, n_classes = len(self.X), len(self.sizes)
+        sums = runs.Sums(
+            ranks=np.zeros((n_columns, n_classes), np.int64),
+            squares=np.zeros(n_columns),
+            tied_pairs=np.zeros(n_columns, np.int64),
+            terms=np.zeros((n_columns, n_classes + 1), np.int64),
+        )
+        runs.sum_runs(*self.sorted, log_factorials(len(self.codes))[0], sums)
+        return sums
 
     @functools.cached_property
     def values(self) -> tuple[Array, Array]:
@@ -88,8 +95,7 @@ class Tallies:
     def surprises(self) -> Array:
         """The -log of the chance of each table of values by classes, as (column, target)."""
         terms, scale = log_factorials(len(self.codes))
-        sums = runs.run_term_sums(*self.sorted, terms)
-        return (sums + (terms[-1] - _by_target(self.sizes, terms))) / scale
+        return (self.sums.terms + (terms[-1] - _by_target(self.sizes, terms))) / scale
 
     def binned(self, measure: Measure) -> Binned | None:
         """Return the columns' bins and scores, if the measure has that form."""
@@ -114,7 +120,8 @@ class Tallies:
         _, firsts, kinds = np.unique(
             np.hstack(all_edges), axis=0, return_index=True, return_inverse=True
         )
-        return Binned(score, [edges[firsts] for edges in all_edges], kinds.ravel(), scores)
+        distinct_edges, kinds = [edges[firsts] for edges in all_edges], kinds.ravel()
+        return Binned(score, distinct_edges, kinds, group_positions(kinds), scores)
 
 
 class Tally(NamedTuple):
@@ -141,8 +148,8 @@ class Tally(NamedTuple):
 
     def directions(self) -> Array:
         """Return Spearman's rho with the second of two classes."""
-        sums, squares, _ = self.of_all.ranks
-        return self.correlations(self._by_class(sums)[:, 1], squares)
+        sums = self.of_all.sums
+        return self.correlations(self._by_class(sums.ranks)[:, 1], sums.squares)
 
     def correlations(self, rank_sums: Array, squares: Array) -> Array:
         """Turn the sums of twice the centred ranks in one of two classes into Spearman's rho."""
@@ -152,7 +159,7 @@ class Tally(NamedTuple):
 
     def sums_of_squares(self, columns: Array) -> Array:
         """Return what the classes explain of scaled ranks and of values, and the rest of those."""
-        rank_sums = self.of_all.ranks[0][columns] / (2 * (self.sizes.sum() + 1))
+        rank_sums = self.of_all.sums.ranks[columns] / (2 * (self.sizes.sum() + 1))
         sums, squares = (each[columns] for each in self.of_all.values)
         of_ranks, explained = (self._by_class(s) ** 2 @ (1 / self.sizes) for s in (rank_sums, sums))
         return np.array([of_ranks, explained, np.maximum(squares - explained, 0)])
@@ -196,7 +203,7 @@ def _alike_in_length(lengths: Array) -> list[Array]:
     """Batch the columns, the longest first, so that padding them to one length wastes little."""
     waiting, found = np.argsort(-lengths, kind="stable"), []
     while len(waiting):
-        batch = next(batches(len(waiting), _BATCH_ENTRIES // (lengths[waiting[0]] + 1)))
-        found.append(waiting[batch])
-        waiting = waiting[batch.stop :]
+        count = max(_BATCH_ENTRIES // (lengths[waiting[0]] + 1), 1)
+        found.append(waiting[:count])
+        waiting = waiting[count:]
     return found

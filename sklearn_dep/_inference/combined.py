@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from .._engine import lowest_tie
+from .._engine import batches, lowest_tie
 from .._typing import Array
 
 # A score near 0 can be the difference of large terms, as distance correlation is. Its
 # rounding then goes with the size of the null's scores, and not with its own.
 _ROUNDING_OF_NULL = 1e-10
+_SCORES_WORTH_A_SORT, _CACHED_SCORES = 8, 2**16
 
 
 def count_as_large(sorted_null: Array, observed: Array) -> Array:
@@ -15,25 +16,23 @@ def count_as_large(sorted_null: Array, observed: Array) -> Array:
     return len(sorted_null) - np.searchsorted(sorted_null, _floors(observed, sorted_null))
 
 
-def count_in_nulls(nulls: Array, which: Array, observed: Array) -> Array:
-    """Do the same for scores that each have the line `which` of unsorted nulls."""
-    nulls = np.sort(nulls, axis=1)
-    floors = _floors_at(observed, nulls[which, nulls.shape[1] // 2])
-    # Bisect all the lines at once, for the number of null scores under each floor.
-    n_under, size = np.zeros(len(observed), dtype=np.intp), nulls.shape[1]
-    for power in reversed(range(size.bit_length())):
-        further = np.minimum(n_under + 2**power, size)
-        n_under = np.where(nulls[which, further - 1] < floors, further, n_under)
-    return size - n_under
+def count_in_nulls(nulls: Array, members: list[Array], scores: Array, counts: Array) -> None:
+    """Fill `counts` for the members of each line of unsorted nulls, from their `scores`."""
+    sizes = np.fromiter(map(len, members), np.intp)
+    for line in np.flatnonzero(sizes > _SCORES_WORTH_A_SORT):
+        counts[members[line]] = count_as_large(np.sort(nulls[line]), scores[members[line]])
+    is_compared = np.repeat(sizes <= _SCORES_WORTH_A_SORT, sizes)
+    positions = np.concatenate(members)[is_compared]
+    lines = np.repeat(np.arange(len(members)), sizes)[is_compared]
+    for batch in batches(len(lines), _CACHED_SCORES // nulls.shape[1]):
+        own = nulls[lines[batch]]
+        floors = _floors(scores[positions[batch]], own)
+        counts[positions[batch]] = np.count_nonzero(own >= floors[:, None], axis=1)
 
 
-def _floors(scores: Array, sorted_null: Array) -> Array:
-    """Return the least values that count as equal to the scores, in this null."""
-    return _floors_at(scores, sorted_null[len(sorted_null) // 2])
-
-
-def _floors_at(scores: Array, medians: Array) -> Array:
-    return lowest_tie(scores) - _ROUNDING_OF_NULL * np.abs(medians)
+def _floors(scores: Array, nulls: Array) -> Array:
+    """Return the least values that count as equal to the scores, in their nulls."""
+    return lowest_tie(scores) - _ROUNDING_OF_NULL * np.abs(nulls.mean(axis=-1))
 
 
 def calibrate(null: Array, observed: Array) -> Array:

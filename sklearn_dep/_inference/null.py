@@ -75,7 +75,7 @@ class Null:
             yield from self.of_pairs(ListedPairs.with_target(X, y))
             return
         binned = tally.of_all.binned(measure)
-        members = group_equal(np.arange(len(X)) if binned is None else binned.kinds)
+        members = list(np.arange(len(X))[:, None]) if binned is None else binned.members
         for batch in batches(len(members), _BATCH_SCORES // self.n_shuffles):
             null = TalliedNull(tally, measure, np.array([each[0] for each in members[batch]]))
             scores = null.of_new_shuffles(self.n_shuffles, self._seed)  # in the order of kinds

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import fields, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,9 +25,7 @@ class Problem(NamedTuple):
     def of(cls, X: Table, target: Target, basis: Basis | None = None) -> "Problem":
         """Adjust the columns and the target, if there are covariates."""
         if basis is None:
-            if target.has_classes and Tallies.suit(X):
-                target = _with_tally(target, Tally(Tallies(X, target.codes), -1))
-            return cls(X, target, X)
+            return cls(X, _with_tally(target, _tallies_for(X, target), -1), X)
         adjustment = Adjustment(basis, X, target)
         adjusted_target = adjustment.of_target(target)
         return cls(adjustment.of_table(X), adjusted_target, X, adjustment)
@@ -35,13 +33,10 @@ class Problem(NamedTuple):
     @classmethod
     def for_each_class(cls, X: Table, target: Target, basis: Basis | None) -> Iterator["Problem"]:
         """Yield each class against the rest. A sparse table is tallied once for them all."""
-        tallies = Tallies(X, target.codes) if basis is None and Tallies.suit(X) else None
+        tallies = _tallies_for(X, target) if basis is None else None
         for code in range(target.codes.max() + 1):
-            one = target.against_the_rest(code)
-            if tallies is None:
-                yield cls.of(X, one, basis)
-            else:
-                yield cls(X, _with_tally(one, Tally(tallies, code)), X)
+            one = _with_tally(target.against_the_rest(code), tallies, code)
+            yield cls(X, one, X) if basis is None else cls.of(X, one, basis)
 
     @property
     def y(self) -> Table:
@@ -53,12 +48,15 @@ class Problem(NamedTuple):
         return [self._replace(target=output) for output in self.target.outputs]
 
 
-def _with_tally(target: Target, tally: Tally) -> Target:
-    return replace(target, table=TalliedClasses(**_fields_of(target.table), tally=tally))
+def _tallies_for(X: Table, target: Target) -> Tallies | None:
+    return Tallies(X, target.codes) if target.has_classes and Tallies.suit(X) else None
 
 
-def _fields_of(table: Table) -> dict[str, Any]:
-    return {field.name: getattr(table, field.name) for field in fields(Table)}
+def _with_tally(target: Target, tallies: Tallies | None, code: int) -> Target:
+    if tallies is None:
+        return target
+    parts = {field.name: getattr(target.table, field.name) for field in fields(Table)}
+    return replace(target, table=TalliedClasses(**parts, tally=Tally(tallies, code)))
 
 
 def score_against_target(

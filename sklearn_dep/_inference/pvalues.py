@@ -61,15 +61,11 @@ class PermutationTest:
         counts = np.full((2, scores.shape[1]), self.n_permutations, dtype=np.int64)
         for some in nulls:
             if len(scores) == 1:
-                pairs = np.concatenate(some.members)
-                nulls_of_pairs = np.repeat(range(len(some.members)), list(map(len, some.members)))
-                counts[:, pairs] = count_in_nulls(
-                    some.scores[:, 0], nulls_of_pairs, scores[0, pairs]
-                )
+                count_in_nulls(some.scores[:, 0], some.members, scores[0], counts[0])
                 continue
             for members, null in zip(some.members, some.scores, strict=True):
                 counts[:, members] = calibrate(null, scores[:, members])
-        return counts
+        return counts[[0, 0]] if len(scores) == 1 else counts
 
 
 def warn_if_too_few_permutations(

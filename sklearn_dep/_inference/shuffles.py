@@ -33,7 +33,7 @@ class ShuffleStream:
         lines, line, last = np.tile(values, (count, 1)), 0, len(values) - 1
         while line < count:
             if not len(self._words):  # each draw gives two words, its lower half first
-                draws = self._generator.integers(2**64, size=_DRAWS_AT_ONCE, dtype=np.uint64)
+                draws = self._generator.bit_generator.random_raw(_DRAWS_AT_ONCE)
                 self._words = draws.astype("<u8", copy=False).view("<u4")
             line, last, n_used = shuffle_lines(lines, self._words, line, last)
             self._words = self._words[n_used:]

@@ -28,7 +28,7 @@ class TalliedNull:
             self._of_an_untied_column()
         elif self._binned is None:
             self._runs = tally.of_all.sorted[0].take(columns)
-            self._squares, self.kinds = tally.of_all.ranks[1][columns], np.arange(len(columns))
+            self._squares, self.kinds = tally.of_all.sums.squares[columns], np.arange(len(columns))
         else:
             distinct, self.kinds = np.unique(self._binned.kinds[columns], return_inverse=True)
             self._edges = [edges[distinct] for edges in self._binned.distinct_edges]

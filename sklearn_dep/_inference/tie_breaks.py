@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._constants import MAX_SQUARABLE
 from .._engine import (
     ListedPairs,
     column_batches,
@@ -24,7 +25,6 @@ from .._warnings import warn
 MAX_SMALL_TIE = 10
 # A sum of squares this far under the greatest is only rounding.
 _NEGLIGIBLE_SQUARES = 1e-24
-_MAX_SQUARABLE = 1e150
 
 
 class Order(NamedTuple):
@@ -173,7 +173,7 @@ def _typical(squares: Array) -> float:
 def _centred(table: Table) -> Array:
     """Return the keys minus their mean, with 0 for gaps and infinities."""
     values = table.dense().astype(float)
-    finite = np.abs(values) < _MAX_SQUARABLE
+    finite = np.abs(values) < MAX_SQUARABLE
     if finite.all():
         return values - values.mean(axis=1, keepdims=True)
     values[~finite] = 0

@@ -30,33 +30,30 @@ class Ties:
     def __init__(self, table: Table, rank_based: bool) -> None:
         self.table, self._rank_based = table, rank_based
         self._known = np.zeros(len(table), dtype=bool)
+        self._cleared = np.zeros(len(table), dtype=bool)  # of many ties, without inspection
         self._many = np.zeros(len(table), dtype=bool)
         self._tied = np.zeros(len(table), dtype=bool)
         self._constant = np.zeros(len(table), dtype=bool)
         self._patterns = np.full(len(table), _UNKNOWN, dtype=np.int64)
 
     def learn_from(self, blocks: Blocks) -> Array:
-        """Clear the columns whose number of levels leaves no room for many ties; mask them."""
-        n_levels = np.concatenate([block.n_levels for block in blocks.prepared])
-        seen = slice(len(n_levels))
-        n_present = self.table.n_samples - self.table.n_missing[seen]
-        repeats = n_present - n_levels
-        most_tied_pairs = repeats * (repeats + 1) // 2  # if all the repeats are of one value
-        is_clear = _are_few(most_tied_pairs, n_present) & (n_levels > 2)
-        self._known[seen] |= is_clear & ~self.table.nominal[seen]
-        self._tied[seen] = repeats > 0
-        return self._known & ~self._many
+        """Clear the columns whose prepared blocks leave no room for many ties; mask them."""
+        for part, block in zip(blocks.slices, blocks.prepared, strict=False):
+            n_present = self.table.n_samples - self.table.n_missing[part]
+            are_few = _are_few(block.most_tied_pairs(n_present), n_present)
+            self._cleared[part] = are_few & (block.n_levels > 2) & ~self.table.nominal[part]
+        return self._cleared | (self._known & ~self._many)
 
     def learn_from_tally(self, tally: Tally) -> None:
         """Take every column's ties from its runs."""
         runs = tally.of_all.sorted[0]
-        self._learn(slice(None), runs.ends - runs.starts - 1, tally.of_all.ranks[2])
+        self._learn(slice(None), runs.ends - runs.starts - 1, tally.of_all.sums.tied_pairs)
 
     def are_many(self, columns: Array) -> Array:
         """Tell which of the columns chance may treat unlike an untied one."""
         if self.table.is_adjusted:  # they all have the same ties, which so favour none of them
             return np.zeros(len(columns), dtype=bool)
-        self._inspect(columns)
+        self._inspect(columns[~self._cleared[columns]])
         return self._many[columns]
 
     def are_tied(self, columns: Array) -> Array:

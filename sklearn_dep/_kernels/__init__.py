@@ -3,10 +3,12 @@
 from . import ccc, mic
 from .clustering import hartigan, mixture
 from .columns import gaps, runs, scaling
+from .columns.buckets import N_BUCKETS, coarse_ranks
 from .columns.levels import Sorted, look_up_ranks, sample_orders
 from .columns.offsets import from_least
 from .columns.ranks import MISSING, dense_ranks
 from .columns.shuffling import shuffle_lines
+from .columns.transposing import to_columns
 from .compiling.caching import cache_by_size
 from .compiling.lanes import WIDE
 from .correlation import distance, kendall, schweizer_wolff, xi
@@ -15,10 +17,12 @@ from .information.entropy import entropy_table, log_factorials
 
 __all__ = [
     "MISSING",
+    "N_BUCKETS",
     "WIDE",
     "Sorted",
     "cache_by_size",
     "ccc",
+    "coarse_ranks",
     "counting",
     "dense_ranks",
     "distance",
@@ -39,5 +43,6 @@ __all__ = [
     "scaling",
     "schweizer_wolff",
     "shuffle_lines",
+    "to_columns",
     "xi",
 ]

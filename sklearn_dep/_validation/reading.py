@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._constants import EXACT_IN_FLOAT
+from .._constants import BATCH_VALUES, EXACT_IN_FLOAT
+from .._kernels import to_columns
 from .._typing import Array, Data
 from .._warnings import warn
 from . import frames
@@ -150,11 +151,23 @@ def _check_shape(shape: tuple[int, ...], name: str) -> None:
 
 
 def _as_csc(matrix: Any) -> Any:
+    if _is_large_csr(matrix):  # SciPy's own conversion would miss the cache at every entry
+        parts = (matrix.data[: matrix.nnz], matrix.indices[: matrix.nnz], matrix.indptr)
+        return sparse.csc_array(to_columns(*parts, int(matrix.shape[1])), shape=matrix.shape)
     matrix = sparse.csc_array(matrix)
     if not matrix.has_canonical_format:  # SciPy would sort the caller's arrays in place
         matrix = matrix.copy()
         matrix.sum_duplicates()
     return matrix
+
+
+def _is_large_csr(matrix: Any) -> bool:
+    return (
+        matrix.format == "csr"
+        and matrix.nnz > max(BATCH_VALUES, matrix.shape[0] * matrix.shape[1] // 100)
+        and matrix.dtype in (np.float32, np.float64, np.int32, np.int64)
+        and matrix.has_canonical_format
+    )
 
 
 def as_array(data: Data, name: str) -> Array:

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from .._columns import Columns
 from .._constants import BATCH_VALUES
-from .._kernels import dense_ranks
+from .._kernels import coarse_ranks, dense_ranks
 from .._typing import Array
 from .cells import fits_in_float
 
@@ -130,6 +130,11 @@ class Table:
             numbers = (row.astype(float) if fits_in_float(row) else row for row in keys)
             values = [self.originals.get(j, row) for j, row in enumerate(numbers)]
         return Columns(*dense_ranks(_sortable(keys)), np.array(self.nominal), values)
+
+    def rank_coarsely(self, bin_of_rank: Array) -> tuple[Columns, Array]:
+        """Rank complete numbers only as far as their bins need; also bound their tied pairs."""
+        codes, n_levels, most_tied_pairs = coarse_ranks(_sortable(self.dense()), bin_of_rank)
+        return Columns(codes, n_levels, np.array(self.nominal)), most_tied_pairs
 
 
 def describe_column(names: Sequence[Any] | None, j: int) -> str:

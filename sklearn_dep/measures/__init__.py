@@ -24,6 +24,7 @@ from ._schweizer_wolff import centred_ranks as centred_ranks
 from ._schweizer_wolff import matched_spearman as matched_spearman
 from ._schweizer_wolff import spearman as spearman
 from ._tables import TableScore as TableScore
+from ._tables import bins_of_ranks as bins_of_ranks
 from ._tables import is_spearman as is_spearman
 from ._tables import table_score as table_score
 from ._tuning import MeasureHolder as MeasureHolder

@@ -32,6 +32,15 @@ def table_score(measure: Measure, n: int) -> TableScore | None:
     return None
 
 
+def bins_of_ranks(measure: Measure, n: int) -> Array | None:
+    """Return the bin of twice each rank, if a variable's bins are all that the measure sees."""
+    if type(measure) is CCC and n >= measure.min_samples:
+        return _quantile_cells(n, measure._cluster_counts(n))[0]
+    if type(measure) is CopulaEntropy and measure.estimator == "histogram":
+        return _bin_of_rank(n, measure.n_bins(n, 2))[0]
+    return None
+
+
 def is_spearman(measure: Measure) -> bool:
     """Tell whether the score is the size of Spearman's rho."""
     return type(measure) is SchweizerWolff and measure.kind == "spearman"

@@ -26,7 +26,7 @@ def dense_ranks(values: Array) -> tuple[Array, Array]:
     n_variables, n = values.shape
     codes, n_levels = np.empty(values.shape, np.int32), np.empty(n_variables, np.int64)
     index_bits = 2 ** (n - 1).bit_length() - 1
-    for part, chunk in _chunks(values):
+    for part, chunk in chunks(values):
         # NumPy's sorts are vectorised, and several times faster than its argsort or numba's.
         is_done = n <= _MAX_NARROW and _rank_packed(
             chunk, _narrow_keys, np.uint32(index_bits), codes[part], n_levels[part]
@@ -39,7 +39,7 @@ def dense_ranks(values: Array) -> tuple[Array, Array]:
     return codes, n_levels
 
 
-def _chunks(values: Array) -> Iterator[tuple[slice, Array]]:
+def chunks(values: Array) -> Iterator[tuple[slice, Array]]:
     """Yield a few variables at a time, each in one piece of memory."""
     n_variables, n = values.shape
     size = max(_CHUNK_VALUES // n, 1)

@@ -34,6 +34,31 @@ class Labels(NamedTuple):
     sizes: Array  # (class,)
 
 
+class Sums(NamedTuple):
+    """What each column's runs add up to."""
+
+    ranks: Array  # (column, class): twice the centred ranks
+    squares: Array  # (column,): of those ranks
+    tied_pairs: Array  # (column,)
+    # (column, target): ``terms[count]`` over the table of runs by classes, less that over the
+    # runs' sizes. Target c is class c against the rest, and the last is all the classes.
+    terms: Array
+
+
+@kernel
+def gather_entries(
+    columns: Array, starts: Array, data: Array, rows: Array, codes: Array, values: Array
+) -> Array:
+    """Copy some CSC columns' entries into the lines of `values`, and return their classes."""
+    classes = np.empty(values.shape, codes.dtype)
+    for line, j in enumerate(columns):
+        of_column, its_rows = data[starts[j] : starts[j + 1]], rows[starts[j] : starts[j + 1]]
+        for entry in range(len(of_column)):
+            values[line, entry] = of_column[entry]
+            classes[line, entry] = keep_scalar(codes[unsigned(its_rows[entry])])
+    return classes
+
+
 @kernel
 def sort_entries(
     columns: Array, codes: Array, classes: Array, n_samples: int, runs: Runs, labels: Labels
@@ -110,74 +135,68 @@ def class_counts(edges: Array, labels: Labels, first_column: int) -> Array:
 
 
 @kernel
-def rank_sums(runs: Runs, labels: Labels) -> tuple[Array, Array, Array]:
-    """Sum twice the centred ranks by class; and for each column their squares and tied pairs."""
-    n, n_columns = labels.sizes.sum(), len(runs.starts)
-    sums = np.zeros((n_columns, len(labels.sizes)), np.int64)
-    squares, tied_pairs = np.zeros(n_columns), np.zeros(n_columns, np.int64)
-    for j in range(n_columns):
-        place, of_zeros = labels.starts[j], labels.zeros[j, 0] + labels.zeros[j, 1] - n
-        for c in range(len(labels.sizes)):
-            sums[j, c] = of_zeros * labels.sizes[c]
-        for run in range(runs.starts[j], runs.ends[j] - 1):
-            low, high = signed(runs.edges[run]), signed(runs.edges[run + 1])
-            rank, size = low + high - n, high - low
-            squares[j] += float(rank) * rank * size
-            tied_pairs[j] += size * (size - 1) // 2
-            if not _are_the_zeros(labels, j, low, high):
-                for entry in range(unsigned(place), unsigned(place + size)):
-                    sums[j, labels.classes[entry]] += rank - of_zeros
-                place += size
-    return sums, squares, tied_pairs
-
-
-@kernel
-def run_term_sums(runs: Runs, labels: Labels, terms: Array) -> Array:
-    """Sum ``terms[count]`` over tables of runs by classes, less that over the runs' sizes.
-
-    Entry c is for class c against the rest, and the last for all the classes. A run of one
-    sample adds nothing, since the terms of 0 and 1 are 0.
-    """
-    n_classes = len(labels.sizes)
-    sums = np.zeros((len(runs.starts), n_classes + 1), np.int64)
-    counts, left = np.zeros(n_classes, np.int64), np.empty(n_classes, np.int64)
-    for j in range(len(sums)):
-        place = labels.starts[j]
+def sum_runs(runs: Runs, labels: Labels, terms: Array, sums: Sums) -> None:
+    """Fill `sums`, which start as zeros."""
+    n, n_classes = len(terms) - 1, len(labels.sizes)
+    run_of_entry, seen = np.zeros(n + 1, np.uint32), np.empty((3, n_classes), np.int64)
+    for j in range(len(runs.starts)):
+        edges = runs.edges[runs.starts[j] : runs.ends[j]]
+        zeros_start, zeros_end = labels.zeros[j, 0], labels.zeros[j, 1]
+        classes = labels.classes[labels.starts[j] :][: n - (zeros_end - zeros_start)]
+        _sum_sizes(edges, j, terms, sums)
+        _mark_first_entries(edges, zeros_start, zeros_end, run_of_entry)
+        _sum_entries(edges, classes, run_of_entry, j, terms, seen, sums)
         for c in range(n_classes):
-            left[c] = labels.sizes[c]
-        for run in range(runs.starts[j], runs.ends[j] - 1):
-            low, high = signed(runs.edges[run]), signed(runs.edges[run + 1])
-            if _are_the_zeros(labels, j, low, high):
-                continue
-            members = labels.classes[place : place + high - low]
-            place += high - low
-            if len(members) == 1:
-                left[members[0]] -= 1
-                continue
-            for c in members:
-                counts[c] += 1
-            for c in members:
-                if counts[c]:
-                    _add_cell(sums[j], signed(c), counts[c], len(members), terms)
-                    left[c] -= counts[c]
-                    counts[c] = 0
-            sums[j, -1] -= terms[len(members)]
-        n_zeros = labels.zeros[j, 1] - labels.zeros[j, 0]
-        for label in range(n_classes):
-            _add_cell(sums[j], label, left[label], n_zeros, terms)
-        sums[j, -1] -= terms[n_zeros]
-    return sums
+            n_zeros, count = zeros_end - zeros_start, labels.sizes[c] - seen[0, c]
+            sums.ranks[j, c] += (zeros_start + zeros_end - n) * count
+            sums.terms[j, c] += terms[count] + terms[n_zeros - count] - terms[n_zeros]
+            sums.terms[j, -1] += terms[count]
 
 
 @step
-def _are_the_zeros(labels: Labels, j: int, low: int, high: int) -> bool:
-    return low == labels.zeros[j, 0] and high == labels.zeros[j, 1]
+def _sum_sizes(edges: Array, j: int, terms: Array, sums: Sums) -> None:
+    squares, tied_pairs, of_sizes = 0.0, 0, 0
+    for run in range(len(edges) - 1):
+        low, high = signed(edges[run]), signed(edges[run + 1])
+        rank, size = low + high - (len(terms) - 1), high - low
+        squares += float(rank) * rank * size
+        tied_pairs += size * (size - 1)
+        of_sizes += terms[unsigned(size)]
+    sums.squares[j], sums.tied_pairs[j], sums.terms[j, -1] = squares, tied_pairs // 2, -of_sizes
 
 
 @step
-def _add_cell(sums: Array, label: int, count: int, size: int, terms: Array) -> None:
-    sums[label] += terms[count] + terms[size - count] - terms[size]
-    sums[-1] += terms[count]
+def _mark_first_entries(edges: Array, zeros_start: int, zeros_end: int, marks: Array) -> None:
+    """Put each run's number at its first entry. The zeros have none, so the next run wins."""
+    for run in range(len(edges) - 1):
+        skipped = zeros_end - zeros_start if edges[run] >= zeros_end else 0
+        marks[unsigned(edges[run] - skipped)] = run
+
+
+@step
+def _sum_entries(
+    edges: Array, classes: Array, marks: Array, j: int, terms: Array, seen: Array, sums: Sums
+) -> None:
+    """Add one entry at a time, in one loop, as the processor cannot foresee where a run ends.
+
+    `seen` has, for each class, its entries so far, its latest run, and its entries in that.
+    """
+    for c in range(seen.shape[1]):
+        seen[0, c], seen[1, c], seen[2, c] = 0, 0, 0
+    run = of_all = 0
+    for entry in range(len(classes)):
+        run, c = max(run, signed(marks[entry])), unsigned(classes[entry])
+        marks[entry] = 0
+        low, high = signed(edges[unsigned(run)]), signed(edges[unsigned(run + 1)])
+        own = seen[2, c] * (seen[1, c] == run)
+        others = high - low - own
+        seen[0, c], seen[1, c], seen[2, c] = seen[0, c] + 1, run, own + 1
+        gain = terms[unsigned(own + 1)] - terms[unsigned(own)]
+        of_all += gain
+        sums.terms[j, c] += gain - (terms[unsigned(others)] - terms[unsigned(others - 1)])
+        sums.ranks[j, c] += low + high - (len(terms) - 1)
+    marks[len(classes)] = 0
+    sums.terms[j, -1] += of_all
 
 
 @kernel

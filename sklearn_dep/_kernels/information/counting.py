@@ -99,16 +99,29 @@ def _joint_sums_of_tall(
 ) -> Array:
     """Do the same with a whole table at once, so that the samples are read in their order."""
     sums = np.zeros((len(left), len(right)), np.int64)
-    counts = np.zeros((n_left, n_right), np.uint32)
+    counts, cells = np.zeros(4 * n_left * n_right, np.uint32), np.empty(_CHUNK, np.uint32)
     for i in range(len(left)):
         for j in range(len(right)):
-            for sample in range(left.shape[1]):
-                counts[unsigned(left[i, sample]), unsigned(right[j, sample])] += 1
-            for a in range(n_left):
-                for b in range(n_right):
-                    sums[i, j] += terms[counts[a, b]]
-                    counts[a, b] = 0
+            for start in range(0, left.shape[1], _CHUNK):
+                some = slice(start, start + _CHUNK)
+                _count_chunk(left[i][some], right[j][some], n_right, cells, counts)
+            for first in range(0, len(counts), 4):
+                total = 0
+                for copy in range(first, first + 4):
+                    total += counts[copy]
+                    counts[copy] = 0
+                sums[i, j] += terms[total]
     return sums
+
+
+@step
+def _count_chunk(left: Array, right: Array, n_right: int, cells: Array, counts: Array) -> None:
+    """Samples take turns among four tables, so that one need not wait for the last one's count."""
+    for sample in range(len(left)):
+        cell = signed(left[sample]) * n_right + signed(right[sample])
+        cells[sample] = 4 * cell + (sample & 3)
+    for sample in range(len(left)):
+        counts[cells[sample]] += 1
 
 
 @step
@@ -130,14 +143,9 @@ def _bit_planes(labels: Array, n_bins: int, terms: Array) -> tuple[Array, Array]
     """Return the planes, and from their counts what `marginal_sums` does."""
     n_variables, n = labels.shape
     planes = np.zeros((n_bins, (n + 63) // 64, n_variables), np.uint64)
-    for word in range(planes.shape[1]):
-        for j in range(n_variables):
-            samples = labels[j, 64 * word : 64 * word + 64]
-            for label in range(n_bins):
-                bits = np.uint64(0)
-                for i in range(len(samples)):
-                    bits |= np.uint64(samples[i] == label) << np.uint64(i)
-                planes[label, word, j] = bits
+    for j in range(n_variables):
+        for i in range(n):
+            planes[unsigned(labels[j, i]), i >> 6, j] |= np.uint64(1) << np.uint64(i & 63)
     everything = ~np.zeros((1, planes.shape[1], 1), np.uint64)
     return planes, _sum_over_planes(everything, planes, terms)[0]
 
