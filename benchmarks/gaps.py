@@ -10,39 +10,38 @@ from numpy.testing import assert_allclose
 
 import sklearn_dep as sd
 
-from .harness import duration, print_table, race
+from .harness import TIMING_HEADER, Timing, as_kind, print_table, race, worst_of_kinds
 
 
-def selectors(X: np.ndarray, gappy: np.ndarray) -> Iterator[list[str]]:
-    signal = X[:, 0] + X[:, 1]
-    for make in (
-        sd.SelectKDependent,
-        sd.MRMRSelector,
-        sd.HJMISelector,
-        partial(sd.SelectKDependent, "mic"),
-    ):
-        row = [repr(make())]
-        for y in (signal > 0, signal):
-            fits = (partial(make(nan_policy="omit").fit, table, y) for table in (X, gappy))
-            (complete, with_gaps), _ = race(*fits)
-            row.append(f"{duration(with_gaps)} ({with_gaps / complete:.1f}x)")
-        yield row
+def make_tables(kind: str, n_columns: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return a table, and the same with gaps."""
+    rng = np.random.default_rng(0)
+    X = as_kind(rng.normal(size=(100, n_columns)), kind)
+    return X, np.where(rng.random(X.shape) < 0.1, np.nan, X)
 
 
-def all_pairs(frame: pd.DataFrame) -> Iterator[list[str]]:
+def selectors(n_columns: int, kind: str) -> Iterator[Timing]:
+    X, gappy = make_tables(kind, n_columns)
+    signal = X[:, 0] + X[:, 1] + np.linspace(0, 0.1, len(X))
+    targets = {"two classes": signal > np.median(signal), "continuous": signal}
+    by_mic = partial(sd.SelectKDependent, "mic")
+    for make in (sd.SelectKDependent, sd.MRMRSelector, sd.HJMISelector, by_mic):
+        for name, y in targets.items():
+            fits = (partial(make(nan_policy="omit").fit, table, y) for table in (gappy, X))
+            yield Timing(f"{make()!r}, {name}", "no gaps", *race(*fits, rounds=3)[0])
+
+
+def all_pairs(kind: str) -> Iterator[Timing]:
+    frame = pd.DataFrame(make_tables(kind, 150)[1])
     for name in ("ccc", "copula_entropy", "spearman"):
         ours = partial(sd.pairwise_dependence, frame, measure=name, nan_policy="omit")
         times, (found, expected) = race(ours, partial(frame.corr, "spearman"))
         if name == "spearman":
             assert_allclose(found, expected.abs(), atol=1e-12)
-        yield [name, *map(duration, times), f"{times[1] / times[0]:.1f}x"]
+        yield Timing(name, "pandas' Spearman", *times)
 
 
 def run(options: Namespace) -> None:
-    rng = np.random.default_rng(0)
-    X = rng.normal(size=(100, 500 if options.quick else 5000))
-    gappy = np.where(rng.random(X.shape) < 0.1, np.nan, X)
-    header = ["Selector", "Two classes", "Continuous"]
-    print_table("With gaps (against the complete table)", header, selectors(X, gappy))
-    header = ["Measure", "Ours", "pandas' Spearman", "Ratio"]
-    print_table("All pairs of 150 columns", header, all_pairs(pd.DataFrame(gappy[:, :150])))
+    rows = worst_of_kinds(partial(selectors, 500 if options.quick else 5000))
+    print_table("Selection with gaps", TIMING_HEADER, rows)
+    print_table("All pairs of 150 columns with gaps", TIMING_HEADER, worst_of_kinds(all_pairs))

@@ -18,6 +18,7 @@ import sklearn_dep as sd
 
 UNTIED = ("independent", "sine")
 KINDS = (*UNTIED, "clipped", "counts")
+TIES = KINDS[1:]  # one kind for each pattern of ties
 TIMING_HEADER = ["Task", "Ours", "Peer", "Peer's", "Worst ratio", "On", "Best ratio"]
 
 
@@ -91,6 +92,15 @@ def make_columns(kind: str, n: int, n_columns: int) -> np.ndarray:
     return X
 
 
+def as_kind(X: np.ndarray, kind: str) -> np.ndarray:
+    """Return logged expression with a floor under a third of it, as counts, or as it is."""
+    if kind == "clipped":
+        return np.maximum(X, np.quantile(X, 1 / 3))
+    if kind == "counts":
+        return np.random.default_rng(0).poisson(2 ** (X - np.median(X) + 2).clip(max=20))
+    return X
+
+
 def worst_of_kinds(contest: Callable[[str], Iterable[Timing]]) -> Iterator[list[str]]:
     """Run a contest on each kind of data, and yield each task's row where our lead is least."""
     by_kind = {kind: list(contest(kind)) for kind in KINDS}
@@ -99,7 +109,7 @@ def worst_of_kinds(contest: Callable[[str], Iterable[Timing]]) -> Iterator[list[
         worst = int(np.argmin(leads))
         task, peer, ours, theirs = timings[worst]
         times = [duration(ours), peer, duration(theirs)]
-        yield [task, *times, f"{leads[worst]:,.1f}x", KINDS[worst], f"{max(leads):,.1f}x"]
+        yield [task, *times, f"{leads[worst]:,.2f}x", KINDS[worst], f"{max(leads):,.2f}x"]
 
 
 class DataSet(NamedTuple):

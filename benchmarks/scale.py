@@ -18,7 +18,17 @@ from sklearn.feature_selection import SelectFdr, SelectKBest
 
 import sklearn_dep as sd
 
-from .harness import duration, extra_megabytes, load_widest, make_columns, print_table, race
+from .harness import (
+    KINDS,
+    TIES,
+    as_kind,
+    duration,
+    extra_megabytes,
+    load_widest,
+    make_columns,
+    print_table,
+    race,
+)
 
 Rows = Iterator[list[Any]]
 WIDTHS = {"ccc": 2000, "mic": 250, "backmic": 250, "copula_entropy": 6000, "sigma": 500}
@@ -37,56 +47,62 @@ def threads(shrink: int) -> Rows:
         ("mic", 100, 300),
         ("mic", 1000, 60),
     ]:
-        row: list[Any] = [name, f"{n:,} x {width:,}"]
-        for kind in ("independent", "sine"):
-            run = partial(
-                sd.pairwise_dependence, make_columns(kind, n, width // shrink), measure=name
-            )
-            (one, two, pair), _ = race(run, partial(run, n_jobs=2), partial(twice_at_once, run))
-            row.append(f"{one / two:.2f}x ({2 * one / pair:.2f}x)")
-        yield row
+        gains = []
+        for kind in KINDS:
+            X = make_columns(kind, n, width // shrink)
+            run = partial(sd.pairwise_dependence, X, measure=name)
+            calls = run, partial(run, n_jobs=2), partial(twice_at_once, run)
+            (one, two, pair), _ = race(*calls, rounds=1)
+            gains.append((one / two, 2 * one / pair, kind))
+        gain, of_two_jobs, kind = min(gains)
+        yield [name, f"{n:,} x {width:,}", f"{gain:.2f}x ({of_two_jobs:.2f}x)", kind]
 
 
 def growth(shrink: int) -> Rows:
-    def all_pairs(name: str, n: int, width: int) -> Any:
-        return partial(sd.pairwise_dependence, make_columns("sine", n, width), measure=name)
+    def all_pairs(name: str, kind: str, n: int, width: int) -> Any:
+        return partial(sd.pairwise_dependence, make_columns(kind, n, width), measure=name)
 
-    def select(selector: Any, n: int, width: int) -> Any:
-        X = make_columns("independent", n, width)
-        return partial(selector.fit, X, X[:, 0] > 0.5)
+    def select(selector: Any, kind: str, n: int, width: int) -> Any:
+        X = as_kind(make_columns("independent", n, width), kind)
+        return partial(selector.fit, X, X[:, 0] > np.median(X[:, 0]))
 
     tasks = {f"All pairs, {name}": (partial(all_pairs, name), w // 5) for name, w in WIDTHS.items()}
     for selector in (sd.SelectKDependent(k=50), sd.MRMRSelector(k=50), sd.HJMISelector(k=50)):
         tasks[repr(selector)] = partial(select, selector), 12_625
     for task, (make, width) in tasks.items():
         width //= shrink
-        calls = make(128, width), make(1280, width), make(128, 10 * width)
-        (base, rows, columns), _ = race(*calls, rounds=3)
-        yield [
-            task,
-            f"128 x {width:,}",
-            duration(base),
-            f"{rows / base:.1f}x",
-            f"{columns / base:.1f}x",
-        ]
+        figures = []
+        for kind in TIES:
+            shapes = (128, width), (1280, width), (128, 10 * width)
+            (base, rows, columns), _ = race(*(make(kind, *shape) for shape in shapes), rounds=1)
+            figures.append((base, rows / base, columns / base))
+        base, by_rows, by_columns = np.max(figures, axis=0)
+        yield [task, f"128 x {width:,}", duration(base), f"{by_rows:.1f}x", f"{by_columns:.1f}x"]
 
 
 def permutations(X: np.ndarray, y: np.ndarray) -> Rows:
-    for name, table in {"untied": make_columns("independent", *X.shape), "expression": X}.items():
+    tables = {"untied": make_columns("independent", *X.shape), "expression": X}
+    tables |= {kind: as_kind(X[:, :1000], kind) for kind in ("clipped", "counts")}
+    for name, table in tables.items():
         plain = SelectKBest(sd.make_score_func("ccc")).fit
         tested = SelectFdr(sd.make_score_func("ccc", n_permutations=9999, random_state=0))
-        (without, with_them), _ = race(partial(plain, table, y), partial(tested.fit, table, y))
-        yield [name, duration(without), duration(with_them), f"{with_them / without:.1f}x"]
+        calls = partial(plain, table, y), partial(tested.fit, table, y)
+        (without, with_them), _ = race(*calls, rounds=3)
+        times = duration(without), duration(with_them)
+        yield [f"{name}, {table.shape[1]:,} genes", *times, f"{with_them / without:.1f}x"]
 
 
-def memory_of(task: str, options: Namespace) -> list[Any]:
+def cost_of(task: str, kind: str, options: Namespace) -> tuple[float, float, str]:
+    """Return a task's seconds, its megabytes and the shape of its table."""
     X, y = load_widest(options.data)
+    X = as_kind(X, kind)
     if task.endswith("sparse"):
         shape = (500, 2000) if options.quick else (5000, 20_000)
         X, y = (
             sparse.random_array(shape, density=0.05, format="csr", random_state=0),
             np.arange(shape[0]) % 2,
         )
+        X.data = as_kind(X.data, kind)
     call = {
         "MRMRSelector(k=50)": sd.MRMRSelector(k=50).fit,
         "top_pairs(k=1000)": lambda X, y: sd.top_pairs(X, k=1000),
@@ -96,12 +112,7 @@ def memory_of(task: str, options: Namespace) -> list[Any]:
     call(X[:, :60], y)
     start = time.perf_counter()
     megabytes = extra_megabytes(partial(call, X, y))
-    return [
-        task,
-        f"{X.shape[0]:,} x {X.shape[1]:,}",
-        duration(time.perf_counter() - start),
-        f"{megabytes:.0f} MB",
-    ]
+    return time.perf_counter() - start, megabytes, f"{X.shape[0]:,} x {X.shape[1]:,}"
 
 
 def memory(options: Namespace) -> Rows:
@@ -112,8 +123,11 @@ def memory(options: Namespace) -> Rows:
         "MRMRSelector(), sparse",
     ]
     for task in tasks:
-        with multiprocessing.get_context("spawn").Pool(1) as fresh:
-            yield fresh.apply(memory_of, (task, options))
+        with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as fresh:
+            costs = [fresh.apply(cost_of, (task, kind, options)) for kind in TIES]
+        seconds, megabytes, shapes = zip(*costs, strict=True)
+        times = f"{duration(min(seconds))} to {duration(max(seconds))}"
+        yield [task, shapes[0], times, f"{max(megabytes):.0f} MB"]
 
 
 def seconds_in_new_process(setup: str, statement: str, **variables: str) -> float:
@@ -137,10 +151,11 @@ def run(options: Namespace) -> None:
     shrink = 10 if options.quick else 1
     print_table(
         "Two threads (two separate jobs)",
-        ["Measure", "Table", "Independent", "Sine"],
+        ["Measure", "Table", "Least gain", "On"],
         threads(shrink),
     )
-    print_table("Growth", ["Task", "Table", "Time", "10x rows", "10x columns"], growth(shrink))
+    header = ["Task", "Table", "Time", "10x rows", "10x columns"]
+    print_table("Growth, at worst", header, growth(shrink))
     header = ["Data", "SelectKBest", "SelectFdr, 9,999 permutations", "Ratio"]
     print_table("Permutations", header, permutations(*load_widest(options.data)))
     if sys.platform == "linux":

@@ -18,6 +18,7 @@ from .harness import (
     TIMING_HEADER,
     UNTIED,
     Timing,
+    as_kind,
     import_peer,
     load_widest,
     make_columns,
@@ -79,15 +80,6 @@ def one_pair_against_ccc_coef(peer: Any, kind: str) -> Rows:
     times, values = race(*(lambda f=f: [f(x, y) for y in ys] for f in (sd.ccc, peer.ccc)))
     assert_allclose(*values, atol=1e-9, rtol=0)
     yield Timing("CCC, one pair a call, n = 100", "ccc-coef", *(t / len(ys) for t in times))
-
-
-def as_kind(X: np.ndarray, kind: str) -> np.ndarray:
-    """Return logged expression with a floor under a third of it, as counts, or as it is."""
-    if kind == "clipped":
-        return np.maximum(X, np.quantile(X, 1 / 3))
-    if kind == "counts":
-        return np.random.default_rng(0).poisson(2 ** (X - np.median(X) + 2).clip(max=20))
-    return X
 
 
 def against_mrmrs(peer: Any, X: np.ndarray, y: np.ndarray, kind: str) -> Rows:
