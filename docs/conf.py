@@ -1,6 +1,11 @@
 """Sphinx settings. Build with ``sphinx-build -W docs docs/_build``."""
 
+import sys
+from pathlib import Path
+
 import sklearn_dep
+
+sys.path.append(str(Path(__file__).parent))
 
 project = "sklearn-dep"
 copyright = "2026, the sklearn-dep developers"
@@ -11,6 +16,7 @@ extensions = [
     "sphinx.ext.autodoc",
     "sphinx.ext.autosummary",
     "numpydoc",
+    "run_pages",
     "sphinx_gallery.gen_gallery",
 ]
 exclude_patterns = ["_build"]

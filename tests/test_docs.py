@@ -1,6 +1,7 @@
 """The code in the README and the manual runs, and the API page is complete."""
 
 import re
+import runpy
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +12,7 @@ import sklearn_dep as sd
 from .cases import make_profiles
 
 ROOT = Path(__file__).parents[1]
-PAGES = [
-    p for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")] if "```python" in p.read_text("utf-8")
-]
+RUNNER = runpy.run_path(str(ROOT / "docs" / "run_pages.py"))
 
 
 def run_code_of(page):
@@ -23,10 +22,26 @@ def run_code_of(page):
     return names
 
 
-@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: page.name)
-def test_code_runs(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    assert len(run_code_of(page)) > 2
+@pytest.mark.parametrize("page", RUNNER["pages_with_code"](), ids=lambda page: page.name)
+def test_code_runs_and_its_results_are_stored(page, tmp_path):
+    """Other versions may print other digits, so only the docs' build compares those."""
+
+    def layout(text):
+        return [(each["code"], bool(each["printed"])) for each in RUNNER["EXAMPLE"].finditer(text)]
+
+    stored = page.read_text("utf-8")
+    fresh = RUNNER["with_results"](stored, lambda link: (tmp_path / Path(link).name, link))
+    assert layout(fresh) == layout(stored)
+    assert all((ROOT / "docs" / "images" / each.name).exists() for each in tmp_path.iterdir())
+
+
+def test_a_stale_result_is_replaced():
+    page = "```python\nprint(1 + 1)\n```\n\n```text\n3\n```\n"
+    assert RUNNER["with_results"](page, None) == page.replace("3", "2")
+
+
+def test_the_citation_names_this_release():
+    assert f"version: {sd.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
 def test_the_contributors_measure_works_everywhere():

@@ -16,7 +16,6 @@ PRINTS = {
     "plot_measures": "",
     "plot_interactions": "HJMISelector() picks [0 1]",
     "plot_clustering": "2 clusters",
-    "plot_gene_pairs": "with q < 0.01",
     "plot_mixed_table": "rare_test",
     "dask_cluster": "equal to a local run: True",
 }

@@ -16,6 +16,7 @@ ESTIMATORS = [
     *(sd.SelectKDependent(m, k=3) for m in (sd.MIC(), sd.TIC(), sd.ChiMIC(), sd.BackMIC())),
     *(sd.SelectKDependent(sd.get_measure(m), k=3) for m in ("kendall", "dcor", "xi", "kraskov")),
     sd.ConditionalSelector(k=3),
+    sd.SelectorCV(sd.MRMRSelector(), sizes=[2, 4], cv=3, n_halves=2),
     sd.RedundancyFilter(threshold=0.5),
     sd.ConsensusClustering(2, random_state=0),
     sd.CCCKMeans(2, init="correlation", random_state=0),
@@ -38,6 +39,8 @@ def main() -> None:
         method = "transform" if hasattr(fitted, "transform") else "predict"
         calls.append((fitted, method, (new,)))
     calls.append((sd.make_score_func("ccc"), "__call__", (new, y)))
+    counts = rng.poisson(rng.lognormal(3, 1, 120) * rng.uniform(0.5, 2, (12, 1)))
+    calls.append((sd.ExpressionNormalizer().fit(counts[:8]), "transform", (counts[8:],)))
     records = [(item, name, args, getattr(item, name)(*args)) for item, name, args in calls]
     TARGET.parent.mkdir(exist_ok=True)
     with TARGET.open("xb") as file:  # a release's record is never rewritten

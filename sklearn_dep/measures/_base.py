@@ -30,7 +30,8 @@ class Measure(BaseEstimator, ABC):
         Scores depend on ``Columns.codes`` alone. If False, ``Columns.values`` is
         filled, and tests of significance share no null distribution. Default True.
     supports_nominal : bool
-        Nominal variables of more than two levels can be scored. Default False.
+        Nominal variables of more than two levels can be scored; `prepare` should then
+        check ``Columns.has_order``. Default False.
     takes_infinity : bool
         If False, infinite values are refused by name. Default True.
 
@@ -99,7 +100,7 @@ class Measure(BaseEstimator, ABC):
         """
 
     def check_parameters(self) -> None:
-        """Raise a ValueError for a bad parameter."""
+        """Raise a ValueError for a bad parameter; ``__init__`` only stores them."""
 
     def work_per_pair(self, n_samples: int) -> float:
         """Return the fixed price of one pair, in nominal seconds.
