@@ -11,5 +11,7 @@ MIN_GENES = 50
 EXACT_IN_FLOAT = 2**53
 # The squares of larger values, and their sums, could overflow.
 MAX_SQUARABLE = 1e150
+# The marks that can part the cells of a table.
+SEPARATORS = "\t;,| "
 # Values made dense at one time: 16 MB as floats. It changes no result.
 BATCH_VALUES = 2**21

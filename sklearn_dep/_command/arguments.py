@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
-from .._constants import VERSION
+from .._constants import SEPARATORS, VERSION
 from ..measures import MEASURES
 
 _DESCRIPTION = """\
@@ -77,7 +77,7 @@ def _add_reading(group: argparse._ArgumentGroup) -> None:
     add("--ignore", metavar="NAME", nargs="+", action="extend", help="columns to set aside")
     add("--layer", help="the matrix of an h5ad file: a layer, or raw")
     add("--sample-column", metavar="COLUMN", help="the sheet's column of sample names")
-    marks = [*"\t;,| "]
+    marks = list(SEPARATORS)
     add("--separator", metavar="MARK", type=_mark, choices=marks, help="tab, space, ; , or |")
     add("--decimal", metavar="MARK", default="auto", choices=["auto", ".", ","], help=". or ,")
     add("--encoding", help="such as cp1251")

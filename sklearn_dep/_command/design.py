@@ -72,7 +72,7 @@ class Design(NamedTuple):
         return self.where(pd.Series(self.values).isin(self.compare).to_numpy())
 
 
-def take_rows(X: Any, rows: Array) -> Any:
+def only_rows(X: Any, rows: Array) -> Any:
     """Return some rows, given in order, with no copy if they are all."""
     return X if len(rows) == X.shape[0] else X[rows]
 
@@ -93,9 +93,10 @@ def find_columns(options: Namespace, about: pd.DataFrame, data: pd.DataFrame) ->
             if getattr(options, flag):
                 raise ValueError(f"--{flag} needs a --target.")
     names = [column.name for column in columns.all()]
-    for name in (name for name in names if names.count(name) > 1):
+    if repeated := [name for name in names if names.count(name) > 1]:
         raise ValueError(
-            f"{name!r} is named twice among --target, --covariates and --subject; give it one role."
+            f"{repeated[0]!r} is named twice among --target, --covariates and --subject; give it "
+            "one role."
         )
     return columns
 

@@ -16,6 +16,7 @@ from ..plotting import (
     SelectorCVDisplay,
     VolcanoDisplay,
     bands_of,
+    name_points,
     shortened,
 )
 from .analysis import Analysis
@@ -148,22 +149,8 @@ def _components(clusters: Clusters, names: list[str], known: pd.DataFrame | None
         ax.margins(0.12)
         _add_legend(ax, band)
         if len(rows) <= _MOST_NAMED_POINTS:
-            _name_points(ax, points, names)
+            name_points(ax, points, names, size=7)
     return figure
-
-
-def _name_points(ax: Any, points: Array, names: list[str]) -> None:
-    """Leave out a name that would overprint another."""
-    ax.figure.draw_without_rendering()
-    taken: list[Any] = []
-    style = {"textcoords": "offset points", "ha": "center", "fontsize": 7, "parse_math": False}
-    for point, name in zip(points, names, strict=True):
-        text = ax.annotate(shortened(name), point, (0, 5), **style)
-        text.set_in_layout(False)
-        if text.get_window_extent().count_overlaps(taken):
-            text.remove()
-        else:
-            taken.append(text.get_window_extent())
 
 
 def _of_the_best_genes(found: Analysis, design: Design) -> Iterator[tuple[str, Any]]:

@@ -10,7 +10,7 @@ from .._constants import LEVEL
 from .._typing import Array
 from ..metrics import DifferentialResult, differential_test, rank_features
 from ..preprocessing import ExpressionNormalizer
-from .design import Design, take_rows
+from .design import Design, only_rows
 from .findings import say_findings
 from .log import Log
 from .permutations import options_of_the_test, warn_if_out_of_reach
@@ -35,7 +35,7 @@ def run_test(
 ) -> DifferentialResult:
     """Fit the linear model. Unless its p-values are shown, only effects and means are needed."""
     result = differential_test(
-        take_rows(study.X, design.rows),
+        only_rows(study.X, design.rows),
         design.values,
         covariates=design.covariates,
         subjects=design.subjects,

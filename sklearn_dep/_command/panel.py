@@ -20,7 +20,7 @@ from sklearn.preprocessing import FunctionTransformer, StandardScaler
 from .._typing import Array
 from .._validation import as_dense
 from ..feature_selection import ConditionalSelector, SelectorCV
-from .design import Design, take_rows
+from .design import Design, only_rows
 from .log import Log, Skipped, counted
 from .study import Study
 
@@ -45,7 +45,7 @@ def choose_panel(X: Any, study: Study, design: Design, options: Namespace, log: 
     if is_kept.sum() > _MOST_ROWS and options.measure is None:
         is_kept = _some_of(is_kept, design)
         log.note(f"The panel is from {is_kept.sum():,} of the samples, drawn at random.")
-    X, design = take_rows(X, np.flatnonzero(is_kept)), design.where(is_kept)
+    X, design = only_rows(X, np.flatnonzero(is_kept)), design.where(is_kept)
     y = np.unique(design.values, return_inverse=True)[1] if design.has_classes else design.values
     given = {"groups": design.subjects, "covariates": design.covariates}
     given = {name: value for name, value in given.items() if value is not None}

@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.base import clone
 
 from ..preprocessing import ExpressionNormalizer, thin_counts
-from .design import Design, take_rows
+from .design import Design, only_rows
 from .log import Log
 
 _SCALES = {"counts": "raw counts", "intensity": "unlogged intensities", "log": "ready to use"}
@@ -40,8 +40,8 @@ def describe(normalizer: ExpressionNormalizer) -> str:
 def for_measures(X: Any, design: Design, normalizer: ExpressionNormalizer, log: Log) -> Any:
     """Return the design's rows, logged, with no trace of depth that could pass for the target."""
     if normalizer.scale_ != "counts" or not normalizer.normalize_depth or design.is_of_clusters:
-        return take_rows(normalizer.transform(X), design.rows)
-    counts = thin_counts(take_rows(X, design.rows), design.values, target=design.kind)
+        return only_rows(normalizer.transform(X), design.rows)
+    counts = thin_counts(only_rows(X, design.rows), design.values, target=design.kind)
     anew = clone(normalizer).set_params(scale="counts").fit(counts)
     if np.ptp(np.log(anew.depths_ / normalizer.depths_[design.rows])) > 0.01:
         log.note(

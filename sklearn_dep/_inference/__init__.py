@@ -6,6 +6,7 @@ from .chance import Chance
 from .covariates import Adjustment, make_basis
 from .evidence import RANKINGS, Evidence, discounted
 from .linear import (
+    CONSTANT,
     ONE_CLASS_ONLY,
     TESTED,
     Design,
@@ -28,6 +29,7 @@ from .ties import Ties, in_order, untied
 from .trend import squared_trends, warn_if_it_sees_only_trends
 
 __all__ = [
+    "CONSTANT",
     "FIXED_SEED",
     "MAX_SMALL_TIE",
     "ONE_CLASS_ONLY",

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from sklearn.utils import Bunch
 
+from .._constants import SEPARATORS
 from .._validation import check_choice
 
 
@@ -81,7 +82,7 @@ def read_expression(
     """
     check_choice("genes", genes, ("auto", "rows", "columns"))
     check_choice("decimal", decimal, ("auto", ".", ","))
-    check_choice("separator", separator, (None, *"\t;,| "))
+    check_choice("separator", separator, (None, *SEPARATORS))
     for name, text in [("columns", columns), ("layer", layer), ("sample_column", sample_column)]:
         if not isinstance(text, str | None):
             raise ValueError(f"{name} must be one piece of text; got {text!r}.")

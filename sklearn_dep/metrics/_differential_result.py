@@ -7,7 +7,7 @@ import numpy as np
 from scipy.stats import false_discovery_control
 
 from .._constants import LEVEL
-from .._inference import ONE_CLASS_ONLY, TESTED, Design, GeneTests, Study
+from .._inference import CONSTANT, ONE_CLASS_ONLY, TESTED, Design, GeneTests, Study
 from .._typing import Array
 from .._validation import Table
 from ._results import as_frame, names_at
@@ -159,7 +159,7 @@ def _higher_in(tests: GeneTests, compared: Array, classes: Array) -> Array:
     levels = np.where(is_fitted[:, None], tests.coefficients, tests.means[:, compared])
     levels = np.where(np.isnan(levels), -np.inf, levels)
     names = np.array(classes[compared].tolist(), dtype=object)[levels.argmax(axis=1)]
-    names[(levels.max(axis=1) == levels.min(axis=1)) | (tests.status == "constant")] = None
+    names[(levels.max(axis=1) == levels.min(axis=1)) | (tests.status == CONSTANT)] = None
     return names
 
 

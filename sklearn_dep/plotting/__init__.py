@@ -9,6 +9,7 @@ from ._heatmap import DependenceMatrixDisplay
 from ._path import SelectionPathDisplay
 from ._selector_cv import SelectorCVDisplay
 from ._style import BLUE as BLUE
+from ._style import name_points as name_points
 from ._style import shortened as shortened
 from ._volcano import VolcanoDisplay
 

@@ -1,5 +1,6 @@
 """matplotlib on demand, and colours that colour-blind readers can tell apart."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,20 @@ def legend_beside(ax: Any) -> None:
     legend = ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, borderaxespad=0)
     for text in legend.get_texts():
         text.set_parse_math(False)
+
+
+def name_points(ax: Any, points: Iterable[Any], names: Iterable[Any], size: float) -> list[Any]:
+    """Write each name above its point, unless it would overprint an earlier one."""
+    ax.figure.draw_without_rendering()
+    texts: list[Any] = []
+    style = {"textcoords": "offset points", "ha": "center", "fontsize": size, "parse_math": False}
+    for point, name in zip(points, names, strict=True):
+        text = ax.annotate(shortened(name), point, (0, 4), in_layout=False, **style)
+        if text.get_window_extent().count_overlaps([each.get_window_extent() for each in texts]):
+            text.remove()
+        else:
+            texts.append(text)
+    return texts
 
 
 def shortened(name: Any) -> str:

@@ -9,7 +9,7 @@ from .._constants import LEVEL
 from .._typing import Array, Data
 from .._validation import check_integer
 from ..metrics import DifferentialResult, differential_test
-from ._style import BLUE, GREEN, GREY, VERMILION, axes_or_new, legend_beside, shortened
+from ._style import BLUE, GREEN, GREY, VERMILION, axes_or_new, legend_beside, name_points, shortened
 
 _LEAST_PVALUE = 1e-300  # smaller ones have underflowed to 0, which has no logarithm
 _NAME_POINTS = 8
@@ -161,25 +161,10 @@ class VolcanoDisplay:
         return f"log2 fold change, {shortened(compared[1])} over {shortened(compared[0])}"
 
     def _name_the_best(self, effects: Array, heights: Array) -> None:
-        """Name the best points, and leave out a name that would overprint a better one."""
         result = self.result
-        self.texts_: list[Any] = []
         names = result.feature
         if self.names is not None:
             names = np.array(list(self.names), dtype=object)[result.position]
-        self.figure_.draw_without_rendering()
-        for entry in np.flatnonzero(np.isfinite(effects + heights))[: self.n_named]:
-            text = self.ax_.annotate(
-                shortened(names[entry]),
-                (effects[entry], heights[entry]),
-                xytext=(0, 3),
-                textcoords="offset points",
-                ha="center",
-                fontsize=_NAME_POINTS,
-                parse_math=False,
-            )
-            box = text.get_window_extent()
-            if any(box.overlaps(other.get_window_extent()) for other in self.texts_):
-                text.remove()
-            else:
-                self.texts_.append(text)
+        best = np.flatnonzero(np.isfinite(effects + heights))[: self.n_named]
+        points = np.column_stack([effects[best], heights[best]])
+        self.texts_ = name_points(self.ax_, points, names[best], _NAME_POINTS)

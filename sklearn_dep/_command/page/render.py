@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ..._constants import LEVEL, VERSION
+from ..._inference import ONE_CLASS_ONLY
 from ...plotting import natural_order
 from ..analysis import Analysis
 from ..figures import top_genes
@@ -81,7 +82,7 @@ def _leaders(found: Analysis) -> pd.DataFrame | None:
     design, table = found.design, found.genes.table
     is_shown = pd.RangeIndex(len(table)) < _LEADERS
     if "status" in table:  # these have no p-value, so they come late
-        is_lone = table["status"].str.startswith("seen")
+        is_lone = table["status"] == ONE_CLASS_ONLY
         is_shown |= (is_lone & (is_lone.cumsum() <= _LEADERS)).to_numpy()
     titles = {"symbol": "Symbol", "gene": "Gene", "higher_in": "Higher in"}
     titles["effect"] = "log2 fold change" if design.has_classes else "Slope"

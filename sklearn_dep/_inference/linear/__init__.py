@@ -2,11 +2,12 @@
 
 from .depth_checks import warn_if_depth_misleads, warn_if_depth_was_signal
 from .design import Design, make_design
-from .genes import ONE_CLASS_ONLY, TESTED, GeneTests, run_gene_tests
+from .genes import CONSTANT, ONE_CLASS_ONLY, TESTED, GeneTests, run_gene_tests
 from .study import Study
 from .thinning import shares_by_target, thinned
 
 __all__ = [
+    "CONSTANT",
     "ONE_CLASS_ONLY",
     "TESTED",
     "Design",

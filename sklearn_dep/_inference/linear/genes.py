@@ -15,8 +15,8 @@ from .shape import ShapeTest
 from .shift import Fit, fit_genes, run_shift_test
 from .study import Block, Study
 
-TESTED, ONE_CLASS_ONLY = "tested", "seen in one class only"
-_FEW_READS, _CONSTANT, _FEW_VALUES = "too few reads", "constant", "too few values"
+TESTED, ONE_CLASS_ONLY, CONSTANT = "tested", "seen in one class only", "constant"
+_FEW_READS, _FEW_VALUES = "too few reads", "too few values"
 # Most real effects are shifts, so that test gets most of the level.
 _SHIFT_WEIGHT, _SHAPE_WEIGHT = 0.8, 0.2
 # Small blocks stay in the cache. Each has its own random numbers, so seeded results follow this.
@@ -124,7 +124,7 @@ def _varies(values: Array) -> Array:
 
 def _status(block: Block, fitted: Array, n_present: Array, design: Design) -> Array:
     """Say why each gene is not tested; of several reasons, the last one here counts."""
-    status = np.full(len(block.plain), _CONSTANT, dtype=object)
+    status = np.full(len(block.plain), CONSTANT, dtype=object)
     status[n_present.sum(axis=1) < 2] = _FEW_VALUES
     status[~block.has_reads] = _FEW_READS
     status[fitted] = TESTED

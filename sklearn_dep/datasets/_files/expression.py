@@ -131,9 +131,9 @@ def _as_frame(values: Any, samples: pd.Index, genes: pd.Index, notes: list[str])
         return _as_sparse_frame(values, samples, genes)
     if values.dtype.kind == "f" and np.isnan(values.min()):
         gaps = np.isnan(values)
-        for sample in samples[gaps.all(axis=1)]:
+        if empty := samples[gaps.all(axis=1)].tolist():
             raise ValueError(
-                f"the sample {sample!r} has no values; remove it, or pass ignore= (--ignore)."
+                f"the sample {empty[0]!r} has no values; remove it, or pass ignore= (--ignore)."
             )
         n_genes = gaps.any(axis=0).sum()
         notes.append(f"{np.count_nonzero(gaps):,} value(s) are missing, in {n_genes:,} gene(s).")

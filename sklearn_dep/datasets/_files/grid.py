@@ -11,6 +11,8 @@ from .choices import Options
 from .head import read_head
 from .lines import cells_of, clean, records
 
+NO_NUMBERS = "found no numbers; the table needs names first, and numbers elsewhere."
+
 
 class Grid(NamedTuple):
     """A table as it stands in its file."""
@@ -30,7 +32,7 @@ def read_grid(text: bytes, options: Options) -> Grid:
     body = read_body(text, head, first, options)
     used = [j for j in range(first + 1, width) if header[j] or not body.is_empty(j)]
     if not used or not len(body.values):
-        raise ValueError("found no numbers; the table needs names first, and numbers elsewhere.")
+        raise ValueError(NO_NUMBERS)
     names = list(map(clean, body.texts[first]))
     return Grid(header[first], [header[j] for j in used], np.array(used), names, body)
 

@@ -6,11 +6,11 @@ from collections import Counter
 from itertools import islice
 from typing import NamedTuple
 
+from ..._constants import SEPARATORS
 from .choices import Options, choose
 from .lines import Dialect, clean, form_of, split_line
 from .numbers import is_number_like
 
-SEPARATORS = "\t;,| "
 _HEAD_LINES, _MIN_HEAD_LINES, _HEAD_BYTES = 200, 8, 2**17
 _MOSTLY = 0.7  # of the lines, which leaves room for titles, notes and a truncated end
 _CELLS_TO_JUDGE = 50

@@ -11,7 +11,7 @@ from ..._typing import Array
 from . import vocabulary
 from .blocks import find_blocks, pick_block
 from .choices import Options, choose, some
-from .grid import Grid
+from .grid import NO_NUMBERS, Grid
 from .likeness import are_like
 from .lines import clean
 from .names import check_names
@@ -159,9 +159,7 @@ class Layout:
         """Return the values, and the annotation of their rows and of their columns."""
         grid, is_row = self._grid, ~self._side_rows & ~self._is_dropped
         if not is_row.any() or self._side_columns.all():
-            raise ValueError(
-                "found no numbers; the table needs names first, and numbers elsewhere."
-            )
+            raise ValueError(NO_NUMBERS)
         rows, columns = np.flatnonzero(is_row), grid.columns[~self._side_columns]
         row_names = list(compress(grid.names, is_row))
         column_names = list(compress(self._header, ~self._side_columns))
@@ -196,7 +194,8 @@ class Layout:
 
     def _check_all_are_numbers(self, is_row: Array, columns: Array) -> None:
         grid = self._grid
-        for i in np.flatnonzero(self._has_strays(columns) & is_row)[:1].tolist():
+        if faulty := np.flatnonzero(self._has_strays(columns) & is_row).tolist():
+            i = faulty[0]
             j = columns[np.flatnonzero(grid.body.kinds[i, columns])[0]]
             column = grid.header[np.searchsorted(grid.columns, j)]
             raise ValueError(

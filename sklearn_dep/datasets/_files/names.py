@@ -38,9 +38,10 @@ def check_names(names: list[str], what: str) -> None:
     """Refuse names that betray a summary line, or a table that has no names."""
     if not any(names):
         raise ValueError(f"the {what}s have no names; they belong in the header and first column.")
-    for name in filter(_SUMMARY.fullmatch, names):
+    if summaries := list(filter(_SUMMARY.fullmatch, names)):
         raise ValueError(
-            f"{name!r} looks like a summary, not a {what}; remove it, or pass ignore= (--ignore)."
+            f"{summaries[0]!r} looks like a summary, not a {what}; remove it, or pass ignore= "
+            "(--ignore)."
         )
     are_decimals = [bool(re.fullmatch(r"-?\d+[.,]\d+", name)) for name in names[:100]]
     if sum(are_decimals) > len(are_decimals) / 2:
@@ -57,8 +58,8 @@ def check_samples(names: list[str]) -> None:
             f"sample {names.index('') + 1} has no name; the table needs one complete header "
             "line, and names in its first column."
         )
-    for name in (name for name, count in Counter(names).items() if count > 1):
-        raise ValueError(f"the sample name {name!r} is used twice; give each sample its own.")
+    if twice := [name for name, count in Counter(names).items() if count > 1]:
+        raise ValueError(f"the sample name {twice[0]!r} is used twice; give each sample its own.")
 
 
 def distinct_genes(names: list[str], notes: list[str]) -> list[str]:
