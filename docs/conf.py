@@ -21,6 +21,8 @@ extensions = [
 ]
 exclude_patterns = ["_build"]
 html_theme = "furo"
+html_static_path = ["_static"]
+html_css_files = ["manual.css"]
 default_role = "py:obj"
 myst_heading_anchors = 3
 
