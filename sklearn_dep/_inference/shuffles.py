@@ -6,13 +6,12 @@ import numpy as np
 from scipy import sparse
 
 from .._engine import column_batches
-from .._kernels import shuffle_lines
+from .._kernels import new_stream, shuffle_lines
 from .._typing import Array
 from .._validation import Table
 from .ties import in_order
 
 FIXED_SEED = 0  # of the shuffles that decide ranks, which must be the same in every call
-_DRAWS_AT_ONCE = 2**14
 
 
 def free_shuffles(count: int, n_samples: int, generator: np.random.Generator) -> Array:
@@ -25,18 +24,12 @@ class ShuffleStream:
     """The shuffles that `free_shuffles` draws from a new generator, made faster for long lines."""
 
     def __init__(self, seed: int) -> None:
-        self._generator = np.random.default_rng(seed)
-        self._words = np.empty(0, np.uint32)
+        self._stream = new_stream(seed)
 
     def shuffled(self, values: Array, count: int) -> Array:
         """Return the values in each of the next `count` orders."""
-        lines, line, last = np.tile(values, (count, 1)), 0, len(values) - 1
-        while line < count:
-            if not len(self._words):  # each draw gives two words, its lower half first
-                draws = self._generator.bit_generator.random_raw(_DRAWS_AT_ONCE)
-                self._words = draws.astype("<u8", copy=False).view("<u4")
-            line, last, n_used = shuffle_lines(lines, self._words, line, last)
-            self._words = self._words[n_used:]
+        lines = np.tile(values, (count, 1))
+        shuffle_lines(lines, self._stream)
         return lines
 
 

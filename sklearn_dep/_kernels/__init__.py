@@ -7,7 +7,7 @@ from .columns.buckets import N_BUCKETS, coarse_ranks
 from .columns.levels import Sorted, look_up_ranks, sample_orders
 from .columns.offsets import from_least
 from .columns.ranks import MISSING, dense_ranks
-from .columns.shuffling import shuffle_lines
+from .columns.shuffling import new_stream, shuffle_lines
 from .columns.transposing import to_columns
 from .compiling.caching import cache_by_size
 from .compiling.lanes import WIDE
@@ -38,6 +38,7 @@ __all__ = [
     "matched",
     "mic",
     "mixture",
+    "new_stream",
     "runs",
     "sample_orders",
     "scaling",

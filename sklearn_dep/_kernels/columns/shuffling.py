@@ -1,27 +1,51 @@
-"""Fisher and Yates's shuffle from given random words, as NumPy's generators do it."""
+"""Fisher and Yates's shuffle, giving the very orders that NumPy's default generator gives.
+
+NumPy calls its generator through a pointer, and branches on each word that it rejects.
+Those two things take most of its time, so the generator (PCG64) is stepped here.
+"""
+
+from typing import Any
+
+import numpy as np
 
 from ..._typing import Array
-from ..compiling.jit import kernel, signed, unsigned
+from ..compiling.intrinsics import multiply_add_128
+from ..compiling.jit import kernel, signed, step, unsigned
+
+_MULTIPLIER = (np.uint64(0x2360ED051FC65DA4), np.uint64(0x4385DF649FCCF645))
+_NO_WORD = np.uint64(2**32)
+
+
+def new_stream(seed: int) -> Array:
+    """Return a new generator's state and increment, high halves first, and its unused word."""
+    numbers = np.random.PCG64(seed).state["state"]
+    halves = [half for name in ("state", "inc") for half in divmod(numbers[name], 2**64)]
+    return np.array([*halves, int(_NO_WORD)], np.uint64)
 
 
 @kernel
-def shuffle_lines(lines: Array, words: Array, line: int, last: int) -> tuple[int, int, int]:
-    """Go on shuffling from entry `last` of a line; return how far that got, and the words used.
+def shuffle_lines(lines: Array, stream: Array) -> None:
+    """Shuffle each line in place. A word that is out of range swaps an entry with itself."""
+    state, increment, unused = (stream[0], stream[1]), (stream[2], stream[3]), stream[4]
+    for values in lines:
+        last, mask = len(values) - 1, 2**32 - 1
+        while last > 0:
+            mask >>= 1
+            while 2 * last > mask and last > 0:
+                word, unused = unused, _NO_WORD
+                if word == _NO_WORD:
+                    state = multiply_add_128(state, _MULTIPLIER, increment)
+                    word, unused = _words_of(state)
+                drawn = signed(word) & mask
+                here, there = unsigned(last), unsigned(min(drawn, last))
+                values[here], values[there] = values[there], values[here]
+                last -= drawn <= last
+    stream[0], stream[1], stream[4] = state[0], state[1], unused
 
-    A word's low bits are drawn again until they are in range. NumPy branches on that, which
-    takes most of its time; here a word that is out of range swaps an entry with itself.
-    """
-    n_used = 0
-    while line < len(lines) and n_used < len(words):
-        values, mask = lines[line], 1
-        while mask < last:
-            mask = 2 * mask + 1
-        while 2 * last > mask and n_used < len(words):
-            drawn = signed(words[unsigned(n_used)]) & mask
-            here, there = unsigned(last), unsigned(min(drawn, last))
-            values[here], values[there] = values[there], values[here]
-            last -= drawn <= last
-            n_used += 1
-        if last == 0:
-            line, last = line + 1, lines.shape[1] - 1
-    return line, last, n_used
+
+@step
+def _words_of(state: Any) -> tuple[Any, Any]:
+    """Fold the state and rotate it by its top bits; the lower word is used first."""
+    folded, turn = state[0] ^ state[1], state[0] >> np.uint64(58)
+    draw = (folded >> turn) | (folded << (-turn & np.uint64(63)))
+    return draw & np.uint64(2**32 - 1), draw >> np.uint64(32)

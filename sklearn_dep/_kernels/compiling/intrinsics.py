@@ -50,6 +50,23 @@ def _prefetch(typing: Any, array: Any, index: Any) -> Any:
     return types.void(array, index), emit
 
 
+@intrinsic
+def _multiply_add_128(typing: Any, one: Any, other: Any, added: Any) -> Any:
+    """Return one * other + added, modulo 2**128. Each is a (high, low) pair of uint64."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        whole, half = ir.IntType(128), ir.IntType(64)
+        numbers = []
+        for pair in arguments:
+            high, low = (builder.zext(part, whole) for part in cgutils.unpack_tuple(builder, pair))
+            numbers.append(builder.or_(builder.shl(high, whole(64)), low))
+        total = builder.add(builder.mul(numbers[0], numbers[1]), numbers[2])
+        halves = [builder.trunc(part, half) for part in (builder.lshr(total, whole(64)), total)]
+        return context.make_tuple(builder, one, halves)
+
+    return one(one, other, added), emit
+
+
 def _m_log2_m(correction: tuple[float, ...]) -> Any:
     """Make m (log2 m + 127) for int32 lanes, off by under the correction's error times m.
 
@@ -78,5 +95,6 @@ def _m_log2_m(correction: tuple[float, ...]) -> Any:
 count_bits: Any = _count_bits
 keep_scalar: Any = _keep_scalar
 prefetch: Any = _prefetch
+multiply_add_128: Any = _multiply_add_128
 rough_m_log2_m: Any = _m_log2_m(_CUBIC)
 close_m_log2_m: Any = _m_log2_m(_QUINTIC)
