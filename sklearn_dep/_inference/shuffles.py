@@ -24,7 +24,8 @@ class ShuffleStream:
     """The shuffles that `free_shuffles` draws from a new generator, made faster for long lines."""
 
     def __init__(self, seed: int) -> None:
-        self._stream = new_stream(seed)
+        seeded = np.random.PCG64(seed).state["state"]
+        self._stream = new_stream(seeded["state"], seeded["inc"])
 
     def shuffled(self, values: Array, count: int) -> Array:
         """Return the values in each of the next `count` orders."""

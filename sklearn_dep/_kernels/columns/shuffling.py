@@ -16,10 +16,9 @@ _MULTIPLIER = (np.uint64(0x2360ED051FC65DA4), np.uint64(0x4385DF649FCCF645))
 _NO_WORD = np.uint64(2**32)
 
 
-def new_stream(seed: int) -> Array:
-    """Return a new generator's state and increment, high halves first, and its unused word."""
-    numbers = np.random.PCG64(seed).state["state"]
-    halves = [half for name in ("state", "inc") for half in divmod(numbers[name], 2**64)]
+def new_stream(state: int, increment: int) -> Array:
+    """Return a generator's two numbers, each with its high half first, and its unused word."""
+    halves = [*divmod(state, 2**64), *divmod(increment, 2**64)]
     return np.array([*halves, int(_NO_WORD)], np.uint64)
 
 
