@@ -53,6 +53,25 @@ def test_no_grid_that_reaches_the_floor_is_ruled_out(seed, n, floor):
         assert may_reach[..., line][reaches].all()
 
 
+@pytest.mark.parametrize("in_sums", [False, True])
+@given(seeds, st.sampled_from([4, 13, 64, 129, 224]), st.booleans())
+def test_the_screen_is_a_close_bound(in_sums, seed, n, is_matched):
+    measure, X = sd.MIC(c=n), related(seed, n, 7)  # so many clumps that none are merged
+    X[:, 0] = np.arange(n) == seed % n  # a row with nearly all samples
+    source, cut = prepared(measure, X), prepared(measure, X[:, ::-1])
+    source = source._replace(matched=is_matched)
+    plan = measure._plan(measure._aims(source), n)
+    is_wanted = np.random.default_rng(seed).random((*source.shape_against(cut), len(plan))) < 0.9
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(mic.screen, "looks_up_in_registers", lambda: in_sums)
+        bounds = mic.screen.upper_bounds(source, cut, plan, is_wanted)
+    scores = [mic.score_grids(source, cut, line[None]).max(axis=-1) for line in plan]
+    slack = bounds - np.stack(scores, axis=-1) * is_wanted
+    assert slack.min() >= 0
+    assert not bounds[~is_wanted].any()
+    assert np.median(slack[..., 0]) < 0.02
+
+
 def test_the_floor_rules_out_noise():
     measure = sd.MIC()
     block = prepared(measure, np.random.default_rng(0).normal(size=(128, 70)))

@@ -1,13 +1,16 @@
-"""Portable operations that numba has no spelling for."""
+"""Operations that numba has no spelling for."""
 
+import functools
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
+from numba import config, types
+from numba.core import cgutils, codegen
 from numba.extending import intrinsic
 
-from .lanes import WIDTH, Lanes
+from .lanes import BROAD, WIDTH, Lanes
+
+TABLE_SIZE = 2 * BROAD  # the entries that `look_up` can reach
 
 # log2(1 + f) - f by powers of f, and the most that this is wrong by in float32.
 _CUBIC, ROUGH_LOG_ERROR = (0.424594, -0.589207, 0.165384), 1e-3
@@ -67,6 +70,37 @@ def _multiply_add_128(typing: Any, one: Any, other: Any, added: Any) -> Any:
     return one(one, other, added), emit
 
 
+@functools.cache
+def looks_up_in_registers() -> bool:
+    """Tell whether `look_up` is one instruction on the processor that numba compiles for."""
+    features = config.CPU_FEATURES  # type: ignore[attr-defined]
+    if features is None:
+        features = codegen.get_host_cpu_features()
+    return "+avx512bw" in features.split(",")
+
+
+@intrinsic
+def _look_up(typing: Any, low: Any, high: Any, indices: Any) -> Any:
+    """Index a table of two halves, each `BROAD` uint16 lanes, modulo its size."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first, second, wanted = arguments
+        if looks_up_in_registers():
+            kind = ir.FunctionType(wanted.type, [wanted.type] * 3)
+            name = "llvm.x86.avx512.vpermi2var.hi.512"
+            permute = cgutils.get_or_insert_function(builder.module, kind, name)
+            return builder.call(permute, [first, wanted, second])
+        in_order = ir.VectorType(cgutils.int32_t, TABLE_SIZE)(list(range(TABLE_SIZE)))
+        table, found = builder.shuffle_vector(first, second, in_order), wanted
+        for lane in map(cgutils.int32_t, range(BROAD)):
+            index = builder.extract_element(wanted, lane)
+            index = builder.urem(index, index.type(TABLE_SIZE))
+            found = builder.insert_element(found, builder.extract_element(table, index), lane)
+        return found
+
+    return low(low, high, indices), emit
+
+
 def _m_log2_m(correction: tuple[float, ...]) -> Any:
     """Make m (log2 m + 127) for int32 lanes, off by under the correction's error times m.
 
@@ -95,6 +129,7 @@ def _m_log2_m(correction: tuple[float, ...]) -> Any:
 count_bits: Any = _count_bits
 keep_scalar: Any = _keep_scalar
 prefetch: Any = _prefetch
+look_up: Any = _look_up
 multiply_add_128: Any = _multiply_add_128
 rough_m_log2_m: Any = _m_log2_m(_CUBIC)
 close_m_log2_m: Any = _m_log2_m(_QUINTIC)

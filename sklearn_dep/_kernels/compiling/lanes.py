@@ -23,6 +23,7 @@ from ..._typing import Array
 
 WIDTH = 8
 MEDIUM = 16
+BROAD = 32
 WIDE = 64
 
 
@@ -188,6 +189,7 @@ _define(_arithmetic("sdiv", "fdiv"), operator.truediv)
 # Kernels call these without the typing context that `intrinsic` supplies.
 load = _loader(WIDTH)
 load_medium = _loader(MEDIUM)
+load_broad = _loader(BROAD)
 load_wide = _loader(WIDE)
 store: Any = _store
 minimum = _choose("<")

@@ -1,92 +1,93 @@
 """A close upper bound on every shape of grid, for short variables, one pair a lane.
 
-exp(n I) is a product: adding a sample to a column that holds m, c of them in its row,
-multiplies the likelihood by f(c) / f(m), where f(c) = (c + 1)^(c + 1) / c^c. Since
-f(c) <= min(e (c + 1/2), 1 + 3 c), and hardly less, the best columns follow from float32
-products and maxima, with no logarithm or table. Every position counts as a cut, so
-that all lanes take the same steps. An overflow only leaves a pair unbounded.
+Every position outside a tie counts as a cut, so that all lanes take the same steps. The
+search itself runs in `sums` where the processor suits that, and in `products` elsewhere.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._typing import Array
 from ..columns.levels import Sorted
-from ..compiling.jit import kernel, signed, step, unsigned
-from ..compiling.lanes import MEDIUM, aligned_zeros, is_equal, load_medium, maximum, minimum, store
+from ..compiling.intrinsics import looks_up_in_registers
+from ..compiling.jit import kernel, signed, step
+from ..compiling.lanes import BROAD, MEDIUM, aligned_zeros, load_broad, store
 from .clumps import find_rows
+from .products import Products, new_products, search_products, set_factors
+from .sums import Sums, new_sums, search_sums, set_terms
 
 MAX_SAMPLES = 224  # beyond this, searching clumps is cheaper
-_FIRST = 2.0**-120  # products only grow, so they start at the bottom of the range
-_ROUNDING_BITS = 0.01
 
 
-class Products(NamedTuple):
-    """Working space; the last axis of each array is the lane."""
+class Batch(NamedTuple):
+    """The pairs that are searched together; the last axis of each array is the lane.
+
+    The first two have spare lanes, so that a whole vector can be stored from any lane on.
+    """
 
     rows: Array  # (position,): each sample's row, in the cut variable's order
-    may_cut: Array  # (position,): infinity if a column may start here, and 0 inside a tie
-    last: Array  # (start,): the likelihood of a column from there to the current position
-    best: Array  # (columns - 1, position): the best likelihood up to there
-    halves: Array  # (row,): c + 1/2 in a growing column
-    factors: Array  # (m,), no lanes: the part of a step that the column's size decides
+    is_cut: Array  # (position,): 1 if a column may start here, and 0 inside a tie
+    bits: Array  # (columns,): the result of the search
+    per_bit: Array  # (bins,), no lanes: the score of one bit, by the grid's lesser side
 
 
 def upper_bounds(source: Sorted, cut: Sorted, plan: Array, is_wanted: Array | None = None) -> Array:
     """Return a score that no grid exceeds for each wanted pair and line of the plan, else 0."""
     n, shape = source.codes.shape[1], source.shape_against(cut)
-    lines = [aligned_zeros((n + 1, MEDIUM), np.float32) for _ in range(4)]
-    best = aligned_zeros((plan[:, 1].max() + 1, n + 1, MEDIUM), np.float32)
-    products = Products(lines[0], lines[1], lines[2], best, lines[3], np.empty(n, np.float32))
-    bounds = np.ones((math.prod(shape), len(plan)))
+    max_rows, max_columns, _ = plan.max(axis=0).tolist()
+    sums = new_sums(n, max_rows, max_columns) if looks_up_in_registers() else None
+    products = new_products(n, max_columns) if sums is None else None
+    width = MEDIUM if sums is None else BROAD
+    rows, is_cut = (aligned_zeros((n + 1, 2 * BROAD), np.uint8) for _ in range(2))
+    per_bit = 1 / (n * np.log2(np.arange(max_columns + 1).clip(2)))
+    batch = Batch(rows, is_cut, np.empty((max_columns + 1, width)), per_bit)
+    bounds = np.ones((*shape, len(plan)))
     if is_wanted is not None:
-        bounds.reshape(is_wanted.shape)[...] = is_wanted
-    _fill(source, cut, plan, products, bounds)
-    return bounds.reshape(*shape, len(plan))
+        bounds[...] = is_wanted
+    _fill(source, cut, plan, batch, sums, products, bounds.reshape(shape[0], -1, len(plan)))
+    return bounds
 
 
 @kernel
-def _fill(source: Sorted, cut: Sorted, plan: Array, products: Products, bounds: Array) -> None:
-    """Replace the bounds that are not 0."""
-    n_sources, n = source.codes.shape
-    pairs = np.empty(len(bounds), np.int64)
-    labels, edges = np.empty((n_sources, n), np.uint8), np.empty(n + 2, np.uint32)
-    n_rows, offsets = np.empty(n_sources, np.int64), np.empty(n_sources)
-    n_partners = 1 if source.matched else len(cut.codes)
+def _fill(
+    source: Sorted,
+    cut: Sorted,
+    plan: Array,
+    batch: Batch,
+    sums: Sums | None,
+    products: Products | None,
+    bounds: Array,
+) -> None:
+    """Replace the bounds that are not 0. numba leaves out the search whose space is None."""
+    (n_sources, n), width = source.codes.shape, batch.bits.shape[1]
+    pairs = np.empty((n_sources * bounds.shape[1] + 1, 2), np.int64)
+    labels, edges = np.zeros((n, n_sources + BROAD), np.uint8), np.empty(n + 2, np.uint32)
+    n_rows, no_cut = np.empty(n_sources, np.int64), np.empty(n_sources)
     for line in range(len(plan)):
-        aim, max_columns = plan[line, 0], plan[line, 1]
-        _set_factors(products.factors, aim)
+        aim, max_columns, most_rows = plan[line, 0], plan[line, 1], 0
+        if sums is not None:
+            set_terms(sums, aim)
+        if products is not None:
+            set_factors(products, aim)
         for i in range(n_sources):
-            n_rows[i] = find_rows(source, i, aim, edges, labels[i])
-            offsets[i] = _bits_of_no_cut(edges, n_rows[i], aim) + math.log2(_FIRST)
-        n_pairs = 0
-        for pair in range(len(bounds)):
-            pairs[n_pairs] = pair
-            n_pairs += bounds[pair, line] != 0
-        for first in range(0, n_pairs, MEDIUM):
-            lanes = range(min(MEDIUM, n_pairs - first))
-            for position in range(n + 1):
-                store(products.may_cut, (position, 0), _ones(products) * np.inf)
-            for lane in lanes:
-                i, j = divmod(pairs[first + lane], n_partners)
-                _set_lane(products, lane, labels[i], cut, i if source.matched else j)
-            if max_columns == 2:
-                _best_of_one_cut(products, n_rows.max())
-            else:
-                _best_products(products, max_columns)
-            for lane in lanes:
-                pair = pairs[first + lane]
-                i = pair // n_partners
-                bounds[pair, line] = _bound(products, lane, max_columns, n_rows[i], offsets[i])
-
-
-@step
-def _set_factors(factors: Array, aim: int) -> None:
-    """e / f(m), times the number of rows, which keeps the products from shrinking."""
-    for m in range(len(factors)):
-        factors[m] = aim * math.e / (m + 1) * (m / (m + 1)) ** float(m)
+            n_rows[i] = find_rows(source, i, aim, edges, labels[:, i])
+            no_cut[i] = _bits_of_no_cut(edges, n_rows[i], aim)
+            most_rows = max(most_rows, n_rows[i])
+        n_pairs = _list_wanted(bounds, line, pairs)
+        for first in range(0, n_pairs, width):
+            together = pairs[first : min(first + width, n_pairs)]
+            _set_batch(batch, together, labels, cut, source.matched)
+            if sums is not None:
+                search_sums(sums, batch.rows, batch.is_cut, most_rows, max_columns, batch.bits)
+            if products is not None:
+                search_products(
+                    products, batch.rows, batch.is_cut, most_rows, max_columns, batch.bits
+                )
+            for lane in range(len(together)):
+                i, j = together[lane, 0], together[lane, 1]
+                bounds[i, j, line] = _bound(batch, lane, max_columns, n_rows[i], no_cut[i])
 
 
 @step
@@ -99,108 +100,45 @@ def _bits_of_no_cut(edges: Array, n_rows: int, aim: int) -> float:
 
 
 @step
-def _set_lane(products: Products, lane: int, labels: Array, cut: Sorted, j: int) -> None:
-    order, codes = cut.orders[j], cut.codes[j]
+def _list_wanted(bounds: Array, line: int, pairs: Array) -> int:
+    """List pairs by their cut variable, so that a batch has its ties in the same places."""
+    n_pairs = 0
+    for j in range(bounds.shape[1]):
+        for i in range(len(bounds)):
+            pairs[n_pairs, 0], pairs[n_pairs, 1] = i, j
+            n_pairs += bounds[i, j, line] != 0
+    return n_pairs
+
+
+@step
+def _set_batch(batch: Batch, pairs: Array, labels: Array, cut: Sorted, is_matched: bool) -> None:
+    """Give each pair a lane. Neighbouring sources against one variable are set at once."""
+    already_set = (-1, -1)
+    for lane in range(len(pairs)):
+        i = pairs[lane, 0]
+        j = i if is_matched else pairs[lane, 1]
+        if (i, j) != already_set:
+            _set_lanes(batch, lane, labels, i, cut, j)
+        already_set = (i + 1, j)
+
+
+@step
+def _set_lanes(batch: Batch, lane: int, labels: Array, i: int, cut: Sorted, j: int) -> None:
+    """Fill the lanes from this one on with the sources from i on, all against variable j."""
+    order, edges = cut.orders[j], cut.edges[j]
+    zero = load_broad(labels, (0, 0)) * 0
     for position in range(len(order)):
-        products.rows[position, lane] = labels[order[position]]
-    if cut.n_levels[j] < len(order):
-        for position in range(1, len(order)):
-            if codes[order[position]] == codes[order[position - 1]]:
-                products.may_cut[position, lane] = 0
+        store(batch.rows, (position, lane), load_broad(labels, (order[position], i)))
+        store(batch.is_cut, (position, lane), zero)
+    for level in range(cut.n_levels[j] + 1):
+        store(batch.is_cut, (edges[level], lane), zero + 1)
 
 
 @step
-def _best_products(products: Products, max_columns: int) -> None:
-    """Run the recurrence. The last column matters only at the last position."""
-    n, best = len(products.factors), products.best
-    for end in range(1, n + 1):
-        one, other = _extend_columns(products, end - 1)
-        limit = load_medium(products.may_cut, (end, 0))
-        whole = load_medium(products.last, (0, 0)) * _FIRST
-        store(best, (0, end, 0), minimum(whole, limit))
-        store(best, (1, end, 0), minimum(maximum(one, whole), limit))
-        store(best, (2, end, 0), minimum(maximum(other, whole), limit))
-        for level in range(3, max_columns - (end < n), 2):
-            one, other = load_medium(best, (level - 1, end, 0)), load_medium(best, (0, end, 0))
-            for start in range(unsigned(1), unsigned(end)):  # two levels share each load
-                last = load_medium(products.last, (start, 0))
-                one = maximum(load_medium(best, (level - 1, start, 0)) * last, one)
-                other = maximum(load_medium(best, (level, start, 0)) * last, other)
-            store(best, (level, end, 0), minimum(one, limit))
-            store(best, (level + 1, end, 0), minimum(other, limit))
-
-
-@step
-def _extend_columns(products: Products, position: int) -> tuple[Any, Any]:
-    """Add a sample to the columns from every start; return the best of two and three columns."""
-    row, best = load_medium(products.rows, (position, 0)), products.best
-    halves = row * 0.0 + 0.5  # c + 1/2
-    last = _gain(halves, products.factors[0])
-    store(products.last, (position, 0), last)
-    two = maximum(load_medium(best, (0, position, 0)) * last, row * 0.0)
-    three = maximum(load_medium(best, (1, position, 0)) * last, row * 0.0)
-    for size in range(1, position + 1):
-        start = position - size
-        halves += is_equal(load_medium(products.rows, (start, 0)), row)
-        last = load_medium(products.last, (start, 0)) * _gain(
-            halves, products.factors[unsigned(size)]
-        )
-        store(products.last, (start, 0), last)
-        two = maximum(load_medium(best, (0, start, 0)) * last, two)
-        three = maximum(load_medium(best, (1, start, 0)) * last, three)
-    return two, three
-
-
-@step
-def _best_of_one_cut(products: Products, n_rows: int) -> None:
-    """Do the same for two columns, which need only grow one from each end."""
-    n, best = len(products.factors), products.best
-    for backward in range(2):
-        likelihood = _ones(products)
-        for row in range(n_rows):
-            store(products.halves, (row, 0), likelihood * 0.5)
-        for size in range(n):
-            position = n - 1 - size if backward else size
-            halves = _count_in_column(products, position, n_rows)
-            likelihood = likelihood * _gain(halves, products.factors[size])
-            if backward:
-                store(products.last, (position, 0), likelihood)
-            else:
-                store(best, (0, position + 1, 0), likelihood * _FIRST)
-    most = load_medium(best, (0, n, 0))
-    for cut in range(1, n):
-        first = minimum(load_medium(best, (0, cut, 0)), load_medium(products.may_cut, (cut, 0)))
-        most = maximum(first * load_medium(products.last, (cut, 0)), most)
-    store(best, (1, n, 0), most)
-
-
-@step
-def _count_in_column(products: Products, position: int, n_rows: int) -> Any:
-    """Return c + 1/2 for a sample, and count it."""
-    own = load_medium(products.rows, (position, 0))
-    found = own * 0.0
-    for row in range(n_rows):
-        is_own, halves = is_equal(own, row), load_medium(products.halves, (row, 0))
-        found += is_own * halves
-        store(products.halves, (row, 0), halves + is_own)
-    return found
-
-
-@step
-def _gain(halves: Any, factor: float) -> Any:
-    return minimum(halves, halves * (3 / math.e) - 0.5 / math.e) * factor
-
-
-@step
-def _ones(products: Products) -> Any:
-    return load_medium(products.rows, (0, 0)) * 0.0 + 1.0
-
-
-@step
-def _bound(products: Products, lane: int, max_columns: int, n_rows: int, offset: float) -> float:
-    n, bound = len(products.factors), 0.0
+def _bound(batch: Batch, lane: int, max_columns: int, n_rows: int, no_cut: float) -> float:
+    bound = 0.0
     for columns in range(2, max_columns + 1 if n_rows > 1 else 0):
         if columns < n_rows or columns == max_columns:  # from there on, the divisor stays
-            bits = math.log2(products.best[columns - 1, n, lane]) - offset + _ROUNDING_BITS
-            bound = max(bound, bits / (n * math.log2(min(columns, n_rows))))
+            bits = batch.bits[columns, lane] - no_cut
+            bound = max(bound, bits * batch.per_bit[min(columns, n_rows)])
     return bound
