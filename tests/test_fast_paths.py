@@ -17,12 +17,22 @@ import sklearn_dep as sd
 from sklearn_dep._engine import blocks
 from sklearn_dep._inference.combined import count_in_nulls
 from sklearn_dep._inference.pairs import leaders
-from sklearn_dep._kernels import coarse_ranks, counting, entropy_table, kendall, mic, to_columns
+from sklearn_dep._kernels import (
+    coarse_ranks,
+    counting,
+    dense_ranks,
+    entropy_table,
+    kendall,
+    mic,
+    to_columns,
+)
 from sklearn_dep._kernels.compiling import notice
 from sklearn_dep._kernels.compiling.jit import kernel
 from sklearn_dep._kernels.correlation import slots
 from sklearn_dep._kernels.mic import clumps
 from sklearn_dep._kernels.mic.superclumps import find_superclumps
+from sklearn_dep._validation import read_numbers
+from sklearn_dep.feature_selection._greedy.inspection import Inspection
 
 seeds = st.integers(0, 9999)
 
@@ -254,3 +264,23 @@ def test_a_long_compile_is_announced_once_on_a_terminal(is_terminal, monkeypatch
                 if isinstance(timer, threading.Timer) and timer.function is notice._say:
                     timer.join()
     assert stream.getvalue().count("happens once") == is_terminal
+
+
+@pytest.mark.parametrize("container", [np.asarray, sparse.csc_array])
+def test_the_first_rows_of_a_tall_table_decide_nothing_alone(container):
+    rng = np.random.default_rng(0)
+    x, noise = rng.normal(size=(2, 9000))
+    is_late = np.arange(9000) >= 5000
+    copy, alike_at_first, flat_at_first = -(x**3), np.where(is_late, noise, x), is_late * noise
+    X = container(np.column_stack([x, copy, alike_at_first, flat_at_first, np.zeros(9000)]))
+    inspected = Inspection(read_numbers(X, "raise"), by_values=False)
+    inspected.add_pick(0)
+    assert [inspected.copies_a_pick(j) for j in range(1, 5)] == [True, False, False, False]
+    assert [inspected.is_constant(j) for j in range(1, 5)] == [False, False, False, True]
+
+
+@given(seeds)
+def test_long_variables_that_are_sorted_already(seed):
+    lines = np.sort(related(seed, 3000, 4).T)
+    lines[seed % 8 :, [-2, -1]] = lines[seed % 8 :, [-1, -2]]  # or nearly
+    assert_array_equal(dense_ranks(lines)[0], rankdata(lines, "dense", axis=1) - 1)

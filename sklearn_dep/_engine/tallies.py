@@ -177,7 +177,7 @@ class TalliedClasses(Table):
 
     tally: Any = None
 
-    def on_rows(self, rows: Array) -> Table:
+    def on_rows(self, rows: Array | slice) -> Table:
         """Return some of the rows, for which the tally no longer holds."""
         return self.take([0]).on_rows(rows)
 

@@ -56,7 +56,9 @@ class Ceiling(NamedTuple):
 
 def find_ceiling(evidence: Evidence, scores: Array) -> Ceiling | None:
     """Return the ceiling, if luck can reach it and some column with many ties does."""
-    if not evidence.left.are_tied(_leaders(scores)).any():
+    leaders = _leaders(scores)
+    # Each look costs a sort, and in a tied table the first usually settles it.
+    if not any(evidence.left.are_tied(some).any() for some in (leaders[:1], leaders)):
         return None
     perfect = _score_of_a_perfect_marker(evidence)
     by_luck = _best_score_by_luck(evidence, n_columns=len(scores))

@@ -41,9 +41,9 @@ class Nulls(NamedTuple):
 
 
 class _Shuffled(NamedTuple):
-    """A sorted column, and the way in which it is shuffled."""
+    """A column, and the way in which it is shuffled."""
 
-    column: Table
+    column: Table  # sorted, unless it has a pattern: then only if its shuffles must be made
     strata: Array | None = None  # in increasing order
     inverted: bool = False
     pattern: int | None = None  # under which the prepared shuffles may be kept
@@ -107,8 +107,7 @@ class Null:
         """
         patterns = right.patterns(j)
         for same in group_equal(patterns):
-            column = in_order(right.table.take(j[same[:1]]))
-            shuffled = _Shuffled(column, pattern=int(patterns[same[0]]))
+            shuffled = _Shuffled(right.table.take(j[same[:1]]), pattern=int(patterns[same[0]]))
             yield from self._of_sorted(left.table, i[same], list(same[:, None]), shuffled)
 
     def patterns(self, table: Table) -> Array | None:
@@ -187,7 +186,7 @@ class Null:
         if self._kept_orders is None:
             self._kept_orders = free_shuffles(self.n_shuffles, column.n_samples, self.generator())
         if pattern not in self._kept:
-            shuffles = Shuffles(column, self._kept_orders)
+            shuffles = Shuffles(in_order(column), self._kept_orders)
             self._kept = {
                 pattern: [each.split(shuffles, _USUAL_PARTNERS) for each in self._engines]
             }

@@ -103,7 +103,7 @@ class Table:
             keys, self.nominal[which], self.n_missing[which], None, originals, self.is_adjusted
         )
 
-    def on_rows(self, rows: Array) -> "Table":
+    def on_rows(self, rows: Array | slice) -> "Table":
         """Return some of the rows."""
         keys = self.keys[rows]
         originals = {j: values[rows] for j, values in self.originals.items()}

@@ -58,7 +58,9 @@ def chunks(values: Array) -> Iterator[tuple[slice, Array]]:
 def _rank_packed(values: Array, pack: Any, mask: Any, codes: Array, n_levels: Array) -> bool:
     """Sort keys that hold each value, roughly, above its position; tell whether that sufficed."""
     keys = pack(values, mask)
-    keys.sort(axis=1)
+    # Nulls are made from sorted variables, and a long sort costs far more than a look.
+    if values.shape[1] <= _MAX_NARROW or (keys[:, 1:] < keys[:, :-1]).any():
+        keys.sort(axis=1)
     return _number_packed(values, keys, mask, codes, n_levels)
 
 

@@ -10,17 +10,15 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..._constants import LEVEL, MIN_ROWS
+from ..._constants import LEVEL
 from ..._engine import lowest_tie
 from ..._inference import MAX_SMALL_TIE, Problem, TargetStatistics
 from ..._typing import Array
 from ..._validation import column_positions
-from .._copies import fingerprints
+from .inspection import Inspection
 
 # A column is picked only when none of a lower grade is left.
 _FRESH, _DUPLICATE, _UNINFORMATIVE, _PICKED = range(4)
-_CONSTANT = b""  # in the place of a fingerprint
-_VALUES_INSPECTED_AT_ONCE = 2**13
 
 
 class Bounds(Protocol):
@@ -45,16 +43,14 @@ class Candidates:
         self._statistics = []
         if ranking == "evidence":
             self._statistics = [TargetStatistics(each.X, each.y) for each in problem.outputs()]
-        self._table = table = problem.as_given  # adjusting would hide the copies that have ties
+        table = problem.as_given  # adjusting would hide the copies that have ties
         # So few rows have so few orders that unrelated columns share them by luck.
         is_tiny = math.lgamma(table.n_samples + 1) < math.log(len(table) / LEVEL)
-        self._by_values = is_tiny and ranking == "evidence"
+        self._inspection = Inspection(table, by_values=is_tiny and ranking == "evidence")
         self._forced = column_positions("include", include, table.names, len(table))
         if len(self._forced) > k:
             raise ValueError(f"include names {len(self._forced)} columns, but k is {k}.")
         self._grades = np.full(len(table), _FRESH, np.int8)
-        self._fingerprints_of_picks: set[bytes] = set()
-        self._inspected: dict[int, bytes] = {}
 
     @property
     def next_is_forced(self) -> bool:
@@ -86,7 +82,7 @@ class Candidates:
 
     def pick(self, j: int) -> None:
         """Record a pick."""
-        self._fingerprints_of_picks.add(self._fingerprint(j))
+        self._inspection.add_pick(j)
         self._grades[j] = _PICKED
         self.picked.append(j)
 
@@ -96,7 +92,7 @@ class Candidates:
 
     def is_constant(self, j: int) -> bool:
         """Tell whether a column has too few rows or values to be scored."""
-        return self._fingerprint(j) == _CONSTANT
+        return self._inspection.is_constant(j)
 
     def set_aside(self, j: int) -> None:
         """Treat a column as a copy of a pick."""
@@ -125,8 +121,8 @@ class Candidates:
         grade = self._grades[leaders[0]]
         for j, n_equal in self._in_order(leaders, merits):
             # Only a column about to win is inspected, so most never are.
-            if j not in self._inspected:
-                self._inspect_best(self._of_best_grade(merits))
+            if not self._inspection.has_seen(j):
+                self._inspection.look_at_best(self._of_best_grade(merits))
             self._grades[j] = max(self._grade(j), grade)
             if self._grades[j] == grade:
                 if grade == _FRESH:
@@ -146,29 +142,4 @@ class Candidates:
     def _grade(self, j: int) -> int:
         if self.is_constant(j):
             return _UNINFORMATIVE
-        return _DUPLICATE if self._fingerprint(j) in self._fingerprints_of_picks else _FRESH
-
-    def _fingerprint(self, j: int) -> bytes:
-        if j not in self._inspected:
-            self._inspect([j])
-        return self._inspected[j]
-
-    def _inspect_best(self, merits: Array) -> None:
-        """Ranking a few dozen short columns costs hardly more than ranking one."""
-        count = min(_VALUES_INSPECTED_AT_ONCE // self._table.n_samples, len(merits))
-        if count > 1:
-            best = np.argpartition(merits, -count)[-count:].tolist()
-            self._inspect([j for j in best if j not in self._inspected])
-
-    def _inspect(self, columns: list[int]) -> None:
-        if not columns:
-            return
-        table = self._table.take(columns)
-        ranked = table.rank()
-        are_constant = (ranked.n_levels < 2) | (table.n_samples - table.n_missing < MIN_ROWS)
-        for place, fingerprint in enumerate(fingerprints(ranked)):
-            if are_constant[place]:
-                fingerprint = _CONSTANT
-            elif self._by_values and not table.nominal[place]:
-                fingerprint = table.take([place]).dense().tobytes()
-            self._inspected[columns[place]] = fingerprint
+        return _DUPLICATE if self._inspection.copies_a_pick(j) else _FRESH

@@ -7,7 +7,7 @@ from ..._inference import Evidence, TargetStatistics, find_ceiling, split_off_be
 from ..._typing import Array
 from ..._validation import Table
 
-_FIRST_BATCH = 64
+_FIRST_BATCH, _VALUES_OF_A_FIRST_BATCH = 64, 2**18
 
 
 class Relevance:
@@ -20,7 +20,7 @@ class Relevance:
         # A ceiling that luck can reach squeezes relevance, so redundancy must shrink alike.
         self.redundancy_weight = 1.0
         self._merits = self.scores * X.coverage
-        self._batch_size = _FIRST_BATCH
+        self._batch_size = min(_FIRST_BATCH, _VALUES_OF_A_FIRST_BATCH // X.n_samples + 1)
         if ranking == "evidence":
             self.settled = self.evidence.left.learn_from(blocks)
             if not self.settled.all():
