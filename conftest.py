@@ -1,6 +1,9 @@
 """Settings for the tests and the docstring examples."""
 
+import atexit
 import os
+import shutil
+import tempfile
 
 import matplotlib
 import pytest
@@ -10,6 +13,10 @@ matplotlib.use("Agg")
 os.environ["MPLBACKEND"] = "Agg"  # for subprocesses
 # The parallel workers inherit this. They fill the cores already, and more threads only wait.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+# Dozens of tests start Python. If no bytecode is kept, each compiles SciPy and the rest anew.
+if os.environ.pop("PYTHONDONTWRITEBYTECODE", None):
+    os.environ["PYTHONPYCACHEPREFIX"] = tempfile.mkdtemp()
+    atexit.register(shutil.rmtree, os.environ["PYTHONPYCACHEPREFIX"], ignore_errors=True)
 
 settings.register_profile(
     "seeded",

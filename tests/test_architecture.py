@@ -1,6 +1,7 @@
 """Imports run one way, and a package uses only what another one exports."""
 
 import ast
+import functools
 import re
 import sys
 import tomllib
@@ -72,6 +73,7 @@ def exports_of(package):
     return names
 
 
+@functools.cache
 def underscore_members_of(package):
     """Return the private names that the package's classes define or assign to `self`."""
     names = set()

@@ -93,6 +93,7 @@ def test_two_threads_inside_a_worker(client):
 
 
 def test_a_worker_killed_in_mid_run_loses_nothing(client, X):
+    expected = sd.pairwise_dependence(X, measure="mic")  # first, so that no worker compiles
     victim = next(iter(client.run(os.getpid).values()))
 
     class Killer:
@@ -110,4 +111,4 @@ def test_a_worker_killed_in_mid_run_loses_nothing(client, X):
     with joblib.parallel_config(backend="dask"):
         found = sd.pairwise_dependence(X, measure="mic", out=Killer()).scores
     assert victim not in client.run(os.getpid).values()
-    assert_array_equal(found, sd.pairwise_dependence(X, measure="mic"))
+    assert_array_equal(found, expected)

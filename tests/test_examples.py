@@ -17,17 +17,25 @@ PRINTS = {
     "plot_interactions": "HJMISelector() picks [0 1]",
     "plot_clustering": "2 clusters",
     "plot_mixed_table": "rare_test",
-    "dask_cluster": "equal to a local run: True",
 }
 
 
-@pytest.mark.parametrize("name", sorted({p.stem for p in FOLDER.glob("*.py")} - {"own_table"}))
-def test_example(name, tmp_path):
-    command = [sys.executable, FOLDER / f"{name}.py"]
+@pytest.mark.parametrize(
+    "name", sorted({path.stem for path in FOLDER.glob("*.py")} - {"own_table", "dask_cluster"})
+)
+@pytest.mark.filterwarnings("ignore:.*non-interactive")
+def test_example(name, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(FOLDER / f"{name}.py"), run_name="__main__")
+    assert PRINTS[name] in capsys.readouterr().out
+    assert (tmp_path / "leukemia.png").exists() == (name == "plot_leukemia")
+
+
+def test_the_cluster_example_runs_as_a_script(tmp_path):
+    command = [sys.executable, FOLDER / "dask_cluster.py"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=500)
     assert result.returncode == 0, result.stderr
-    assert PRINTS[name] in result.stdout
-    assert (tmp_path / "leukemia.png").exists() == (name == "plot_leukemia")
+    assert "equal to a local run: True" in result.stdout
 
 
 @pytest.fixture
