@@ -55,7 +55,7 @@ def markers(peer: Any, quick: bool) -> Iterator[list[str]]:
         "CCC": partial(ours, measure="ccc"),
         "Spearman, by score": partial(ours, measure="spearman", ranking="score"),
     }
-    (of_peer, *times), _ = race(theirs, *calls.values(), rounds=1)
+    (of_peer, *times), _ = race(theirs, *calls.values(), rounds=3)
     for (name, call), seconds in zip(calls.items(), times, strict=True):
         memory = f"{extra_megabytes(call):.0f} MB" if call is ours else ""
         yield [name, duration(seconds), duration(of_peer), f"{of_peer / seconds:.2f}x", memory]
@@ -65,7 +65,7 @@ def strongest_pairs(quick: bool, kind: str) -> Iterator[Timing]:
     for measure, n_columns in [("mic", 300), ("ccc", 2000)]:
         X = make_columns(kind, 100, n_columns // (1 + 2 * quick))
         full = partial(sd.pairwise_dependence, X, measure=measure)
-        times, _ = race(partial(sd.top_pairs, X, measure=measure, k=20), full, rounds=1)
+        times, _ = race(partial(sd.top_pairs, X, measure=measure, k=20), full, rounds=3)
         yield Timing(f"top_pairs by {measure}, 100 x {X.shape[1]:,}", "all pairs", *times)
 
 
