@@ -3,7 +3,6 @@
 import itertools
 import warnings
 from argparse import Namespace
-from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,10 +16,9 @@ from sklearn_dep._inference import make_basis
 from sklearn_dep._validation import read_covariates
 
 from .confounding import KINDS
-from .harness import duration, print_table, race
+from .harness import Rows, duration, print_table, race
 
 MEASURES = ("ccc", "copula_entropy", "dcor", "xi", "mic")
-Rows = Iterator[list[Any]]
 
 
 def share_significant(

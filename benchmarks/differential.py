@@ -9,7 +9,6 @@ import tempfile
 import tracemalloc
 import warnings
 from argparse import Namespace
-from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,7 +20,7 @@ from scipy import sparse
 import sklearn_dep as sd
 
 from . import splits
-from .harness import duration, print_table, race
+from .harness import Rows, duration, print_table, race
 from .splits import Sources, Split
 
 LEVEL = 0.05
@@ -32,7 +31,6 @@ REAL = {
     "brain": ("class", ["sex"]),
     "pickrell": ("gender", []),
 }
-Rows = Iterator[list[Any]]
 
 
 def our_qvalues(split: Split) -> np.ndarray:

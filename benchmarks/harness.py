@@ -20,6 +20,7 @@ UNTIED = ("independent", "sine")
 KINDS = (*UNTIED, "clipped", "counts")
 TIES = KINDS[1:]  # one kind for each pattern of ties
 TIMING_HEADER = ["Task", "Ours", "Peer", "Peer's", "Worst ratio", "On", "Best ratio"]
+Rows = Iterator[list[Any]]
 
 
 class Timing(NamedTuple):

@@ -4,7 +4,6 @@ import re
 import time
 import warnings
 from argparse import Namespace
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -16,10 +15,9 @@ from sklearn.preprocessing import StandardScaler
 
 import sklearn_dep as sd
 
-from .harness import DataSet, duration, load_sets, print_table
+from .harness import DataSet, Rows, duration, load_sets, print_table
 
 SCORING = "balanced_accuracy"
-Rows = Iterator[list[Any]]
 
 
 def with_model(selector: Any) -> Pipeline:

@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
@@ -21,6 +21,7 @@ import sklearn_dep as sd
 from .harness import (
     KINDS,
     TIES,
+    Rows,
     as_kind,
     duration,
     extra_megabytes,
@@ -30,7 +31,6 @@ from .harness import (
     race,
 )
 
-Rows = Iterator[list[Any]]
 WIDTHS = {"ccc": 2000, "mic": 250, "backmic": 250, "copula_entropy": 6000, "sigma": 500}
 
 

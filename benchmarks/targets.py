@@ -17,10 +17,9 @@ from sklearn.preprocessing import StandardScaler, scale
 
 import sklearn_dep as sd
 
-from .harness import duration, import_peer, print_table, race
+from .harness import Rows, duration, import_peer, print_table, race
 
 K = 10
-Rows = Iterator[list[Any]]
 Picker = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 

@@ -15,7 +15,6 @@ ALL_MEASURES = {name: make() for name, make in MEASURES.items()}
 ALL_MEASURES["empirical"] = sd.CopulaEntropy(
     estimator="empirical", normalize="max", n_grid=20, steepness=40
 )
-RANK_BASED = [name for name, measure in ALL_MEASURES.items() if measure.rank_based]
 BOUNDED = [name for name, measure in ALL_MEASURES.items() if measure.bounded]
 
 
