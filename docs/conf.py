@@ -19,11 +19,13 @@ extensions = [
     "run_pages",
     "sphinx_gallery.gen_gallery",
 ]
-exclude_patterns = ["_build"]
+exclude_patterns = ["_build", "_templates"]
+templates_path = ["_templates"]
 html_theme = "furo"
 html_static_path = ["_static"]
 html_css_files = ["manual.css"]
 default_role = "py:obj"
+smartquotes = False  # quoted values in docstrings are code
 myst_heading_anchors = 3
 
 autodoc_typehints = "none"
@@ -31,7 +33,7 @@ autodoc_default_options = {
     "members": True,
     # What scikit-learn supplies is documented there, with links that only resolve there.
     "inherited-members": "BaseEstimator, SelectorMixin, TransformerMixin, ClusterMixin, "
-    "ClassNamePrefixFeaturesOutMixin, _SetOutputMixin, _MetadataRequester, tuple",
+    "ClassNamePrefixFeaturesOutMixin, _SetOutputMixin, _MetadataRequester, tuple, BaseException",
     "exclude-members": "set_fit_request, set_score_request",
 }
 numpydoc_show_class_members = False
@@ -49,6 +51,7 @@ def setup(app):
 sphinx_gallery_conf = {
     "examples_dirs": "../examples",
     "gallery_dirs": "gallery",
+    "capture_repr": (),
     "download_all_examples": False,
     "write_computation_times": False,
 }

@@ -53,8 +53,9 @@ def read_expression(
         The matrix of an h5ad file: a layer, or "raw". None is X.
     sample_column : str, default=None
         The sheet's column of sample names, where more than one could be that.
-    separator : {"\t", ";", ",", "|", " "}, default=None
-        The separator of a table or a sheet, where more than one fits.
+    separator : str, default=None
+        The separator of a table or a sheet, where more than one fits: a tab, a space,
+        ";", "," or "|".
     decimal : {"auto", ".", ","}, default="auto"
         The decimal mark. "auto" refuses a table in which 1,234 could be either.
     encoding : str, default=None
