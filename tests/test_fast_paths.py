@@ -184,10 +184,11 @@ def test_coarse_ranks_fall_into_the_true_bins(seed, n, n_bins, dtype):
     bin_of_rank = np.arange(2 * n + 1) * n_bins // (2 * n + 2)
     codes, n_levels, most_tied_pairs = coarse_ranks(X.T, bin_of_rank)
     for x, coarse, count, bound in zip(X.T, codes, n_levels, most_tied_pairs, strict=True):
-        found, expected = (bin_of_rank[(2 * rankdata(v)).astype(int)] for v in (coarse, x))
+        # SciPy 1.12 ranks a variable with both infinities as NaN, so it gets their levels.
+        _, fine, sizes = np.unique(x, return_inverse=True, return_counts=True)
+        found, expected = (bin_of_rank[(2 * rankdata(v)).astype(int)] for v in (coarse, fine))
         assert_array_equal(found, expected)
         assert_array_equal(np.unique(coarse), np.arange(count))
-        sizes = np.unique(x, return_counts=True)[1]
         assert bound >= sizes @ (sizes - 1) // 2
 
 
