@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import stats
 
 import sklearn_dep as sd
-from sklearn_dep._inference import make_basis
+from sklearn_dep._null import make_basis
 from sklearn_dep._validation import read_covariates
 
 from .confounding import KINDS

@@ -21,8 +21,10 @@ ORDER = [
     "_validation",
     "measures",
     "_engine",
+    "_least_squares",
+    "_null",
+    "_ranking",
     "_expression",
-    "_inference",
     "metrics",
     "preprocessing",
     "feature_selection",
@@ -106,7 +108,7 @@ def test_the_engine_and_the_measures_hold_nothing_random():
 
 def test_guesses_at_speed_stay_out_of_the_inference():
     for module, tree in TREES.items():
-        if module[0] in ("_inference", "_command"):
+        if module[0] in ("_null", "_command"):
             assert not re.search("seconds_per_pair|pair_seconds", ast.unparse(tree)), module
 
 

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import sklearn_dep as sd
-from sklearn_dep._inference import budget
+from sklearn_dep._null import budget
 
 from .cases import counts, gene_means
 

@@ -14,7 +14,7 @@ from sklearn.pipeline import Pipeline
 
 import sklearn_dep as sd
 from benchmarks.confounding import KINDS
-from sklearn_dep._inference.covariates import adjustment
+from sklearn_dep._null.covariates import adjustment
 
 from .cases import over_measures
 from .naive import covariates as naive
@@ -31,7 +31,7 @@ def by_column(result, field):
 def pvalues_of(X, y, covariates, **options):
     options = {"n_permutations": 199, "random_state": 0, "nan_policy": "omit", **options}
     with pytest.MonkeyPatch.context() as patch:  # few permutations keep the tests quick
-        patch.setattr("sklearn_dep._inference.pvalues.warn", lambda message: None)
+        patch.setattr("sklearn_dep._null.pvalues.warn", lambda message: None)
         return by_column(sd.rank_features(X, y, covariates=covariates, **options), "pvalue")
 
 

@@ -15,7 +15,7 @@ from sklearn.feature_selection import SelectKBest
 
 import sklearn_dep as sd
 from sklearn_dep._engine.listed import surprise
-from sklearn_dep._inference.ties import _tied_pairs
+from sklearn_dep._null.ties import _tied_pairs
 
 from .cases import counts, gene_means, over_measures, rare_class
 

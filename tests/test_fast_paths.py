@@ -15,8 +15,6 @@ from sklearn.metrics import mutual_info_score
 
 import sklearn_dep as sd
 from sklearn_dep._engine import blocks
-from sklearn_dep._inference.combined import count_in_nulls
-from sklearn_dep._inference.pairs import leaders
 from sklearn_dep._kernels import (
     coarse_ranks,
     counting,
@@ -31,6 +29,8 @@ from sklearn_dep._kernels.compiling.jit import kernel
 from sklearn_dep._kernels.correlation import slots
 from sklearn_dep._kernels.mic import clumps
 from sklearn_dep._kernels.mic.superclumps import find_superclumps
+from sklearn_dep._null.pvalues import count_in_nulls
+from sklearn_dep._ranking.pairs import leaders
 from sklearn_dep._validation import read_numbers
 from sklearn_dep.feature_selection._greedy.inspection import Inspection
 

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import false_discovery_control, spearmanr
 
 import sklearn_dep as sd
-from sklearn_dep._inference import budget as fdr
+from sklearn_dep._null import budget as fdr
 
 from .cases import counts, gene_means
 

@@ -11,7 +11,7 @@ from scipy.stats import binom, false_discovery_control, spearmanr
 from sklearn.feature_selection import SelectFdr
 
 import sklearn_dep as sd
-from sklearn_dep._inference import budget as _fdr
+from sklearn_dep._null import budget as _fdr
 
 from .cases import over_measures
 

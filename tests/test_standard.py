@@ -13,7 +13,7 @@ from sklearn.feature_selection import mutual_info_classif, mutual_info_regressio
 from sklearn.metrics import mutual_info_score
 
 import sklearn_dep as sd
-from sklearn_dep._inference.combined import calibrate as _calibrate
+from sklearn_dep._null.pvalues import calibrate as _calibrate
 
 from .cases import make_pair, over_measures, pairs
 from .naive import standard

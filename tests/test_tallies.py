@@ -10,8 +10,8 @@ from scipy.stats import spearmanr
 
 import sklearn_dep as sd
 from sklearn_dep._engine import tallies
-from sklearn_dep._inference import null, tallied
-from sklearn_dep._inference.shuffles import ShuffleStream, free_shuffles
+from sklearn_dep._null import null, tallied
+from sklearn_dep._null.shuffles import ShuffleStream, free_shuffles
 from sklearn_dep._validation import Table
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn_dep.DependenceWarning")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from .._constants import LEVEL
-from .._inference import ONE_CLASS_ONLY
+from .._expression import ONE_CLASS_ONLY
 from ..plotting import shortened
 from .design import Design
 from .log import Log, counted, listed

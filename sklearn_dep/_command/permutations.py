@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._constants import LEVEL
-from .._inference import affordable_permutations
+from .._null import affordable_permutations
 from ..measures import get_measure
 from .design import Design
 from .log import Log, counted

@@ -1,12 +1,11 @@
 """Exact scores for any measure: blocks, gaps, tiles, scheduling and memory. Nothing is random."""
 
+from .blocks import Blocks, Shuffles
 from .distances import check_enough_features, get_bounded_measure, is_signed, to_distances
 from .grouping import batches, column_batches, group_equal, group_positions
 from .listed import ListedPairs, directions, directions_of_target, rank_covariance, surprises
 from .memory import check_fits
-from .rounding import lowest_tie
 from .scheduling import Scheduler
-from .sides import Blocks, Shuffles
 from .tallies import TalliedClasses, Tallies, Tally, tally_of
 from .tiles import Engine, Tile
 
@@ -30,7 +29,6 @@ __all__ = [
     "group_equal",
     "group_positions",
     "is_signed",
-    "lowest_tie",
     "rank_covariance",
     "surprises",
     "tally_of",

@@ -1,6 +1,11 @@
-"""Scoring any complete columns with a measure that knows only varying ones of one kind."""
+"""Blocks of columns: prepared when first needed, and scored against each other.
 
-from typing import Any, NamedTuple
+A measure knows only complete, varying columns of one kind, so a block groups them by kind.
+"""
+
+import threading
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -10,7 +15,11 @@ from .._typing import Array
 from .._validation import Table
 from ..measures import Measure, bins_of_ranks, checked_scores, has_shortcut
 
-CONSTANT = -1
+# The kinds of column. One that is constant, or has gaps, is left out of a block's parts.
+UNSCORED = -1
+_NUMBERS = 0
+_TWO_LABELS = 2
+_MORE_LABELS = 3
 
 
 class Block(NamedTuple):
@@ -31,8 +40,9 @@ class Block(NamedTuple):
 
 def kinds_of(columns: Columns) -> Array:
     """Tell constant, ordered, two-level nominal and other nominal columns apart."""
-    kinds = columns.nominal * np.minimum(columns.n_levels, 3)
-    return np.where(columns.n_levels > 1, kinds, CONSTANT)
+    of_labels = np.where(columns.n_levels == 2, _TWO_LABELS, _MORE_LABELS)
+    kinds = np.where(columns.nominal, of_labels, _NUMBERS)
+    return np.where(columns.n_levels > 1, kinds, UNSCORED)
 
 
 def prepare_block(measure: Measure, columns: Columns, gaps: bool = False) -> Block:
@@ -43,9 +53,9 @@ def prepare_block(measure: Measure, columns: Columns, gaps: bool = False) -> Blo
         return Block(columns.n_levels, [(np.arange(len(columns)), measure.prepare(columns))])
     kinds = kinds_of(columns)
     if gaps:
-        kinds[columns.codes.min(axis=1) == MISSING] = CONSTANT
+        kinds[columns.codes.min(axis=1) == MISSING] = UNSCORED
     parts = []
-    for kind in (0, 2, 3):
+    for kind in (_NUMBERS, _TWO_LABELS, _MORE_LABELS):
         positions = np.flatnonzero(kinds == kind)
         if len(positions):
             group = columns if len(positions) == len(columns) else columns.take(positions)
@@ -95,3 +105,68 @@ def score_blocks(
                 return checked_scores(measure, part, shape)
             scores[place] = checked_scores(measure, part, shape)
     return scores
+
+
+@dataclass(frozen=True)
+class Shuffles:
+    """One column, once for each line of sample positions in `orders`."""
+
+    column: Table
+    orders: Array
+
+    def __len__(self) -> int:
+        return len(self.orders)
+
+    @property
+    def n_samples(self) -> int:
+        """The number of rows."""
+        return self.column.n_samples
+
+    def take(self, which: slice) -> "Shuffles":
+        """Return some of the shuffles."""
+        return Shuffles(self.column, self.orders[which])
+
+
+Source: TypeAlias = Table | Shuffles
+
+
+class Blocks(NamedTuple):
+    """Columns cut into blocks, the first of which may be prepared."""
+
+    table: Source
+    slices: list[slice]
+    prepared: list[Block]
+
+
+class Pending:
+    """A block that the first of its tiles prepares, and the others share."""
+
+    def __init__(self, measure: Measure, source: Source, gaps: bool) -> None:
+        self._measure, self._source, self._gaps = measure, source, gaps
+        self._block: Block | None = None
+        self._lock = threading.Lock()
+
+    def prepared(self) -> Block:
+        """Return the block."""
+        with self._lock:
+            if self._block is None:
+                self._block = self._prepare()
+            return self._block
+
+    def _prepare(self) -> Block:
+        source = self._source
+        if isinstance(source, Table):
+            return prepare_table(self._measure, source, self._gaps)
+        column = source.column.rank(with_values=not self._measure.rank_based)
+        return prepare_shuffles(self._measure, column, source.orders, self._gaps)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        source = self._source
+        if isinstance(source, Table):  # a view could take the whole table along
+            source = replace(source, keys=source.keys.copy())
+        return Pending, (self._measure, source, self._gaps)
+
+
+def prepared(side: Block | Pending) -> Block:
+    """Return a side of a tile, ready to score."""
+    return side.prepared() if isinstance(side, Pending) else side

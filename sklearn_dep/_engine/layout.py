@@ -1,17 +1,19 @@
 """How wide blocks are, and how many of them stay in memory."""
 
+import gc
 import math
+import sys
+import types
+from typing import Any
 
 import numpy as np
 
 from .._kernels import MISSING, WIDE
 from .._validation import Table
 from ..measures import Measure, has_shortcut
-from .blocks import prepare_block
+from .blocks import Source, prepare_block
 from .gaps import extra_seconds_per_pair
-from .memory import size_of
 from .scheduling import Scheduler
-from .sides import Source
 
 # A tile is long enough to hide Python's overhead, and short enough for Ctrl-C.
 _MIN_TILE_SECONDS, _MAX_TILE_SECONDS = 0.035, 0.15
@@ -65,3 +67,22 @@ def _column_bytes(measure: Measure, source: Source) -> float:
             block = prepare_block(measure.for_rows(rows[None]), column.on_rows(rows))
             return size_of(block) * (n / len(rows)) ** 2  # it may grow with the square
     return 1
+
+
+def size_of(item: Any) -> int:
+    """Add up the bytes of an object and of all that it holds, counting each thing once."""
+    total, seen, waiting = 0, set(), [item]
+    while waiting:
+        item = waiting.pop()
+        if id(item) in seen or isinstance(item, type | types.ModuleType):
+            continue
+        seen.add(id(item))
+        if isinstance(item, np.ndarray):
+            total += item.nbytes
+            waiting += item.flat if item.dtype == object else ()
+        elif isinstance(item, types.FunctionType):  # its globals are not its own
+            waiting += item.__closure__ or ()
+        else:
+            total += sys.getsizeof(item)
+            waiting += gc.get_referents(item)
+    return total

@@ -1,39 +1,14 @@
-"""How large things are, and whether they fit."""
+"""Whether a result fits in the machine's memory."""
 
-import gc
 import os
-import sys
-import types
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 _OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
 class ResultTooLargeError(MemoryError, ValueError):
     """The arguments ask for a result that is larger than the machine's memory."""
-
-
-def size_of(item: Any) -> int:
-    """Add up the bytes of an object and of all that it holds, counting each thing once."""
-    total, seen, waiting = 0, set(), [item]
-    while waiting:
-        item = waiting.pop()
-        if id(item) in seen or isinstance(item, type | types.ModuleType):
-            continue
-        seen.add(id(item))
-        if isinstance(item, np.ndarray):
-            total += item.nbytes
-            waiting += item.flat if item.dtype == object else ()
-        elif isinstance(item, types.FunctionType):  # its globals are not its own
-            waiting += item.__closure__ or ()
-        else:
-            total += sys.getsizeof(item)
-            waiting += gc.get_referents(item)
-    return total
 
 
 def check_fits(n_bytes: int, what: str, advice: str) -> None:

@@ -9,12 +9,11 @@ from .._typing import Array
 from .._validation import Table
 from ..measures import Measure, MeasureLike, get_measure
 from . import layout
-from .blocks import Block, score_blocks
+from .blocks import Block, Blocks, Pending, Source, prepared, score_blocks
 from .gaps import score_pairs_with_gaps
 from .grouping import batches
-from .memory import size_of
+from .layout import size_of
 from .scheduling import Scheduler
-from .sides import Blocks, Pending, Source, prepared
 from .tallies import tally_of
 
 Side: TypeAlias = Source | Blocks

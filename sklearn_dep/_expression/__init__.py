@@ -1,19 +1,42 @@
-"""What makes samples of expression comparable: their scale, their depth, and the logarithm."""
+"""Expression data: their scale and depth, and the linear model of the differential test."""
 
 from .depth import DepthReference, are_empty
+from .linear import (
+    CONSTANT,
+    ONE_CLASS_ONLY,
+    TESTED,
+    Design,
+    GeneTests,
+    Study,
+    make_design,
+    run_gene_tests,
+    shares_by_target,
+    thinned,
+    warn_if_depth_misleads,
+    warn_if_depth_was_signal,
+)
 from .normalisation import Normalisation, describe_rows, in_the_form_of, logged
-from .scale import SCALES, are_unlogged, extremes, find_scale, typical_values
+from .scale import are_unlogged, typical_values
 
 __all__ = [
-    "SCALES",
+    "CONSTANT",
+    "ONE_CLASS_ONLY",
+    "TESTED",
     "DepthReference",
+    "Design",
+    "GeneTests",
     "Normalisation",
+    "Study",
     "are_empty",
     "are_unlogged",
     "describe_rows",
-    "extremes",
-    "find_scale",
     "in_the_form_of",
     "logged",
+    "make_design",
+    "run_gene_tests",
+    "shares_by_target",
+    "thinned",
     "typical_values",
+    "warn_if_depth_misleads",
+    "warn_if_depth_was_signal",
 ]

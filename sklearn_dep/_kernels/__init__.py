@@ -9,7 +9,7 @@ from .columns.offsets import from_least
 from .columns.ranks import MISSING, dense_ranks
 from .columns.shuffling import new_stream, shuffle_lines
 from .columns.transposing import to_columns
-from .compiling.caching import cache_by_size
+from .compiling.jit import cache_by_size
 from .compiling.lanes import WIDE
 from .correlation import distance, kendall, schweizer_wolff, xi
 from .information import counting, empirical, kraskov, matched

@@ -1,9 +1,9 @@
 """The one path from users' tables and parameters to kernel arrays."""
 
-from . import frames
 from .cells import fits_in_float
 from .containers import (
     has_names,
+    is_structured,
     labels_of,
     matrix_of,
     names_of,
@@ -42,7 +42,7 @@ from .samples import (
 )
 from .scorable import check_scorable, read_pair, read_scorable, refuse_labels, warn_if_slow
 from .subsets import count_rows, take_columns, take_rows
-from .survival import Survival, is_structured
+from .survival import Survival
 from .table import Table, count_missing
 from .target import (
     SEVERAL,
@@ -90,7 +90,6 @@ __all__ = [
     "describe_annotations",
     "finite_values",
     "fits_in_float",
-    "frames",
     "has_names",
     "indicators",
     "is_integer",

@@ -1,4 +1,4 @@
-"""Containers that hold one matrix and its names: AnnData, and pandas' sparse frames."""
+"""What kind of container the data come in, and the matrix and the names that it holds."""
 
 import itertools
 from typing import Any
@@ -92,3 +92,8 @@ def _is_sparse_number(dtype: Any) -> bool:
     return (
         isinstance(kind, np.dtype) and kind.kind in "iuf" and getattr(dtype, "fill_value", 1) == 0
     )
+
+
+def is_structured(y: Data) -> bool:
+    """Tell whether a target is an array with named fields."""
+    return isinstance(y, np.ndarray) and y.dtype.names is not None

@@ -66,7 +66,7 @@ def as_exact_array(frame: Data) -> Array | None:
     return array if array.dtype.kind in "iuf" else None
 
 
-def take_columns(frame: Data, positions: Array, container: str) -> Data:
+def select_columns(frame: Data, positions: Array, container: str) -> Data:
     """Select columns, keeping dtypes, as "pandas", "polars" or the frame's own kind."""
     if is_pandas(frame):
         frame = frame.iloc[:, positions].copy()

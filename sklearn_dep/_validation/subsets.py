@@ -41,7 +41,7 @@ def take_columns(X: Data, columns: Array, container: str = "default") -> Data:
     if not frames.is_frame(X):
         X = matrix_of(X)
         return (_indexable(X) if sparse.issparse(X) else as_array(X, "X"))[:, columns]
-    selected = frames.take_columns(X, columns, container)
+    selected = frames.select_columns(X, columns, container)
     if container == "default" and frames.holds_plain_numbers(X):
         array = frames.as_exact_array(selected)
         return selected if array is None else np.array(array)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._typing import Array, Data
+from .._typing import Array
 from .cells import ParsedColumn, RawColumn, parse_column
 
 
@@ -23,11 +23,6 @@ class Survival(NamedTuple):
     def martingale_residuals(self) -> Array:
         """Return the events seen less those expected: high for a row that failed early."""
         return self.events - self.cumulative_hazard()
-
-
-def is_structured(y: Data) -> bool:
-    """Tell whether a target is an array with named fields."""
-    return isinstance(y, np.ndarray) and y.dtype.names is not None
 
 
 def parse_survival(y: Array) -> dict[str, ParsedColumn]:

@@ -12,9 +12,10 @@ from .._typing import Array, Data
 from .._warnings import warn
 from . import frames
 from .cells import ParsedColumn, RawColumn, parse_labels
+from .containers import is_structured
 from .covariates import indicators
 from .options import check_choice
-from .survival import Survival, is_structured, parse_survival
+from .survival import Survival, parse_survival
 from .table import Table
 from .target_kinds import TARGETS, are_whole, look_like_classes, parse_target, warn_if_ambiguous
 from .variables import complete_rows, named_columns, raw_variable

@@ -9,7 +9,8 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._inference import RANKINGS, Problem, make_basis
+from .._null import Problem, make_basis
+from .._ranking import RANKINGS
 from .._typing import Array, Data
 from .._validation import (
     NAN_ADVICE,

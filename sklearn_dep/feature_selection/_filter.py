@@ -4,12 +4,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._engine import Engine, Scheduler, column_batches, lowest_tie
-from .._inference import FIXED_SEED, shuffled_apart
+from .._engine import Engine, Scheduler, column_batches
+from .._null import FIXED_SEED, shuffled_apart
 from .._typing import Array, Data
 from .._validation import Table, check_real, check_scorable
 from .._warnings import warn
-from ..measures import MeasureLike, either_way, get_measure
+from ..measures import MeasureLike, either_way, get_measure, lowest_tie
 from ._base import ColumnSelector
 from ._copies import AreCopies
 

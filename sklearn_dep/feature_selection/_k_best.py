@@ -6,14 +6,9 @@ from typing import Any, Self
 import numpy as np
 
 from .._engine import Engine, Scheduler
-from .._inference import (
-    Ranked,
-    rank_columns,
-    score_against_target,
-    warn_if_depth_misleads,
-    warn_if_tie_is_cut,
-    warn_if_too_few_permutations,
-)
+from .._expression import warn_if_depth_misleads
+from .._null import score_against_target, warn_if_too_few_permutations
+from .._ranking import Ranked, rank_columns, warn_if_tie_is_cut
 from .._typing import Data, Seed
 from ..measures import MeasureLike
 from ._base import RankingSelector

@@ -3,7 +3,8 @@
 import numpy as np
 
 from .._engine import Scheduler
-from .._inference import FIXED_SEED, Study, make_design, run_gene_tests
+from .._expression import Study, make_design, run_gene_tests
+from .._null import FIXED_SEED
 from .._typing import Array, Data
 from .._validation import check_flag, read_numbers, read_target, warn_if_misaligned
 

@@ -4,12 +4,13 @@ from .._columns import Columns
 from ._base import Measure
 from ._base import checked_scores as checked_scores
 from ._base import has_shortcut as has_shortcut
+from ._base import lowest_tie as lowest_tie
 from ._base import score_columns as score_columns
 from ._ccc import CCC
 from ._chimic import BackMIC, ChiMIC
 from ._conditional import ConditionalGain as ConditionalGain
 from ._copula import CopulaEntropy
-from ._copula_estimators import Histogram as Histogram
+from ._copula import Histogram as Histogram
 from ._correlation import Correlation
 from ._distance import DistanceCorrelation
 from ._kraskov import KraskovMI

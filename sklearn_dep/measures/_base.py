@@ -11,6 +11,9 @@ from .._constants import MIN_ROWS
 from .._typing import Array, Data
 from .._validation import read_pair
 
+# Sums of a million terms, taken in another order, differ by less than this.
+_RELATIVE_ERROR, _ABSOLUTE_ERROR = 1e-11, 1e-14
+
 
 class Measure(BaseEstimator, ABC):
     """Base class of dependence measures.
@@ -266,3 +269,8 @@ def checked_scores(measure: Measure, scores: Any, shape: tuple[int, ...]) -> Arr
             f"returned {scores[~np.isfinite(scores)][0]}."
         )
     return scores
+
+
+def lowest_tie(scores: Any) -> Any:
+    """Return the least value that counts as equal to a score, or to each of an array."""
+    return scores - (_RELATIVE_ERROR * np.abs(scores) + _ABSOLUTE_ERROR)

@@ -9,8 +9,7 @@ from .._kernels import ccc, entropy_table
 from .._typing import Array
 from ._base import Measure
 from ._ccc import CCC, _quantile_cells
-from ._copula import CopulaEntropy
-from ._copula_estimators import Histogram, _bin_of_rank
+from ._copula import CopulaEntropy, Histogram, _bin_of_rank
 from ._schweizer_wolff import SchweizerWolff
 
 

@@ -7,8 +7,15 @@ import numpy as np
 
 from .._constants import MIN_ROWS
 from .._engine import Scheduler
-from .._expression import Normalisation, are_empty, describe_rows
-from .._inference import Study, make_design, run_gene_tests, warn_if_depth_was_signal
+from .._expression import (
+    Normalisation,
+    Study,
+    are_empty,
+    describe_rows,
+    make_design,
+    run_gene_tests,
+    warn_if_depth_was_signal,
+)
 from .._typing import Array, Data, Seed
 from .._validation import (
     Target,

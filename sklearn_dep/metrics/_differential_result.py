@@ -7,7 +7,7 @@ import numpy as np
 from scipy.stats import false_discovery_control
 
 from .._constants import LEVEL
-from .._inference import CONSTANT, ONE_CLASS_ONLY, TESTED, Design, GeneTests, Study
+from .._expression import CONSTANT, ONE_CLASS_ONLY, TESTED, Design, GeneTests, Study
 from .._typing import Array
 from .._validation import Table
 from ._results import as_frame, names_at

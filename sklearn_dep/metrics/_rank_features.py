@@ -8,17 +8,9 @@ import numpy as np
 from scipy.stats import false_discovery_control
 
 from .._engine import Engine, Scheduler, directions_of_target
-from .._inference import (
-    RANKINGS,
-    Problem,
-    make_basis,
-    rank_columns,
-    score_against_target,
-    squared_trends,
-    warn_if_depth_misleads,
-    warn_if_it_sees_only_trends,
-    warn_if_too_few_permutations,
-)
+from .._expression import warn_if_depth_misleads
+from .._null import Problem, make_basis, score_against_target, warn_if_too_few_permutations
+from .._ranking import RANKINGS, rank_columns, squared_trends, warn_if_it_sees_only_trends
 from .._typing import Array, Data, Seed
 from .._validation import (
     SURVIVAL,

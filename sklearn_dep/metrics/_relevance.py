@@ -6,14 +6,9 @@ import numpy as np
 from scipy.stats import false_discovery_control
 
 from .._engine import Engine, Scheduler
-from .._inference import (
-    RANKINGS,
-    Problem,
-    rank_columns,
-    score_against_target,
-    warn_if_depth_misleads,
-    warn_if_too_few_permutations,
-)
+from .._expression import warn_if_depth_misleads
+from .._null import Problem, score_against_target, warn_if_too_few_permutations
+from .._ranking import RANKINGS, rank_columns
 from .._typing import Array, Data, Seed
 from .._validation import (
     SURVIVAL,

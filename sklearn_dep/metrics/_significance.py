@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._engine import Engine, Scheduler
-from .._inference import Problem, find_pvalues, make_basis, warn_if_too_few_permutations
+from .._null import Problem, find_pvalues, make_basis, warn_if_too_few_permutations
 from .._typing import Data, Seed
 from .._validation import (
     SURVIVAL,

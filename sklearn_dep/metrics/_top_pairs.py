@@ -6,14 +6,8 @@ from typing import Any
 import numpy as np
 
 from .._engine import Engine, ListedPairs, Scheduler, directions
-from .._inference import (
-    RANKINGS,
-    Adjustment,
-    PairSearch,
-    check_pairs_fit,
-    make_basis,
-    warn_if_it_sees_only_trends,
-)
+from .._null import Adjustment, make_basis
+from .._ranking import RANKINGS, PairSearch, check_pairs_fit, warn_if_it_sees_only_trends
 from .._typing import Array, Data, Seed
 from .._validation import (
     as_table,

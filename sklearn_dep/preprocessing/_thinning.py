@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._expression import DepthReference, Normalisation, in_the_form_of
-from .._inference import shares_by_target, thinned
+from .._expression import DepthReference, Normalisation, in_the_form_of, shares_by_target, thinned
 from .._typing import Data, Seed
 from .._validation import Table, make_generator, matrix_of, read_numbers, read_target
 

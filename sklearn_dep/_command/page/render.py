@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ..._constants import LEVEL, VERSION
-from ..._inference import ONE_CLASS_ONLY
+from ..._expression import ONE_CLASS_ONLY
 from ...plotting import natural_order
 from ..analysis import Analysis
 from ..figures import top_genes

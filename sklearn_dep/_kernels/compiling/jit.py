@@ -1,4 +1,4 @@
-"""The decorators that compile this package's loops, lazily."""
+"""The decorators that compile this package's loops lazily, and that cache their tables."""
 
 import functools
 import hashlib
@@ -22,6 +22,7 @@ _ACCESS_FLAGS = 0x100 | 0x400  # NumPy's ALIGNED and WRITEABLE
 signed = cast(Callable[[Any], int], np.intp)
 # An index that cannot be negative spares the test for counting from the end.
 unsigned = cast(Callable[[Any], int], np.uintp)
+_MAX_SMALL = 4096  # rows up to which a table of terms or bins costs little to keep
 
 
 def step(function: Function) -> Function:
@@ -99,3 +100,14 @@ def _dispatcher(function: Any, kinds: tuple[Any, ...]) -> Any:
 def _sources() -> bytes:
     files = sorted(Path(__file__).parents[1].rglob("*.py"))
     return b"".join(file.read_bytes() for file in files)
+
+
+def cache_by_size(function: Function) -> Function:
+    """Cache ``function(n, ...)``: many small results, as gaps make n vary, and few large ones."""
+    small, large = functools.lru_cache(512)(function), functools.lru_cache(16)(function)
+
+    @functools.wraps(function)
+    def call(n: int, *arguments: Any) -> Any:
+        return (small if n <= _MAX_SMALL else large)(n, *arguments)
+
+    return cast(Function, call)

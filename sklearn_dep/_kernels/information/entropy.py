@@ -12,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import Array
-from ..compiling.caching import cache_by_size
-from ..compiling.jit import kernel
+from ..compiling.jit import cache_by_size, kernel
 
 
 class EntropyTable(NamedTuple):

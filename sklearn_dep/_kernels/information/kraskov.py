@@ -13,8 +13,7 @@ from scipy.special import digamma
 
 from ..._typing import Array
 from ..columns.levels import Sorted, level_edges
-from ..compiling.caching import cache_by_size
-from ..compiling.jit import kernel, signed, step, unsigned
+from ..compiling.jit import cache_by_size, kernel, signed, step, unsigned
 from ..compiling.lanes import WIDTH, greatest, is_less, load, maximum, minimum, store
 
 _SAME = 1e-12  # distances, in deviations, that only rounding tells apart

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..._engine import Scheduler
-from ..._inference import Problem
+from ..._null import Problem
 from ..._typing import Array, Data
 from ..._validation import check_flag, check_integer, check_real, refuse_labels
 from .._base import DependenceSelector

@@ -11,10 +11,11 @@ from typing import Any, Protocol
 import numpy as np
 
 from ..._constants import LEVEL
-from ..._engine import lowest_tie
-from ..._inference import MAX_SMALL_TIE, Problem, TargetStatistics
+from ..._null import Problem
+from ..._ranking import MAX_SMALL_TIE, TargetStatistics
 from ..._typing import Array
 from ..._validation import column_positions
+from ...measures import lowest_tie
 from .inspection import Inspection
 
 # A column is picked only when none of a lower grade is left.

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..._engine import Blocks, Engine
-from ..._inference import Evidence, TargetStatistics, find_ceiling, split_off_best, untied
+from ..._null import untied
+from ..._ranking import Evidence, TargetStatistics, find_ceiling, split_off_best
 from ..._typing import Array
 from ..._validation import Table
 

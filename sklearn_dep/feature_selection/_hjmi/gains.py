@@ -7,16 +7,16 @@ import numpy as np
 from scipy.special import chdtri
 
 from ..._engine import Engine, Scheduler, Shuffles
-from ..._inference import (
+from ..._kernels import MISSING
+from ..._null import (
     FIXED_SEED,
     SHUFFLES_FOR_A_MEAN,
-    discounted,
     fixed_orders,
     in_order,
     shuffles_within,
     untied,
 )
-from ..._kernels import MISSING
+from ..._ranking import discounted
 from ..._typing import Array
 from ..._validation import Table
 from ...measures import Columns, ConditionalGain, CopulaEntropy, Histogram, Measure

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from ..._engine import Scheduler
-from ..._inference import warn_of_tie
+from ..._ranking import warn_of_tie
 from ..._typing import Array, Data, Seed
 from ..._validation import SURVIVAL, check_choice, check_integer, check_real, make_generator
 from ...measures import CopulaEntropy

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy.special import stdtrit
 
-from ..._engine import lowest_tie
-from ..._inference import SHUFFLES_FOR_A_DEVIATION
+from ..._null import SHUFFLES_FOR_A_DEVIATION
 from ..._typing import Array
+from ...measures import lowest_tie
 from .._greedy import Candidates
 from .gains import Gains
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._engine import Engine
-from ..._inference import Problem
+from ..._null import Problem
 from ..._typing import Array
 from ...measures import has_shortcut
 from .._greedy import LazySums, MeanRelevance, Relevance

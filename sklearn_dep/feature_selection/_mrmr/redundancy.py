@@ -5,7 +5,7 @@ import functools
 import numpy as np
 
 from ..._engine import Engine
-from ..._inference import SHUFFLES_FOR_A_MEAN, Chance, Ties
+from ..._null import SHUFFLES_FOR_A_MEAN, Chance, Ties
 from ..._typing import Array
 
 

@@ -5,7 +5,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..._engine import Engine, Scheduler
-from ..._inference import warn_of_tie
+from ..._ranking import warn_of_tie
 from ..._typing import Data
 from ..._validation import check_choice, check_scorable
 from ...measures import MeasureLike

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..._expression import DepthReference, logged
 from ..._typing import Array
 from ..._validation import as_dense
+from ..depth import DepthReference
+from ..normalisation import logged
 from .design import Design
 from .thinning import Thinning
 

@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._constants import LEVEL
-from .._engine import lowest_tie
+from .._null import in_order, untied
 from .._typing import Array
+from ..measures import lowest_tie
 from .evidence import Evidence
-from .ties import in_order, untied
 
 _BAND = 1.25  # how far ties move a score, as a factor
 # If this many of the best columns have no ties at all, ties have not decided the top.

@@ -16,13 +16,12 @@ from ..._columns import Columns
 from ..._constants import MIN_ROWS
 from ..._engine import batches
 from ..._kernels import MISSING
+from ..._least_squares import DECIMALS, orthonormal, rank_of, stacks_of, without
 from ..._typing import Array
 from ..._validation import SEVERAL, Table, Target, refuse_labels
-from ..projection import DECIMALS, orthonormal, rank_of, stacks_of, without
 from ..shuffles import free_shuffles
-from .basis import Basis, normal_scores
+from .basis import Basis, make_strata, normal_scores
 from .jitter import places_of_rows, untied_codes
-from .strata import make_strata
 
 _BLOCK_VALUES = 2**17  # so that the steps run in the cache
 _MAX_STORED_VALUES = 2**24  # a larger sparse table is adjusted anew for each use of a block

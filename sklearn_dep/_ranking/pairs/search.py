@@ -4,16 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._constants import LEVEL
 from ..._engine import Engine, ListedPairs
+from ..._null import (
+    Adjustment,
+    Null,
+    PermutationTest,
+    affordable_searches,
+    warn_if_too_few_permutations,
+)
 from ..._typing import Array, Seed
 from ..._validation import Table
-from ..budget import affordable_searches
-from ..covariates import Adjustment
+from ..._warnings import warn
+from ...measures import lowest_tie
 from ..evidence import Evidence
-from ..pvalues import PermutationTest, warn_if_too_few_permutations
 from ..tie_breaks import warn_if_tie_is_cut
-from .census import PValueCensus, qvalues
-from .decoys import decoy_qvalues
+from .census import PValueCensus, least_from_here_on, qvalues
 from .leaders import Criteria, Leaders
 
 # The more real pairs stand above the decoys, the smaller a q-value can be: this many
@@ -109,3 +115,34 @@ class PairSearch:
 
     def _count(self, test: PermutationTest, pairs: Array) -> Array:
         return test.count(ListedPairs(self._X, pairs["i"], self._Y, pairs["j"]), pairs["score"])
+
+
+def decoy_qvalues(null: Null, criteria: Criteria, merits: Array, n_searches: int) -> Array:
+    """Return the q-values of the real pairs' merits, which are given best first.
+
+    They come from searching a table whose columns are shuffled apart. One such search resolves
+    p to one over the number of pairs, whatever the ties and gaps.
+    """
+    generator = null.generator()
+    floors = lowest_tie(merits)
+    # So many decoys in one search make a q-value 1, so no more are looked for.
+    most = 2 * len(merits)
+    n_decoys = np.zeros(len(merits), dtype=np.int64)
+    for _ in range(n_searches):
+        shuffled = criteria.with_left_table(null.decoys(criteria.X, generator))
+        decoys = Leaders(shuffled, most, least_merit=floors[-1]).search()[0]["merit"]
+        found = _count_reaching(decoys, floors)
+        n_decoys += np.where(found > most, n_searches * len(merits), found)
+    rates = (n_decoys + 1) / (n_searches * _count_reaching(merits, floors))
+    rates = least_from_here_on(np.minimum(rates, 1))
+    if n_decoys[0] == 0 and rates[0] > LEVEL:
+        warn(
+            f"The best pair beat all of {n_searches} search(es) of shuffled columns, but that "
+            f"is too few permutations for a q-value under {rates[0]:.2g}. Search fewer "
+            "columns, such as the most variable ones, with n_permutations of 20 or more."
+        )
+    return rates
+
+
+def _count_reaching(merits: Array, floors: Array) -> Array:
+    return len(merits) - np.searchsorted(np.sort(merits), floors)

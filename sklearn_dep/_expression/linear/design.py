@@ -12,10 +12,10 @@ import numpy as np
 from scipy import sparse
 from scipy.special import fdtrc
 
+from ..._least_squares import Bases, coordinates, rank_of, without
 from ..._typing import Array
 from ..._validation import Covariate, indicators
 from ..._warnings import warn
-from ..projection import Bases, coordinates, rank_of, without
 
 # With less of the target left by the covariates, estimates are over four times as noisy.
 _LEAST_SHARE_LEFT = 0.05

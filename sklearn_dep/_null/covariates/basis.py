@@ -1,17 +1,17 @@
-"""The flexible linear model by which covariates are taken out."""
+"""How covariates are taken out: a flexible linear model, and strata of rows that are alike."""
 
 import itertools
+import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
 from ..._columns import Columns
+from ..._least_squares import natural_spline, orthonormal, rank_of
 from ..._typing import Array
 from ..._validation import Covariate, indicators
 from ..._warnings import warn
-from ..projection import orthonormal, rank_of
-from ..splines import natural_spline
 
 _ROWS_PER_TERM = 5  # curves and products are added only while each term has so many rows
 _MIN_ROWS_PER_TERM = 3  # with fewer, even linear terms cost much of the power
@@ -19,6 +19,9 @@ _MIN_ROWS_LEFT = 5  # fewer residuals have too few orders for a p-value of 1%
 _OUTER_KNOT = 0.02  # as a quantile, so that no knot rests on one extreme row
 # About the range of normal scores, so that strata part labels as readily as numbers.
 _LABEL_WIDTH = 4
+# Strata hold under this many times the root of the rows. So as the rows grow, strata get
+# both narrower, which removes more confounding, and fuller, which keeps the ranks fine.
+_STRATUM_SIZE = 1.5
 
 
 class Basis(NamedTuple):
@@ -87,3 +90,25 @@ def _warn_of_collinear(covariates: list[Covariate], linear: list[Array], plain: 
                 f"The {covariate.name} is collinear with the covariates before it, so it adds "
                 "nothing to them. Drop it."
             )
+
+
+def make_strata(positions: Array) -> list[Array]:
+    """Halve the rows along their widest coordinate until few remain; equal rows stay together."""
+    n = positions.shape[1]
+    finished, waiting = [], [np.arange(n)]
+    while waiting:
+        rows = waiting.pop()
+        widths = np.ptp(positions[:, rows], axis=1)
+        if len(rows) < _STRATUM_SIZE * math.sqrt(n) or not widths.any():
+            finished.append(rows)
+        else:
+            is_low = _lower_half(positions[widths.argmax(), rows])
+            waiting += [rows[is_low], rows[~is_low]]
+    return finished
+
+
+def _lower_half(values: Array) -> Array:
+    """Cut between two different values, as near the middle as their ties allow."""
+    levels, counts = np.unique(values, return_counts=True)
+    n_below = np.cumsum(counts)[:-1]
+    return values <= levels[np.abs(n_below - len(values) / 2).argmin()]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import fdtrc
 
+from ..._least_squares import Bases, Stack, coordinates, stacks_of, without
 from ..._typing import Array
-from ..projection import Bases, Stack, coordinates, stacks_of, without
 from .design import Design
 from .prior import Prior, fit_prior
 

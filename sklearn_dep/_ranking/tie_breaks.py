@@ -9,17 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._constants import MAX_SQUARABLE
-from .._engine import (
-    ListedPairs,
-    column_batches,
-    group_positions,
-    lowest_tie,
-    rank_covariance,
-    tally_of,
-)
+from .._engine import ListedPairs, column_batches, group_positions, rank_covariance, tally_of
 from .._typing import Array
 from .._validation import Table
 from .._warnings import warn
+from ..measures import lowest_tie
 
 # Ordinary data have ties of a few scores, which are left to the columns' positions.
 MAX_SMALL_TIE = 10

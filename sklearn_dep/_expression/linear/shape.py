@@ -10,8 +10,7 @@ from numpy.polynomial.legendre import legvander
 from scipy.special import betaincc
 
 from ..._columns import Columns
-from ..._typing import Array
-from ..projection import (
+from ..._least_squares import (
     DECIMALS,
     Bases,
     Stack,
@@ -21,6 +20,7 @@ from ..projection import (
     stacks_of,
     without,
 )
+from ..._typing import Array
 from .design import Design
 
 # In smaller classes, ranks are too coarse for the tail of the Beta approximation.

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._engine import Engine, ListedPairs, Scheduler, Tile, check_fits, lowest_tie
+from ..._engine import Engine, ListedPairs, Scheduler, Tile, check_fits
 from ..._kernels import gaps
 from ..._typing import Array
 from ..._validation import Table
-from ...measures import has_shortcut
+from ...measures import has_shortcut, lowest_tie
 from ..evidence import Evidence
 from ..ranking import settle_best
 from ..tie_breaks import MAX_SMALL_TIE, PairStatistics, best_first

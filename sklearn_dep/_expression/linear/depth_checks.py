@@ -3,11 +3,12 @@
 import numpy as np
 
 from ..._constants import MIN_GENES
-from ..._expression import DepthReference, extremes, find_scale
+from ..._null import Basis
 from ..._typing import Array
 from ..._validation import Table, Target, as_dense, indicators
 from ..._warnings import warn
-from ..covariates import Basis
+from ..depth import DepthReference
+from ..scale import extremes, find_scale
 from .design import Design
 from .study import Study
 

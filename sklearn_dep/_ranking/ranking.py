@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._engine import Engine, lowest_tie
+from .._engine import Engine
 from .._typing import Array
 from .._validation import Table
+from ..measures import lowest_tie
 from .ceiling import find_ceiling
 from .evidence import Evidence
 from .tie_breaks import Order, TargetStatistics, best_first

@@ -7,12 +7,10 @@ that the correction needs.
 import numpy as np
 
 from ..._engine import ListedPairs, Tile, group_positions
+from ..._null import Null, can_afford_census, count_as_large
 from ..._typing import Array
 from ..._validation import Table
 from ...measures import Measure
-from ..budget import can_afford_census
-from ..combined import count_as_large
-from ..null import Null
 
 
 def qvalues(histogram: Array, n_tested: int) -> Array:

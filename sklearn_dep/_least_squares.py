@@ -1,4 +1,4 @@
-"""Least squares by projection, for many genes and many patterns of gaps at once.
+"""Least squares by projection, for many genes and patterns of gaps at once, and splines for it.
 
 Arrays are stacks of shape (pattern, line, sample), with 0 in the gaps. Complete genes
 are the lines of one pattern, and each gene with gaps is a pattern of its own.
@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._engine import column_batches
-from .._typing import Array
+from ._engine import column_batches
+from ._typing import Array
 
 # A term adds nothing if the earlier ones leave less than this share of its length.
 _COLLINEAR = 1e-7
@@ -96,3 +96,19 @@ class Bases(NamedTuple):
     def df_residual(self) -> Array:
         """The degrees of freedom that are left, for each pattern."""
         return self.n_present - rank_of(self.nuisance) - self.df_tested
+
+
+def natural_spline(x: Array, quantiles: Array) -> Array:
+    """Return the terms, one a line, of a spline with knots at these quantiles of x.
+
+    With an intercept, which is not among them, they span every curve that is cubic between
+    the knots and straight beyond them. Knots that coincide count once.
+    """
+    knots = np.unique(np.quantile(x, quantiles))
+    if len(knots) < 3:
+        return (x - x.mean())[None]
+    # On a range of 1, the cubes stay of one size.
+    x, knots = (x - knots[0]) / np.ptp(knots), (knots - knots[0]) / np.ptp(knots)
+    cubes = np.maximum(x - knots[:, None], 0) ** 3
+    bends = (cubes[:-1] - cubes[-1]) / (knots[-1] - knots[:-1, None])
+    return np.vstack([x, bends[:-1] - bends[-1]])

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import digamma, polygamma
 
+from ..._least_squares import natural_spline
 from ..._typing import Array
-from ..splines import natural_spline
 
 # Fewer genes cannot show how much true variances differ, and a curve needs more still.
 MIN_GENES_FOR_PRIOR, _MIN_GENES_FOR_TREND = 10, 30

@@ -16,11 +16,9 @@ import functools
 import numpy as np
 
 from .._engine import Engine, ListedPairs, surprises, tally_of
+from .._null import SHUFFLES_FOR_A_DEVIATION, SHUFFLES_OF_A_TARGET, Chance, Ties
 from .._typing import Array
 from .._validation import Table
-from .budget import SHUFFLES_FOR_A_DEVIATION, SHUFFLES_OF_A_TARGET
-from .chance import Chance
-from .ties import Ties
 
 RANKINGS = ("evidence", "score")
 # A table of values that is rarer than exp(-30) is beyond the luck of any search.
