@@ -116,7 +116,8 @@ class Columns:
 
     def take(self, which: Array | Sequence[int] | slice) -> "Columns":
         """Return the variables at the given positions."""
-        which, values = which if isinstance(which, slice) else np.asarray(which), self.values
+        which = which if isinstance(which, slice) else np.asarray(which)
+        values = self.values
         if isinstance(which, slice):
             values = None if values is None else values[which]
         elif values is not None:

@@ -60,7 +60,8 @@ def orthonormal(terms: Array, earlier: Array | None = None) -> Array:
         terms = without(without(terms, earlier), earlier)  # twice, to remove the rounding too
     basis = np.zeros(terms.shape)
     for t in range(terms.shape[-2]):
-        this, before = np.s_[..., t : t + 1, :], basis[..., :t, :]
+        this = np.s_[..., t : t + 1, :]
+        before = basis[..., :t, :]
         rest = without(without(terms[this], before), before)
         length = np.linalg.norm(rest, axis=-1, keepdims=True)
         np.divide(rest, length, out=basis[this], where=length > least_lengths[this])
@@ -108,7 +109,8 @@ def natural_spline(x: Array, quantiles: Array) -> Array:
     if len(knots) < 3:
         return (x - x.mean())[None]
     # On a range of 1, the cubes stay of one size.
-    x, knots = (x - knots[0]) / np.ptp(knots), (knots - knots[0]) / np.ptp(knots)
+    x = (x - knots[0]) / np.ptp(knots)
+    knots = (knots - knots[0]) / np.ptp(knots)
     cubes = np.maximum(x - knots[:, None], 0) ** 3
     bends = (cubes[:-1] - cubes[-1]) / (knots[-1] - knots[:-1, None])
     return np.vstack([x, bends[:-1] - bends[-1]])

@@ -24,7 +24,9 @@ class DependenceWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Raise a `DependenceWarning` at the line that called into the package."""
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith(_LIBRARIES):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(message, DependenceWarning, stacklevel=level)

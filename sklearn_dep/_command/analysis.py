@@ -11,21 +11,21 @@ from ..preprocessing import ExpressionNormalizer
 from . import values
 from .cautions import warn_of_unnamed_design
 from .clusters import Clusters, find_clusters
-from .design import Design
+from .design import Comparison
 from .genes import Genes, rank_genes, run_test, score_genes
 from .log import Log, Skipped
 from .panel import Panel, choose_panel
 from .permutations import check_measure
-from .study import Study
+from .study import Inputs
 
 
 @dataclass
 class Analysis:
     """All that was found. A step that was skipped leaves None."""
 
-    study: Study
+    study: Inputs
     normalizer: ExpressionNormalizer
-    design: Design | None = None  # what the genes were ranked against
+    design: Comparison | None = None  # what the genes were ranked against
     clusters: Clusters | None = None
     genes: Genes | None = None
     panel: Panel | None = None
@@ -41,7 +41,7 @@ class Analysis:
         return {name: table for name, table in tables.items() if table is not None}
 
 
-def analyse(study: Study, options: Namespace, log: Log) -> Analysis:
+def analyse(study: Inputs, options: Namespace, log: Log) -> Analysis:
     """Take every step. The test comes first, since it also checks the design."""
     found = _start(study, options, log)
     if study.design is None:
@@ -53,9 +53,10 @@ def analyse(study: Study, options: Namespace, log: Log) -> Analysis:
     return found
 
 
-def analyse_briefly(study: Study, options: Namespace, log: Log) -> dict[str, pd.DataFrame]:
+def analyse_briefly(study: Inputs, options: Namespace, log: Log) -> dict[str, pd.DataFrame]:
     """Return only the clusters and the genes' scores, by the names of their files."""
-    found, tables = _start(study, options, log), dict[str, Any]()
+    found = _start(study, options, log)
+    tables = dict[str, Any]()
     _cluster(found, options, log)
     if found.clusters is not None:
         tables["clusters.csv"] = found.clusters.table[["sample", "cluster"]]
@@ -68,7 +69,7 @@ def analyse_briefly(study: Study, options: Namespace, log: Log) -> dict[str, pd.
     return tables
 
 
-def _start(study: Study, options: Namespace, log: Log) -> Analysis:
+def _start(study: Inputs, options: Namespace, log: Log) -> Analysis:
     if (options.clusters or 0) > len(study.about):
         raise ValueError(f"--clusters {options.clusters} is more than there are samples.")
     if options.measure and study.design is not None:
@@ -78,8 +79,9 @@ def _start(study: Study, options: Namespace, log: Log) -> Analysis:
     return Analysis(study, normalizer)
 
 
-def _test_and_choose(found: Analysis, design: Design, options: Namespace, log: Log) -> None:
-    study, normalizer = found.study, found.normalizer
+def _test_and_choose(found: Analysis, design: Comparison, options: Namespace, log: Log) -> None:
+    study = found.study
+    normalizer = found.normalizer
     with log.step("Testing genes", study.about.index[design.rows]):
         result = run_test(study, design, normalizer, not options.measure, log)
         design = _design_to_rank_by(found, options)
@@ -92,7 +94,8 @@ def _test_and_choose(found: Analysis, design: Design, options: Namespace, log: L
 
 
 def _describe_clusters(found: Analysis, options: Namespace, log: Log) -> None:
-    study, normalizer = found.study, found.normalizer
+    study = found.study
+    normalizer = found.normalizer
     with log.step("Ranking genes", study.samples):
         design = _design_to_rank_by(found, options)
         with warnings.catch_warnings(action="ignore"):  # they are about a test that is not shown
@@ -106,7 +109,7 @@ def _cluster(found: Analysis, options: Namespace, log: Log) -> None:
         found.clusters = find_clusters(found.study, found.normalizer, options.clusters, log)
 
 
-def _design_to_rank_by(found: Analysis, options: Namespace) -> Design:
+def _design_to_rank_by(found: Analysis, options: Namespace) -> Comparison:
     if found.study.design is not None:
         found.design = found.study.design.of_the_compared()
     elif found.clusters is None:

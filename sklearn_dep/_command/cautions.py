@@ -9,9 +9,9 @@ from scipy import sparse
 
 from .._constants import LEVEL
 from ..metrics import dependence_test
-from .design import Design
+from .design import Comparison
 from .log import Log, listed
-from .study import Study
+from .study import Inputs
 
 _SUBJECT = re.compile(
     r"(?i)subj|patient|donor|individual|participant|person|specimen|mouse|animal|pair"
@@ -22,10 +22,12 @@ _BARCODE = re.compile(r"[ACGT]{12}")
 _MIN_SUBJECTS = 4  # fewer labels are more likely batches
 _MIN_CELLS = 100
 # Enough to see what matters, on a sheet of any size.
-_MOST_ROWS, _MOST_COLUMNS, _PERMUTATIONS = 1000, 200, 999
+_MOST_ROWS = 1000
+_MOST_COLUMNS = 200
+_PERMUTATIONS = 999
 
 
-def warn_of_unnamed_design(study: Study, design: Design, log: Log) -> None:
+def warn_of_unnamed_design(study: Inputs, design: Comparison, log: Log) -> None:
     """Look for cells, subjects and batches among what is known of the samples."""
     others = _other_columns(study.about.iloc[design.rows], design)
     subjects = []
@@ -60,7 +62,7 @@ def _quoted(names: list[str]) -> str:
     return listed([repr(name) for name in names], 5)
 
 
-def _other_columns(about: pd.DataFrame, design: Design) -> pd.DataFrame:
+def _other_columns(about: pd.DataFrame, design: Comparison) -> pd.DataFrame:
     """Return the annotation that is not in the design, and neither constant nor a name."""
     used = [*design.named.columns, *([] if design.subjects is None else [design.subjects.name])]
     others = about.loc[:, ~about.columns.isin(used) & ~about.columns.duplicated()]
@@ -70,15 +72,16 @@ def _other_columns(about: pd.DataFrame, design: Design) -> pd.DataFrame:
     return others.loc[:, (n_labels > 1) & (are_numbers | (n_labels < others.count()))]
 
 
-def _are_single_cells(study: Study) -> bool:
-    X, n_samples = study.X, len(study.about)
+def _are_single_cells(study: Inputs) -> bool:
+    X = study.X
+    n_samples = len(study.about)
     if all(map(_BARCODE.search, study.samples)):
         return n_samples >= _MIN_CELLS
     n_nonzero = X.nnz if sparse.issparse(X) else np.count_nonzero(X)
     return n_samples >= _MIN_CELLS and 4 * n_nonzero < n_samples * X.shape[1]
 
 
-def _is_like_subjects(column: pd.Series, design: Design) -> bool:
+def _is_like_subjects(column: pd.Series, design: Comparison) -> bool:
     """Go by the title, or by labels that each stay in one class, or come once in every class."""
     is_known = column.notna().to_numpy()
     n_labels = column.nunique()
@@ -97,10 +100,11 @@ def _is_like_subjects(column: pd.Series, design: Design) -> bool:
     return bool(is_paired and not _REPLICATE_NUMBER.search(str(column.name)))
 
 
-def _follows(column: pd.Series, design: Design) -> bool:
+def _follows(column: pd.Series, design: Comparison) -> bool:
     rows = np.flatnonzero(column.notna())
     rows = rows[:: len(rows) // _MOST_ROWS + 1]
-    values, target = column.iloc[rows].to_numpy(), design.named.iloc[rows, 0].array
+    values = column.iloc[rows].to_numpy()
+    target = design.named.iloc[rows, 0].array
     if column.dtype.kind not in "if":
         values = pd.Categorical(values.astype(str))
     # Three against three are too few for any test, but a label for each class is plain to see.
@@ -115,7 +119,7 @@ def _follows(column: pd.Series, design: Design) -> bool:
     return test.pvalue < LEVEL
 
 
-def _warn_of_lone_samples(design: Design, log: Log) -> None:
+def _warn_of_lone_samples(design: Comparison, log: Log) -> None:
     if lone := [label for label in design.classes if np.sum(design.values == label) == 1]:
         log.warn(
             f"There is only one sample of {listed(lone)}, so nothing shows how much it varies. "

@@ -12,11 +12,13 @@ from .._typing import Array
 from .._validation import as_dense
 from ..cluster import ConsensusClustering
 from ..preprocessing import ExpressionNormalizer
-from .design import Design
+from .design import Comparison
 from .log import Log, Skipped, counted, listed
-from .study import Study
+from .study import Inputs
 
-_MIN_SAMPLES, _MOST_GAPS, _GENES_OF_COMPONENTS = 4, 0.2, 1000
+_MIN_SAMPLES = 4
+_MOST_GAPS = 0.2
+_GENES_OF_COMPONENTS = 1000
 _LEVELS = (2, 4, 8, 16)
 
 
@@ -28,14 +30,14 @@ class Clusters(NamedTuple):
     components: Array  # (sample, 2)
     shares_of_variance: Array
 
-    def as_design(self) -> Design:
+    def as_design(self) -> Comparison:
         """Return the clusters as the target of a study that has no other."""
         labels = self.model.labels_ + 1
-        return Design("cluster", np.arange(len(labels)), labels, True, is_of_clusters=True)
+        return Comparison("cluster", np.arange(len(labels)), labels, True, is_of_clusters=True)
 
 
 def find_clusters(
-    study: Study, normalizer: ExpressionNormalizer, n_clusters: int | None, log: Log
+    study: Inputs, normalizer: ExpressionNormalizer, n_clusters: int | None, log: Log
 ) -> Clusters:
     """Cluster the samples, without regard to the target."""
     if len(study.about) < _MIN_SAMPLES:
@@ -75,7 +77,7 @@ def _without_gaps(X: Any, log: Log) -> Any:
     return X
 
 
-def _as_table(study: Study, model: ConsensusClustering, depths: Array) -> pd.DataFrame:
+def _as_table(study: Inputs, model: ConsensusClustering, depths: Array) -> pd.DataFrame:
     table = pd.DataFrame(
         {"sample": study.samples, "cluster": model.labels_ + 1, "confidence": model.confidence_}
     )

@@ -13,7 +13,7 @@ from ..plotting import natural_order
 from .log import Log, listed
 
 
-class Columns(NamedTuple):
+class SheetColumns(NamedTuple):
     """The columns that --target, --covariates and --subject name."""
 
     target: pd.Series | None
@@ -25,7 +25,7 @@ class Columns(NamedTuple):
         return [each for each in (self.target, *self.covariates, self.subject) if each is not None]
 
 
-class Design(NamedTuple):
+class Comparison(NamedTuple):
     """What genes are ranked against, in the rows where it is known."""
 
     name: str
@@ -56,7 +56,7 @@ class Design(NamedTuple):
             parts.append(self.covariates.reset_index(drop=True))
         return pd.concat(parts, axis=1).set_axis(self.rows)
 
-    def where(self, is_kept: Array) -> "Design":
+    def where(self, is_kept: Array) -> "Comparison":
         """Return the design of some of its rows."""
         return self._replace(
             rows=self.rows[is_kept],
@@ -65,7 +65,7 @@ class Design(NamedTuple):
             subjects=None if self.subjects is None else self.subjects[is_kept],
         )
 
-    def of_the_compared(self) -> "Design":
+    def of_the_compared(self) -> "Comparison":
         """Return the design without the classes that --compare leaves out."""
         if self.compare is None:
             return self
@@ -77,13 +77,13 @@ def only_rows(X: Any, rows: Array) -> Any:
     return X if len(rows) == X.shape[0] else X[rows]
 
 
-def find_columns(options: Namespace, about: pd.DataFrame, data: pd.DataFrame) -> Columns:
+def find_columns(options: Namespace, about: pd.DataFrame, data: pd.DataFrame) -> SheetColumns:
     """Look the flags' names up among the samples' annotation, and then among the genes."""
 
     def find(flag: str, name: str | None) -> Any:
         return None if name is None else _find_column(flag, name, about, data)
 
-    columns = Columns(
+    columns = SheetColumns(
         find("--target", options.target),
         [find("--covariates", name) for name in options.covariates or []],
         find("--subject", options.subject),
@@ -101,7 +101,7 @@ def find_columns(options: Namespace, about: pd.DataFrame, data: pd.DataFrame) ->
     return columns
 
 
-def read_design(columns: Columns, options: Namespace, log: Log) -> Design:
+def read_design(columns: SheetColumns, options: Namespace, log: Log) -> Comparison:
     """Check the columns on the samples that have a target, and describe it."""
     assert columns.target is not None
     rows = np.flatnonzero(columns.target.notna())
@@ -112,7 +112,7 @@ def read_design(columns: Columns, options: Namespace, log: Log) -> Design:
     except ValueError as error:
         raise ValueError(f"--target {target.name!r} cannot be used: {error}") from error
     values = np.asarray(target) if parsed.has_classes else parsed.table.keys[:, 0]
-    design = Design(str(target.name), rows, values, parsed.has_classes)
+    design = Comparison(str(target.name), rows, values, parsed.has_classes)
     log.note(_describe(design, len(columns.target)))
 
     if columns.covariates:
@@ -166,7 +166,7 @@ def _whole(column: pd.Series) -> pd.Series:
     return column.astype(int) if column.dtype.kind == "f" and (column % 1 == 0).all() else column
 
 
-def _classes_to_compare(names: list[str], design: Design) -> tuple[Any, Any]:
+def _classes_to_compare(names: list[str], design: Comparison) -> tuple[Any, Any]:
     if not design.has_classes:
         raise ValueError("--compare needs classes, but --target-kind is continuous.")
     class_of = {_spelling(label).removesuffix(".0"): label for label in design.classes}
@@ -183,7 +183,7 @@ def _classes_to_compare(names: list[str], design: Design) -> tuple[Any, Any]:
     return chosen[0], chosen[1]
 
 
-def _describe(design: Design, n_samples: int) -> str:
+def _describe(design: Comparison, n_samples: int) -> str:
     text = f"The target {design.name!r} is continuous."
     if design.has_classes:
         sizes = [f"{label} ({np.sum(design.values == label)})" for label in design.classes]

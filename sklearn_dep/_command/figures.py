@@ -21,12 +21,15 @@ from ..plotting import (
 )
 from .analysis import Analysis
 from .clusters import Clusters
-from .design import Design
+from .design import Comparison
 from .log import Skipped
 from .values import has_depths
 
 _DOTS_PER_INCH = 130
-_GENES_SHOWN, _MOST_COLOURINGS, _MOST_NAMED_POINTS, _MOST_NAMED_BARS = 6, 4, 20, 60
+_GENES_SHOWN = 6
+_MOST_COLOURINGS = 4
+_MOST_NAMED_POINTS = 20
+_MOST_NAMED_BARS = 60
 _MOST_POINTS = 3000  # of a gene; more would only hide each other
 
 
@@ -53,7 +56,8 @@ def top_genes(found: Analysis) -> dict[str, pd.Index]:
 
 
 def _figures(found: Analysis) -> Iterator[tuple[str, Any]]:
-    study, known = found.study, None
+    study = found.study
+    known = None
     if study.design is not None:
         known = study.design.named.reindex(range(len(study.about))).iloc[:, :_MOST_COLOURINGS]
     if has_depths(found.normalizer):
@@ -107,8 +111,10 @@ def _add_legend(ax: Any, band: Any) -> None:
 
 
 def _depths(depths: Array, names: list[str], known: pd.DataFrame | None) -> Any:
-    figure, order = _new_figure(9, 3.4), np.argsort(depths)
-    ax, colours = figure.subplots(), np.full(len(order), BLUE)
+    figure = _new_figure(9, 3.4)
+    order = np.argsort(depths)
+    ax = figure.subplots()
+    colours = np.full(len(order), BLUE)
     if known is not None:
         band = bands_of(known.iloc[:, :1])[0]
         colours = band.colours[order]
@@ -136,7 +142,8 @@ def _consensus(clusters: Clusters, names: list[str], known: pd.DataFrame | None)
 def _components(clusters: Clusters, names: list[str], known: pd.DataFrame | None) -> Any:
     if known is None:
         known = clusters.table[["cluster"]].astype("category")
-    rows, points = clusters.model.sample_indices_, clusters.components
+    rows = clusters.model.sample_indices_
+    points = clusters.components
     bands = bands_of(known)
     n_across = min(len(bands), 2)
     n_down = (len(bands) + 1) // 2
@@ -153,7 +160,7 @@ def _components(clusters: Clusters, names: list[str], known: pd.DataFrame | None
     return figure
 
 
-def _of_the_best_genes(found: Analysis, design: Design) -> Iterator[tuple[str, Any]]:
+def _of_the_best_genes(found: Analysis, design: Comparison) -> Iterator[tuple[str, Any]]:
     shown = np.zeros(len(design.rows), dtype=bool)
     shown[np.random.default_rng(0).permutation(len(shown))[:_MOST_POINTS]] = True
     design = design.where(shown)
@@ -164,9 +171,10 @@ def _of_the_best_genes(found: Analysis, design: Design) -> Iterator[tuple[str, A
         yield name, _against_the_target(values, found.study.gene_labels[genes], design, unit)
 
 
-def _against_the_target(values: Array, names: Array, design: Design, unit: str) -> Any:
+def _against_the_target(values: Array, names: Array, design: Comparison, unit: str) -> Any:
     n_down = (len(names) + 2) // 3
-    figure, x = _new_figure(9, 1.2 + 2.3 * n_down), design.values
+    figure = _new_figure(9, 1.2 + 2.3 * n_down)
+    x = design.values
     if design.has_classes:
         x = pd.Index(design.classes).get_indexer(x)
         x = x + np.random.default_rng(0).uniform(-0.2, 0.2, len(x))

@@ -6,13 +6,13 @@ import pandas as pd
 from .._constants import LEVEL
 from .._expression import ONE_CLASS_ONLY
 from ..plotting import shortened
-from .design import Design
+from .design import Comparison
 from .log import Log, counted, listed
-from .study import Study
+from .study import Inputs
 
 
 def say_findings(
-    table: pd.DataFrame, study: Study, design: Design, n_permutations: int, log: Log
+    table: pd.DataFrame, study: Inputs, design: Comparison, n_permutations: int, log: Log
 ) -> None:
     """Say how many genes were found, and which."""
     if design.is_of_clusters:
@@ -21,7 +21,8 @@ def say_findings(
             "q are left empty. Pass --target for a test."
         )
         return
-    found, n_tested = table[table["qvalue"] < LEVEL], table["qvalue"].count()
+    found = table[table["qvalue"] < LEVEL]
+    n_tested = table["qvalue"].count()
     method = f", by {n_permutations:,} permutations" if n_permutations else ""
     change = _what_they_do(design, len(found))
     log.find(
@@ -43,7 +44,7 @@ def say_findings(
         )
 
 
-def _what_they_do(design: Design, number: int) -> str:
+def _what_they_do(design: Comparison, number: int) -> str:
     ending = "s" if number == 1 else ""
     text = f"change{ending} with {design.name}"
     if design.has_classes and len(design.classes) == 2:
@@ -56,9 +57,10 @@ def _what_they_do(design: Design, number: int) -> str:
     return f"{text}, allowing for {listed(given)}," if given else text
 
 
-def _directions_in_words(found: pd.DataFrame, design: Design) -> str:
+def _directions_in_words(found: pd.DataFrame, design: Comparison) -> str:
     if not design.has_classes:
-        n_up, n_down = np.sum(found["effect"] > 0), np.sum(found["effect"] < 0)
+        n_up = np.sum(found["effect"] > 0)
+        n_down = np.sum(found["effect"] < 0)
         return f"Of these, {n_up:,} rise and {n_down:,} fall."
     counts = [f"{np.sum(found['higher_in'] == label):,} in {label}" for label in design.classes]
     counts[0] = counts[0].replace(" in ", " are highest in ", 1)

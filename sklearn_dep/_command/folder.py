@@ -29,7 +29,8 @@ class Folder:
     """Checked before the work starts, and written once it is done."""
 
     def __init__(self, path: Path, inputs: list[Path], brief: bool) -> None:
-        self._path, self._brief = path, brief
+        self._path = path
+        self._brief = brief
         self._inputs = {each.resolve() for each in inputs}
         with _blamed_on_the_folder("cannot write there"):
             self._check_can_be_written()
@@ -41,7 +42,8 @@ class Folder:
         with _blamed_on_the_folder("no result was written"):
             self._path.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(dir=self._path, prefix=".partial-") as scratch:
-                new, old = Path(scratch, "new"), Path(scratch, "old")
+                new = Path(scratch, "new")
+                old = Path(scratch, "old")
                 for folder in (new, old):
                     (folder / PLAIN).mkdir(parents=True)
                 yield new

@@ -10,11 +10,11 @@ from .._constants import LEVEL
 from .._typing import Array
 from ..metrics import DifferentialResult, differential_test, rank_features
 from ..preprocessing import ExpressionNormalizer
-from .design import Design, only_rows
+from .design import Comparison, only_rows
 from .findings import say_findings
 from .log import Log
 from .permutations import options_of_the_test, warn_if_out_of_reach
-from .study import Study
+from .study import Inputs
 
 _FORMER_COLUMNS = ["gene", "score", "coverage", "direction", "higher_in", "pvalue", "qvalue"]
 _OF_THE_TEST = ["pvalue", "qvalue", "found_by", "shift_pvalue", "shape_pvalue", "status"]
@@ -31,7 +31,7 @@ class Genes(NamedTuple):
 
 
 def run_test(
-    study: Study, design: Design, normalizer: ExpressionNormalizer, is_shown: bool, log: Log
+    study: Inputs, design: Comparison, normalizer: ExpressionNormalizer, is_shown: bool, log: Log
 ) -> DifferentialResult:
     """Fit the linear model. Unless its p-values are shown, only effects and means are needed."""
     result = differential_test(
@@ -53,7 +53,7 @@ def run_test(
     return result
 
 
-def score_genes(X: Any, design: Design, measure: str, log: Log, **options: Any) -> pd.DataFrame:
+def score_genes(X: Any, design: Comparison, measure: str, log: Log, **options: Any) -> pd.DataFrame:
     """Return `rank_features` as a frame. With --compare, a direction is from REF to OTHER."""
     y = design.values if design.compare is None else design.values == design.compare[1]
     options |= {"target": design.kind, "nan_policy": "omit", "random_state": 0, "n_jobs": -1}
@@ -63,14 +63,15 @@ def score_genes(X: Any, design: Design, measure: str, log: Log, **options: Any) 
 
 def rank_genes(
     X: Any,
-    study: Study,
-    design: Design,
+    study: Inputs,
+    design: Comparison,
     result: DifferentialResult,
     measure: str | None,
     log: Log,
 ) -> Genes:
     """Join the linear model's result with scores on the logged rows of the design."""
-    table, test = result.to_frame().set_index("position"), {"n_permutations": 0}
+    table = result.to_frame().set_index("position")
+    test = {"n_permutations": 0}
     if measure is None:
         scores = score_genes(X, design, "ccc", log, ranking="score")
     else:
@@ -121,13 +122,13 @@ def _with_pvalues_of(table: pd.DataFrame, result: DifferentialResult) -> Differe
     )
 
 
-def _directions_by_class(X: Any, design: Design, log: Log) -> pd.DataFrame:
+def _directions_by_class(X: Any, design: Comparison, log: Log) -> pd.DataFrame:
     """Return Spearman's rho of each gene with each class against the rest."""
     each = score_genes(X, design, "spearman", log, per_class=True, ranking="score")
     return each.pivot(columns="group", values="direction")
 
 
-def _highest_by_ranks(directions: pd.DataFrame, design: Design) -> pd.Series:
+def _highest_by_ranks(directions: pd.DataFrame, design: Comparison) -> pd.Series:
     """Go by a class's mean rank. Rho itself also grows with the class's size."""
     shares = pd.Series(design.values).value_counts(normalize=True)[directions.columns]
     mean_ranks = directions.fillna(0) * np.sqrt((1 - shares) / shares)
@@ -140,7 +141,7 @@ def _of_the_highest(directions: pd.DataFrame, higher_in: pd.Series) -> Array:
     return np.where(places < 0, 0.0, directions.to_numpy()[np.arange(len(places)), places])
 
 
-def _markers(table: pd.DataFrame, design: Design) -> pd.DataFrame:
+def _markers(table: pd.DataFrame, design: Comparison) -> pd.DataFrame:
     """List for each class the genes that are highest in it, the significant and clearest first."""
     parts = []
     for label in design.classes:
@@ -157,7 +158,7 @@ def _markers(table: pd.DataFrame, design: Design) -> pd.DataFrame:
     return pd.concat(parts).filter(columns).rename(columns={"higher_in": "class"})
 
 
-def _in_order_of_columns(table: pd.DataFrame, design: Design) -> pd.DataFrame:
+def _in_order_of_columns(table: pd.DataFrame, design: Comparison) -> pd.DataFrame:
     endings = [""]
     if design.has_classes:
         endings = [f"_{label}" for label in design.classes]

@@ -20,13 +20,17 @@ from sklearn.preprocessing import FunctionTransformer, StandardScaler
 from .._typing import Array
 from .._validation import as_dense
 from ..feature_selection import ConditionalSelector, SelectorCV
-from .design import Design, only_rows
+from .design import Comparison, only_rows
 from .log import Log, Skipped, counted
-from .study import Study
+from .study import Inputs
 
-_USUAL_SIZE, _FOLDS, _ROWS_FOR_INTERACTIONS, _MOST_SCANNED = 10, 5, 150, 2000
+_USUAL_SIZE = 10
+_FOLDS = 5
+_ROWS_FOR_INTERACTIONS = 150
+_MOST_SCANNED = 2000
 # More rows hardly change ten picks, and more halves of a large table take minutes.
-_MOST_ROWS, _VALUES_OF_HALVES = 3000, 5 * 10**7
+_MOST_ROWS = 3000
+_VALUES_OF_HALVES = 5 * 10**7
 _MIN_SUBJECTS = 3  # of a class, so that every fold still learns from two
 _STEADY_PANEL = 0.5  # of the stability: above it, two half-studies share most of their genes
 
@@ -39,13 +43,15 @@ class Panel(NamedTuple):
     n_folds: int
 
 
-def choose_panel(X: Any, study: Study, design: Design, options: Namespace, log: Log) -> Panel:
+def choose_panel(X: Any, study: Inputs, design: Comparison, options: Namespace, log: Log) -> Panel:
     """Choose the genes, and cross-validate the choosing together with a linear model."""
-    size, (is_kept, n_folds) = options.panel, _rows_and_folds(design, log)
+    size = options.panel
+    (is_kept, n_folds) = _rows_and_folds(design, log)
     if is_kept.sum() > _MOST_ROWS and options.measure is None:
         is_kept = _some_of(is_kept, design)
         log.note(f"The panel is from {is_kept.sum():,} of the samples, drawn at random.")
-    X, design = only_rows(X, np.flatnonzero(is_kept)), design.where(is_kept)
+    X = only_rows(X, np.flatnonzero(is_kept))
+    design = design.where(is_kept)
     y = np.unique(design.values, return_inverse=True)[1] if design.has_classes else design.values
     given = {"groups": design.subjects, "covariates": design.covariates}
     given = {name: value for name, value in given.items() if value is not None}
@@ -68,7 +74,7 @@ def choose_panel(X: Any, study: Study, design: Design, options: Namespace, log: 
     return Panel(selector, pd.DataFrame(columns, picks), n_folds)
 
 
-def _rows_and_folds(design: Design, log: Log) -> tuple[Array, int]:
+def _rows_and_folds(design: Comparison, log: Log) -> tuple[Array, int]:
     """Return the rows whose class is large enough, and as many folds as all of those can fill."""
     units = pd.Series(design.rows if design.subjects is None else design.subjects.to_numpy())
     if not design.has_classes:
@@ -89,7 +95,7 @@ def _rows_and_folds(design: Design, log: Log) -> tuple[Array, int]:
     return is_kept, int(min(_FOLDS, n_units[is_kept].min()))
 
 
-def _some_of(is_kept: Array, design: Design) -> Array:
+def _some_of(is_kept: Array, design: Comparison) -> Array:
     """Draw the rows so that each class, and each subject in it, gives its first ones in turn."""
     rows = np.random.default_rng(0).permutation(np.flatnonzero(is_kept))
     groups = [design.values[rows] if design.has_classes else np.zeros(len(rows))]
@@ -99,14 +105,14 @@ def _some_of(is_kept: Array, design: Design) -> Array:
     return np.isin(np.arange(len(is_kept)), rows[np.argsort(turns, kind="stable")[:_MOST_ROWS]])
 
 
-def _splitter(design: Design, n_folds: int) -> Any:
+def _splitter(design: Comparison, n_folds: int) -> Any:
     if design.subjects is None:
         kind = StratifiedKFold if design.has_classes else KFold
         return kind(n_folds, shuffle=True, random_state=0)
     return StratifiedGroupKFold(n_folds) if design.has_classes else GroupKFold(n_folds)
 
 
-def _new_selector(design: Design, folds: Any, size: int | str | None, log: Log) -> SelectorCV:
+def _new_selector(design: Comparison, folds: Any, size: int | str | None, log: Log) -> SelectorCV:
     greedy = ConditionalSelector(
         interactions=len(design.rows) >= _ROWS_FOR_INTERACTIONS,
         max_scanned=_MOST_SCANNED,
@@ -119,7 +125,7 @@ def _new_selector(design: Design, folds: Any, size: int | str | None, log: Log) 
 
 
 def _nested_score(
-    selector: SelectorCV, X: Any, y: Array, given: dict[str, Any], design: Design, metric: str
+    selector: SelectorCV, X: Any, y: Array, given: dict[str, Any], design: Comparison, metric: str
 ) -> float:
     """Choose the size anew in each fold, since the best of many sizes' scores is too good."""
     inner = SelectorCV(selector.selector, cv=selector.cv.n_splits - 1, n_halves=0)
@@ -138,7 +144,7 @@ def _nested_score(
     return scores.mean()
 
 
-def _say_findings(selector: SelectorCV, score: float, design: Design, log: Log) -> None:
+def _say_findings(selector: SelectorCV, score: float, design: Comparison, log: Log) -> None:
     judged = f"R squared of {score:.2f}, where chance is 0"
     if design.has_classes:
         judged = (

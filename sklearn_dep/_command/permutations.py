@@ -9,11 +9,11 @@ import numpy as np
 from .._constants import LEVEL
 from .._null import affordable_permutations
 from ..measures import get_measure
-from .design import Design
+from .design import Comparison
 from .log import Log, counted
 
 
-def check_measure(name: str, design: Design) -> None:
+def check_measure(name: str, design: Comparison) -> None:
     """Refuse a measure, or a design, for which permutations would not be valid."""
     n_classes = len(design.classes) if design.has_classes else 0
     if n_classes > 2 and not get_measure(name).supports_nominal:
@@ -31,7 +31,7 @@ def check_measure(name: str, design: Design) -> None:
         )
 
 
-def options_of_the_test(name: str, design: Design, n_genes: int) -> dict[str, Any]:
+def options_of_the_test(name: str, design: Comparison, n_genes: int) -> dict[str, Any]:
     """Return the arguments by which `rank_features` makes the test."""
     is_paired = design.subjects is not None and not design.subjects.is_unique
     return {
@@ -40,7 +40,7 @@ def options_of_the_test(name: str, design: Design, n_genes: int) -> dict[str, An
     }
 
 
-def warn_if_out_of_reach(design: Design, test: dict[str, Any], n_genes: int, log: Log) -> None:
+def warn_if_out_of_reach(design: Comparison, test: dict[str, Any], n_genes: int, log: Log) -> None:
     """Say so if a study that found nothing had too few arrangements or permutations to."""
     least = max(_least_pvalue(design, test["strata"]), 1 / (test["n_permutations"] + 1))
     if least * n_genes > LEVEL:
@@ -51,7 +51,7 @@ def warn_if_out_of_reach(design: Design, test: dict[str, Any], n_genes: int, log
         )
 
 
-def _least_pvalue(design: Design, strata: Any) -> float:
+def _least_pvalue(design: Comparison, strata: Any) -> float:
     """Return the share of the arrangements that are as extreme as the most extreme one."""
     strata = np.zeros(len(design.rows)) if strata is None else np.asarray(strata)
     of_strata = Counter(strata.tolist())

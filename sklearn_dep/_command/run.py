@@ -18,7 +18,8 @@ from .tables import write_table
 def run(options: Namespace, brief: bool) -> None:
     """Check the folder, read, analyse and write."""
     inputs = [path for path in (options.path, options.samples) if path is not None]
-    folder, log = Folder(options.out, inputs, brief), Log()
+    folder = Folder(options.out, inputs, brief)
+    log = Log()
     study = read_study(options, log)
     if brief:
         tables = analyse_briefly(study, options, log)
@@ -27,7 +28,8 @@ def run(options: Namespace, brief: bool) -> None:
         log.say(f"Wrote {', '.join(tables)} to {options.out}")
         return
 
-    found, pictures = analyse(study, options, log), {}
+    found = analyse(study, options, log)
+    pictures = {}
     with folder.staging() as stage:
         _write_tables(found.tables(), stage, options.plain_names)
         _write_tables(found.tables(), stage / PLAIN, plain_names=True)

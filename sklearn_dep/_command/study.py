@@ -11,7 +11,7 @@ from .._engine import check_fits
 from .._typing import Array
 from .._validation import read_table
 from ..datasets import read_expression
-from .design import Design, find_columns, read_design
+from .design import Comparison, find_columns, read_design
 from .log import Log
 
 _READERS_OPTIONS = (
@@ -19,17 +19,19 @@ _READERS_OPTIONS = (
     *("separator", "decimal", "encoding", "worksheet"),
 )
 # At its peak the command holds the table, its thinned and logged copies, and some ranks.
-_BYTES_PER_VALUE, _BYTES_PER_STORED_VALUE, _BYTES_BESIDES = 28, 60, 4e8
+_BYTES_PER_VALUE = 28
+_BYTES_PER_STORED_VALUE = 60
+_BYTES_BESIDES = 4e8
 
 
-class Study(NamedTuple):
+class Inputs(NamedTuple):
     """Samples by genes, dense or sparse, and their names."""
 
     X: Any
     about: pd.DataFrame  # the samples' annotation, by their names
     genes: pd.Index
     symbols: Array | None
-    design: Design | None
+    design: Comparison | None
 
     @property
     def samples(self) -> list[str]:
@@ -48,10 +50,11 @@ class Study(NamedTuple):
         return {} if self.symbols is None else {"symbol": self.symbols[positions]}
 
 
-def read_study(options: Namespace, log: Log) -> Study:
+def read_study(options: Namespace, log: Log) -> Inputs:
     """Read the files, check the flags against them, and say what was assumed."""
     found = read_expression(options.path, **{n: getattr(options, n) for n in _READERS_OPTIONS})
-    data, about = found.data, found.samples
+    data = found.data
+    about = found.samples
     if options.target is None and options.samples is not None and about.shape[1] == 1:
         options.target = about.columns[0]
         found.notes.append(f"Took the sheet's only column, {options.target!r}, as the target.")
@@ -71,7 +74,7 @@ def read_study(options: Namespace, log: Log) -> Study:
         elif about.shape[1]:
             titles = ", ".join(map(str, about))
             log.note(f"With --target, genes are ranked against one of: {titles}.")
-    return Study(X, about, data.columns, symbols, design)
+    return Inputs(X, about, data.columns, symbols, design)
 
 
 def _values_of(data: pd.DataFrame) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.base import clone
 
 from ..preprocessing import ExpressionNormalizer, thin_counts
-from .design import Design, only_rows
+from .design import Comparison, only_rows
 from .log import Log
 
 _SCALES = {"counts": "raw counts", "intensity": "unlogged intensities", "log": "ready to use"}
@@ -31,13 +31,14 @@ def describe(normalizer: ExpressionNormalizer) -> str:
     if normalizer.floor_:
         steps.append(f"raised to at least {normalizer.floor_:g}")
     if has_depths(normalizer):
-        least, most = normalizer.depths_.min(), normalizer.depths_.max()
+        least = normalizer.depths_.min()
+        most = normalizer.depths_.max()
         steps.append(f"normalised for depth ({least:.2g} to {most:.2g} times the median)")
     steps.append("left as they are" if normalizer.scale_ == "log" else "logged as log2(1 + x)")
     return f"The values were taken as {_SCALES[normalizer.scale_]}, and {' and '.join(steps)}."
 
 
-def for_measures(X: Any, design: Design, normalizer: ExpressionNormalizer, log: Log) -> Any:
+def for_measures(X: Any, design: Comparison, normalizer: ExpressionNormalizer, log: Log) -> Any:
     """Return the design's rows, logged, with no trace of depth that could pass for the target."""
     if normalizer.scale_ != "counts" or not normalizer.normalize_depth or design.is_of_clusters:
         return only_rows(normalizer.transform(X), design.rows)

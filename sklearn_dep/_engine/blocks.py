@@ -65,8 +65,8 @@ def prepare_block(measure: Measure, columns: Columns, gaps: bool = False) -> Blo
 
 def prepare_table(measure: Measure, table: Table, gaps: bool) -> Block:
     """Rank and prepare columns. Tall ones that are only binned need not be sorted whole."""
-    is_tall = table.n_samples > N_BUCKETS and not gaps and not table.nominal.any()
-    if is_tall and (bin_of_rank := bins_of_ranks(measure, table.n_samples)) is not None:
+    is_tall = table.n_rows > N_BUCKETS and not gaps and not table.nominal.any()
+    if is_tall and (bin_of_rank := bins_of_ranks(measure, table.n_rows)) is not None:
         columns, bound = table.rank_coarsely(bin_of_rank)
         return prepare_block(measure, columns)._replace(tied_pairs_bound=bound)
     return prepare_block(measure, table.rank(with_values=not measure.rank_based), gaps)
@@ -118,9 +118,9 @@ class Shuffles:
         return len(self.orders)
 
     @property
-    def n_samples(self) -> int:
+    def n_rows(self) -> int:
         """The number of rows."""
-        return self.column.n_samples
+        return self.column.n_rows
 
     def take(self, which: slice) -> "Shuffles":
         """Return some of the shuffles."""
@@ -142,7 +142,9 @@ class Pending:
     """A block that the first of its tiles prepares, and the others share."""
 
     def __init__(self, measure: Measure, source: Source, gaps: bool) -> None:
-        self._measure, self._source, self._gaps = measure, source, gaps
+        self._measure = measure
+        self._source = source
+        self._gaps = gaps
         self._block: Block | None = None
         self._lock = threading.Lock()
 

@@ -31,16 +31,17 @@ def is_signed(signed: bool | str, samples: Table, weights: Array | None = None) 
 
 def check_enough_features(samples: Table, minimum: int) -> None:
     """Refuse rows that are too short to measure dependence between."""
-    if samples.n_samples < minimum:
+    if samples.n_rows < minimum:
         raise ValueError(
             f"Too few features: dependence between rows needs at least {minimum}, but "
-            f"X has {samples.n_samples} feature(s)."
+            f"X has {samples.n_rows} feature(s)."
         )
 
 
 def to_distances(scores: Array, signed: bool = False) -> Array:
     """Turn scores into distances in place, holding a user's measure to its bounds."""
-    low, high = scores.min(), scores.max()
+    low = scores.min()
+    high = scores.max()
     if not (low >= -int(signed) - _ROUNDING and high <= 1 + _ROUNDING):
         raise ValueError(
             "A distance needs a measure bounded by 0 and 1, but this one returned "

@@ -65,14 +65,16 @@ def on_complete_rows(
     for group in group_positions(sizes):
         size = int(sizes[group[0]])
         for batch in batches(len(group), _BATCH_VALUES // size):
-            a, b = i[group[batch]], j[group[batch]]
+            a = i[group[batch]]
+            b = j[group[batch]]
             rows = gaps.complete_rows(left.codes, a, right.codes, b, size)
             yield group[batch], left.take_on_rows(a, rows), right.take_on_rows(b, rows), rows
 
 
 def _score_on_rows(measure: Measure, left: Columns, right: Columns, rows: Array) -> Array:
     """Score matched variables, whose kinds the loss of rows may have changed."""
-    one, other = kinds_of(left), kinds_of(right)
+    one = kinds_of(left)
+    other = kinds_of(right)
     scores = np.zeros(len(left))
     for pairs in group_equal(one, other):
         if UNSCORED not in (one[pairs[0]], other[pairs[0]]):

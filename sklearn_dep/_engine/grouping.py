@@ -12,7 +12,8 @@ def group_positions(keys: Array) -> list[Array]:
     """Return the positions of each distinct integer key, in increasing order."""
     if not len(keys):
         return []
-    least, span = keys.min(), keys.max() - keys.min()
+    least = keys.min()
+    span = keys.max() - keys.min()
     if span == 0:
         return [np.arange(len(keys))]
     # NumPy sorts 16-bit integers by radix, several times faster.

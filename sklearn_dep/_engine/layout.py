@@ -16,7 +16,8 @@ from .gaps import extra_seconds_per_pair
 from .scheduling import Scheduler
 
 # A tile is long enough to hide Python's overhead, and short enough for Ctrl-C.
-_MIN_TILE_SECONDS, _MAX_TILE_SECONDS = 0.035, 0.15
+_MIN_TILE_SECONDS = 0.035
+_MAX_TILE_SECONDS = 0.15
 _MAX_REMOTE_TILE_SECONDS = 3  # Ctrl-C need not wait for a worker, and each task costs more
 _MAX_TILE_PAIRS = 2**18
 _MAX_BLOCK_VALUES = 2**21
@@ -36,11 +37,11 @@ def block_width(
     measure: Measure, source: Source, n_partners: int, gaps: bool, scheduler: Scheduler
 ) -> int:
     """Return the columns in a block that is to meet `n_partners` others."""
-    seconds = pair_seconds(measure, source.n_samples, gaps)
+    seconds = pair_seconds(measure, source.n_rows, gaps)
     share = len(source) * n_partners * seconds / (64 * scheduler.n_workers)
     longest = _MAX_REMOTE_TILE_SECONDS if scheduler.is_remote else _MAX_TILE_SECONDS
     pairs = min(min(max(share, _MIN_TILE_SECONDS), longest) / seconds, _MAX_TILE_PAIRS)
-    width = min(pairs / min(n_partners, math.sqrt(pairs)), _MAX_BLOCK_VALUES / source.n_samples)
+    width = min(pairs / min(n_partners, math.sqrt(pairs)), _MAX_BLOCK_VALUES / source.n_rows)
     if min(width, len(source)) >= 2:
         width = min(width, _MAX_BLOCK_BYTES / _column_bytes(measure, source))
     return max(int(width), 1) if width < WIDE else int(width) // WIDE * WIDE
@@ -56,7 +57,7 @@ def blocks_to_keep(source: Source, block_bytes: int, taken_bytes: int, n_workers
 
 def _column_bytes(measure: Measure, source: Source) -> float:
     """Ask the measure for the size of a prepared column, or else prepare one and see."""
-    n = source.n_samples
+    n = source.n_rows
     if has_shortcut(measure, "prepared_bytes") and (stated := measure.prepared_bytes(n)):
         return stated
     table = source if isinstance(source, Table) else source.column
@@ -71,7 +72,9 @@ def _column_bytes(measure: Measure, source: Source) -> float:
 
 def size_of(item: Any) -> int:
     """Add up the bytes of an object and of all that it holds, counting each thing once."""
-    total, seen, waiting = 0, set(), [item]
+    total = 0
+    seen = set()
+    waiting = [item]
     while waiting:
         item = waiting.pop()
         if id(item) in seen or isinstance(item, type | types.ModuleType):

@@ -41,14 +41,15 @@ class ListedPairs:
     def apply(self, statistic: Callable[[Columns, Columns], Array]) -> Array:
         """Apply a statistic of matched variables; a pair with too few rows gets 0."""
         results = np.empty(len(self))
-        for batch in column_batches(len(self), self.X.n_samples):
+        for batch in column_batches(len(self), self.X.n_rows):
             results[batch] = self.take(batch)._apply_at_once(statistic)
         return results
 
     def _apply_at_once(self, statistic: Callable[[Columns, Columns], Array]) -> Array:
         xs, i = np.unique(self.i, return_inverse=True)
         ys, j = np.unique(self.j, return_inverse=True)
-        left, right = self.X.take(xs).rank(), self.Y.take(ys).rank()
+        left = self.X.take(xs).rank()
+        right = self.Y.take(ys).rank()
         if not self.X.n_missing[xs].any() and not self.Y.n_missing[ys].any():
             return statistic(left.take(i), right.take(j))
         bits = gaps.presence_bits(left.codes)[i] & gaps.presence_bits(right.codes)[j]

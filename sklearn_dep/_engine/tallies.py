@@ -31,7 +31,9 @@ class Tallies:
     """What is known of every column against each class, and against all of them."""
 
     def __init__(self, X: Table, codes: Array) -> None:
-        self.X, self.codes, self.sizes = X, codes, np.bincount(codes)
+        self.X = X
+        self.codes = codes
+        self.sizes = np.bincount(codes)
         self.kept_orders: dict[Any, Any] = {}  # in which nulls keep what all the classes share
         self._binned: dict[str, Binned] = {}
 
@@ -47,8 +49,10 @@ class Tallies:
     @functools.cached_property
     def sorted(self) -> tuple[runs.Runs, runs.Labels]:
         """The columns' runs, and the classes along them."""
-        matrix, n_columns = self.X.keys, len(self.X)
-        lengths, firsts = np.diff(matrix.indptr), matrix.indptr[:-1].astype(np.int64)
+        matrix = self.X.keys
+        n_columns = len(self.X)
+        lengths = np.diff(matrix.indptr)
+        firsts = matrix.indptr[:-1].astype(np.int64)
         starts = firsts + 2 * np.arange(n_columns)  # with room for the zeros' run and the end
         found = runs.Runs(starts, starts.copy(), np.empty(matrix.nnz + 2 * n_columns, np.int32))
         codes: Array = self.codes.astype(counting.label_dtype(len(self.sizes)))
@@ -64,10 +68,11 @@ class Tallies:
         return found, labels
 
     @functools.cached_property
-    def sums(self) -> runs.Sums:
+    def sums(self) -> runs.RunSums:
         """The sums over the runs, with log factorials as their terms."""
-        n_columns, n_classes = len(self.X), len(self.sizes)
-        sums = runs.Sums(
+        n_columns = len(self.X)
+        n_classes = len(self.sizes)
+        sums = runs.RunSums(
             ranks=np.zeros((n_columns, n_classes), np.int64),
             squares=np.zeros(n_columns),
             tied_pairs=np.zeros(n_columns, np.int64),
@@ -79,12 +84,15 @@ class Tallies:
     @functools.cached_property
     def values(self) -> tuple[Array, Array]:
         """The centred values summed by class, and their squares' sum."""
-        X, n = self.X, len(self.codes)
+        X = self.X
+        n = len(self.codes)
         members = sparse.csc_array((np.ones(n), (self.codes, np.arange(n))))
-        sums, squares = np.empty((len(X), len(self.sizes))), np.empty(len(X))
+        sums = np.empty((len(X), len(self.sizes)))
+        squares = np.empty(len(X))
         for batch in column_batches(len(X), X.keys.nnz // len(X) + len(self.sizes)):
             part = sparse.csc_array(X.keys[:, batch], dtype=float, copy=True)
-            lengths, by_class = np.diff(part.indptr), (members @ part).toarray().T
+            lengths = np.diff(part.indptr)
+            by_class = (members @ part).toarray().T
             means = by_class.sum(axis=1) / n
             sums[batch] = by_class - np.outer(means, self.sizes)
             part.data = np.square(part.data - np.repeat(means, lengths))
@@ -107,7 +115,8 @@ class Tallies:
         return self._binned[key]
 
     def _bin(self, score: TableScore) -> Binned:
-        (found, labels), terms = self.sorted, score.terms
+        (found, labels) = self.sorted
+        terms = score.terms
         all_edges = [runs.bin_edges(found, *binning) for binning in score.binnings]
         scores = np.zeros((len(self.X), len(self.sizes) + 1))
         for edges in all_edges:
@@ -120,7 +129,8 @@ class Tallies:
         _, firsts, kinds = np.unique(
             np.hstack(all_edges), axis=0, return_index=True, return_inverse=True
         )
-        distinct_edges, kinds = [edges[firsts] for edges in all_edges], kinds.ravel()
+        distinct_edges = [edges[firsts] for edges in all_edges]
+        kinds = kinds.ravel()
         return Binned(score, distinct_edges, kinds, group_positions(kinds), scores)
 
 
@@ -195,13 +205,15 @@ def tally_of(X: Table, y: Table, measure: Measure | None = None) -> Tally | None
 
 def _by_target(counts: Array, terms: Array) -> Array:
     """Sum the terms of the last axis's classes: each with the rest, and last all of them."""
-    each, rest = terms[counts], terms[counts.sum(axis=-1, keepdims=True) - counts]
+    each = terms[counts]
+    rest = terms[counts.sum(axis=-1, keepdims=True) - counts]
     return np.concatenate([each + rest, each.sum(axis=-1, keepdims=True)], axis=-1)
 
 
 def _alike_in_length(lengths: Array) -> list[Array]:
     """Batch the columns, the longest first, so that padding them to one length wastes little."""
-    waiting, found = np.argsort(-lengths, kind="stable"), []
+    waiting = np.argsort(-lengths, kind="stable")
+    found = []
     while len(waiting):
         count = max(_BATCH_ENTRIES // (lengths[waiting[0]] + 1), 1)
         found.append(waiting[:count])

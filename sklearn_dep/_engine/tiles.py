@@ -73,7 +73,8 @@ class Engine:
         n_pairs = len(one.table) * len(other.table)
         if right is None:
             n_pairs = (n_pairs + sum((part.stop - part.start) ** 2 for part in one.slices)) // 2
-        seconds, first = self._seconds(one, other, n_pairs), 0
+        seconds = self._seconds(one, other, n_pairs)
+        first = 0
         held, streamed = (other, one) if len(other.table) < len(one.table) else (one, other)
         with self.scheduler.progress(n_pairs, "pairs", wanted=bar) as progress:
             while first < len(held.slices):
@@ -132,13 +133,14 @@ class Engine:
         return dict(enumerate(self._prepare_from(held, first, taken_bytes), first))
 
     def _prepare_from(self, blocks: Blocks, first: int, taken_bytes: int) -> list[Block]:
-        kept, table = [prepared(self._side(blocks, first))], blocks.table
+        kept = [prepared(self._side(blocks, first))]
+        table = blocks.table
         if first + 1 < len(blocks.slices):  # the first block shows how large the others will be
             room = layout.blocks_to_keep(
                 table, size_of(kept), taken_bytes, self.scheduler.n_workers
             )
             others = range(first + 1, min(first + room, len(blocks.slices)))
-            n_values = table.n_samples * len(kept[0].n_levels) * len(others)
+            n_values = table.n_rows * len(kept[0].n_levels) * len(others)
             seconds = n_values * layout.SECONDS_PER_PREPARED_VALUE
             kept += self.scheduler.map(prepared, (self._side(blocks, i) for i in others), seconds)
         return kept
@@ -161,7 +163,7 @@ class Engine:
                 yield _Task(self.measure, rows, columns, left, right, floor)
 
     def _seconds(self, one: Blocks, other: Blocks, n_pairs: int) -> float:
-        n = one.table.n_samples
+        n = one.table.n_rows
         unprepared = sum(
             part.stop - part.start
             for side in (one, other)
@@ -172,7 +174,8 @@ class Engine:
 
 
 def _score(task: _Task) -> Tile:
-    left, right = prepared(task.left), prepared(task.right)
+    left = prepared(task.left)
+    right = prepared(task.right)
     scores = score_blocks(task.measure, left, right, task.to_beat)
     if left.columns is not None and right.columns is not None:
         score_pairs_with_gaps(task.measure, left.columns, right.columns, scores)

@@ -62,7 +62,8 @@ class DepthReference(NamedTuple):
     def _by_ratios(self, X: Any) -> Array:
         genes = self.genes
         if sparse.issparse(X):
-            X, genes = X[:, genes].tocsr(), np.arange(len(genes))
+            X = X[:, genes].tocsr()
+            genes = np.arange(len(genes))
         medians = np.empty(X.shape[0])
         for rows in batches(X.shape[0], _BATCH_VALUES // len(genes)):
             ratios = as_dense(X[rows][:, genes]) / self.values
@@ -76,7 +77,8 @@ class DepthReference(NamedTuple):
         """Compare each sample's total with that of the reference in the genes that it has."""
         # Without the sum's rounding error, the median total of counts gives exactly the depth 1.
         whole = float(f"{self.values.sum():.12g}")
-        totals, expected = np.zeros(X.shape[0]), np.full(X.shape[0], whole)
+        totals = np.zeros(X.shape[0])
+        expected = np.full(X.shape[0], whole)
         for batch in _gene_batches(X, len(self.genes)):
             part = X[:, self.genes[batch]]
             if count_missing(part).any():

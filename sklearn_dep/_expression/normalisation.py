@@ -70,7 +70,8 @@ def logged(X: Any, depths: Array) -> Any:
         X.data /= depths[X.indices]
         values = X.data
     else:
-        X = values = X / depths[:, None]
+        values = X / depths[:, None]
+        X = values
     np.log1p(values, out=values)
     values /= np.log(2)
     return X

@@ -11,11 +11,13 @@ SCALES = ("auto", "counts", "intensity", "log")
 # Any table of counts has values this small. An instrument's least intensity is far higher.
 NEAR_ZERO = 10
 # Logs of expression stay under 30, and their skewness under 2, that of an exponential.
-_MAX_LOGGED, _MAX_LOGGED_SKEWNESS = 30, 2
+_MAX_LOGGED = 30
+_MAX_LOGGED_SKEWNESS = 2
 _MAX_GENOTYPE = 2  # tables of 0, 1 and 2 are codes, not counts
 # Estimated counts are mostly whole. So is log2(1 + count) in a sparse table, so values
 # that could be logs must be whole with hardly an exception.
-_MOSTLY, _NEARLY_ALL = 0.5, 0.99
+_MOSTLY = 0.5
+_NEARLY_ALL = 0.99
 _STRAY_SHARE = 0.001  # of the highest values, which are left out as possible errors
 _NEVER_LOGGED = 1000  # a typical value that no logarithm has, however the others are spread
 _SAMPLED_VALUES = 2**18

@@ -9,7 +9,9 @@ from ..measures import Measure, has_shortcut
 
 # The most fixed shuffles in a null. 32 give its mean to a fifth of a deviation; 64 and 256
 # give the deviation itself to 9% and 4%. Only a target, whose nulls are few, gets the last.
-SHUFFLES_FOR_A_MEAN, SHUFFLES_FOR_A_DEVIATION, SHUFFLES_OF_A_TARGET = 32, 64, 256
+SHUFFLES_FOR_A_MEAN = 32
+SHUFFLES_FOR_A_DEVIATION = 64
+SHUFFLES_OF_A_TARGET = 256
 # A selector may need thousands of nulls, and should still take seconds.
 _WORK_OF_A_NULL = 2.5e-3
 # Its shuffles stay in memory, 32 MB at most.
@@ -17,13 +19,18 @@ _MAX_SHUFFLED_VALUES = 2**22
 # Fewer shuffles give no usable deviation.
 _MIN_SHUFFLES = 8
 # Exact q-values are worth half a minute, and 160 MB of stored scores.
-_WORK_OF_A_CENSUS, _MAX_STORED_SCORES = 30, 2 * 10**7
+_WORK_OF_A_CENSUS = 30
+_MAX_STORED_SCORES = 2 * 10**7
 # Shuffled searches are worth ten seconds in all, and each is charged for its set-up.
-_WORK_OF_ALL_SEARCHES, _WORK_OF_SETTING_UP = 10, 0.2
+_WORK_OF_ALL_SEARCHES = 10
+_WORK_OF_SETTING_UP = 0.2
 # With gaps, a pair is ranked anew: by the row in a kernel, or else by a round of Python.
-_WORK_OF_A_ROW_WITH_GAPS, _WORK_OF_A_PAIR_WITH_GAPS = 1e-8, 3e-4
+_WORK_OF_A_ROW_WITH_GAPS = 1e-8
+_WORK_OF_A_PAIR_WITH_GAPS = 3e-4
 # A whole study's test is worth five minutes. 199 shuffles resolve p = 0.005.
-_WORK_OF_A_STUDY, _MIN_PERMUTATIONS, _MAX_PERMUTATIONS = 300, 199, 9999
+_WORK_OF_A_STUDY = 300
+_MIN_PERMUTATIONS = 199
+_MAX_PERMUTATIONS = 9999
 
 
 def shuffles_for_evidence(measure: Measure, n_samples: int, most: int) -> int:

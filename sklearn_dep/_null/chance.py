@@ -41,7 +41,8 @@ class Chance:
         unknown = {key: pair for pair, key in enumerate(keys) if key not in self._moments}
         new = np.array(list(unknown.values()), dtype=np.intp)
         for nulls in self._null.of_patterns(left, i[new], right, j[new]):
-            scores, pairs = nulls.scores[:, 0], new[np.concatenate(nulls.members)].tolist()
+            scores = nulls.scores[:, 0]
+            pairs = new[np.concatenate(nulls.members)].tolist()
             found = zip(scores.mean(axis=1).tolist(), scores.std(axis=1).tolist(), strict=True)
             self._moments.update(zip((keys[pair] for pair in pairs), found, strict=True))
         means, deviations = np.reshape([self._moments[key] for key in keys], (-1, 2)).T

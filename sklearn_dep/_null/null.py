@@ -53,7 +53,9 @@ class Null:
     """The same seeded shuffles, for any pairs and for one or several measures."""
 
     def __init__(self, engines: Sequence[Engine], n_shuffles: int, seed: int) -> None:
-        self._engines, self.n_shuffles, self._seed = engines, n_shuffles, seed
+        self._engines = engines
+        self.n_shuffles = n_shuffles
+        self._seed = seed
         self._rank_based = all(engine.measure.rank_based for engine in engines)
         self._kept: dict[int, list[Blocks]] = {}
         self._kept_orders: Array | None = None
@@ -96,7 +98,7 @@ class Null:
             if len(complete) < MIN_ROWS:
                 continue
             shuffled = _Shuffled(y.on_rows(complete), strata[complete])
-            for batch in self._batches(len(columns), X.n_samples):
+            for batch in self._batches(len(columns), X.n_rows):
                 xs = X.take(columns[batch]).on_rows(complete)
                 yield Nulls(list(columns[batch, None]), self._score(xs, shuffled))
 
@@ -133,7 +135,7 @@ class Null:
         firsts = pairs.take(np.array([each[0] for each in members]))
         inverted = self._are_swapped(left, firsts.i, right, firsts.j)
         # Several measures draw their shuffles as within one stratum.
-        strata = np.zeros(pairs.X.n_samples, dtype=np.intp) if len(self._engines) > 1 else None
+        strata = np.zeros(pairs.X.n_rows, dtype=np.intp) if len(self._engines) > 1 else None
         for same in group_equal(right.patterns(firsts.j), inverted):
             column = in_order(pairs.Y.take(firsts.j[same[:1]]))
             shuffled = _Shuffled(column, strata, inverted[same[0]])
@@ -151,7 +153,7 @@ class Null:
     def _of_sorted(
         self, X: Table, columns: Array, members: list[Array], shuffled: _Shuffled
     ) -> Iterator[Nulls]:
-        for batch in self._batches(len(columns), X.n_samples):
+        for batch in self._batches(len(columns), X.n_rows):
             yield Nulls(members[batch], self._score(in_order(X.take(columns[batch])), shuffled))
 
     def _of_values(self, pairs: ListedPairs) -> Iterator[Nulls]:
@@ -159,7 +161,7 @@ class Null:
         for same in group_equal(pairs.j):
             y = pairs.Y.take(pairs.j[same[:1]])
             shuffled = _Shuffled(y.reordered(np.argsort(y.dense(), axis=1)))
-            for batch in self._batches(len(same), y.n_samples):
+            for batch in self._batches(len(same), y.n_rows):
                 xs = pairs.X.take(pairs.i[same[batch]])
                 rows = np.lexsort(np.broadcast_arrays(xs.dense(), y.dense()))
                 yield Nulls(list(same[batch, None]), self._score(xs.reordered(rows), shuffled))
@@ -176,7 +178,7 @@ class Null:
                 self._engines[m].matrix(xs, blocks, out=scores[:, m])
             return scores
         generator = self.generator()
-        for batch in column_batches(self.n_shuffles, xs.n_samples):
+        for batch in column_batches(self.n_shuffles, xs.n_rows):
             orders = _draw(shuffled, batch.stop - batch.start, generator)
             for m, engine in enumerate(self._engines):
                 engine.matrix(xs, Shuffles(shuffled.column, orders), scores[:, m, batch], bar=True)
@@ -184,7 +186,7 @@ class Null:
 
     def _prepared(self, column: Table, pattern: int) -> list[Blocks]:
         if self._kept_orders is None:
-            self._kept_orders = free_shuffles(self.n_shuffles, column.n_samples, self.generator())
+            self._kept_orders = free_shuffles(self.n_shuffles, column.n_rows, self.generator())
         if pattern not in self._kept:
             shuffles = Shuffles(in_order(column), self._kept_orders)
             self._kept = {
@@ -194,7 +196,7 @@ class Null:
 
 
 def _draw(shuffled: _Shuffled, count: int, generator: np.random.Generator) -> Array:
-    n = shuffled.column.n_samples
+    n = shuffled.column.n_rows
     if shuffled.strata is not None:
         return shuffles_within(shuffled.strata, np.arange(n), count, generator)
     orders = free_shuffles(count, n, generator)
@@ -204,19 +206,23 @@ def _draw(shuffled: _Shuffled, count: int, generator: np.random.Generator) -> Ar
 def _on_complete_rows(pairs: ListedPairs) -> Iterator[tuple[Array, ListedPairs]]:
     """Yield the positions of pairs with equally many complete rows, and the pairs on those."""
     has_gaps = (pairs.X.n_missing[pairs.i] > 0) | (pairs.Y.n_missing[pairs.j] > 0)
-    whole, gappy = np.flatnonzero(~has_gaps), np.flatnonzero(has_gaps)
+    whole = np.flatnonzero(~has_gaps)
+    gappy = np.flatnonzero(has_gaps)
     if len(whole):
         yield whole, pairs.take(whole)
-    for batch in column_batches(len(gappy), pairs.X.n_samples):
+    for batch in column_batches(len(gappy), pairs.X.n_rows):
         positions = gappy[batch]
-        xs, ys = pairs.X.take(pairs.i[positions]), pairs.Y.take(pairs.j[positions])
+        xs = pairs.X.take(pairs.i[positions])
+        ys = pairs.Y.take(pairs.j[positions])
         is_lost = np.isnan(xs.dense()) | np.isnan(ys.dense())
         complete_first = np.argsort(is_lost, axis=1, kind="stable")
         sizes = np.count_nonzero(~is_lost, axis=1)
         for same in group_equal(sizes):
-            rows, each = complete_first[same, : sizes[same[0]]], np.arange(len(same))
+            rows = complete_first[same, : sizes[same[0]]]
+            each = np.arange(len(same))
             if rows.shape[1] >= MIN_ROWS:
-                left, right = xs.take(same).reordered(rows), ys.take(same).reordered(rows)
+                left = xs.take(same).reordered(rows)
+                right = ys.take(same).reordered(rows)
                 yield positions[same], ListedPairs(left, each, right, each)
 
 

@@ -87,7 +87,8 @@ def find_pvalues(
     strata: Array | None,
 ) -> tuple[Array, Array]:
     """Return the least and the calibrated p-value of each column's (measure, column) scores."""
-    survival, y = problem.target.survival, problem.y
+    survival = problem.target.survival
+    y = problem.y
     if problem.adjustment is not None and strata is not None:
         raise ValueError("Pass strata or covariates, not both: make the strata a covariate.")
     if problem.adjustment is not None and survival is not None:

@@ -17,7 +17,8 @@ from .null import Null, Nulls
 # A score near 0 can be the difference of large terms, as distance correlation is. Its
 # rounding then goes with the size of the null's scores, and not with its own.
 _ROUNDING_OF_NULL = 1e-10
-_SCORES_WORTH_A_SORT, _CACHED_SCORES = 8, 2**16
+_SCORES_WORTH_A_SORT = 8
+_CACHED_SCORES = 2**16
 
 
 class PermutationTest:

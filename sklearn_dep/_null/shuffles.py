@@ -57,10 +57,11 @@ def inverses(orders: Array) -> Array:
 
 def shuffled_apart(table: Table, generator: np.random.Generator) -> Table:
     """Shuffle each column on its own. A sparse table stays sparse."""
-    parts, is_sparse = [], sparse.issparse(table.keys)
+    parts = []
+    is_sparse = sparse.issparse(table.keys)
     originals: dict[int, Array] = {}
-    for batch in column_batches(len(table), table.n_samples):
-        orders = free_shuffles(batch.stop - batch.start, table.n_samples, generator)
+    for batch in column_batches(len(table), table.n_rows):
+        orders = free_shuffles(batch.stop - batch.start, table.n_rows, generator)
         part = in_order(table.take(batch)).reordered(orders)
         parts.append(sparse.csc_array(part.keys) if is_sparse else part.keys)
         originals |= {batch.start + j: values for j, values in part.originals.items()}

@@ -20,7 +20,8 @@ from .._validation import Table
 # Ties are few while two rows are equal at most this often, as among 50 even levels.
 _FEW_TIES = 0.02
 # In a small table, rounding alone ties some rows: a pair for every 4 rows, up to 6 pairs.
-_ROWS_PER_STRAY_TIE, _MAX_STRAY_TIES = 4, 6
+_ROWS_PER_STRAY_TIE = 4
+_MAX_STRAY_TIES = 6
 _UNKNOWN = 0
 
 
@@ -28,7 +29,8 @@ class Ties:
     """A table's patterns of ties, found out as its columns are asked about."""
 
     def __init__(self, table: Table, rank_based: bool) -> None:
-        self.table, self._rank_based = table, rank_based
+        self.table = table
+        self._rank_based = rank_based
         self._known = np.zeros(len(table), dtype=bool)
         self._cleared = np.zeros(len(table), dtype=bool)  # of many ties, without inspection
         self._many = np.zeros(len(table), dtype=bool)
@@ -39,7 +41,7 @@ class Ties:
     def learn_from(self, blocks: Blocks) -> Array:
         """Clear the columns whose prepared blocks leave no room for many ties; mask them."""
         for part, block in zip(blocks.slices, blocks.prepared, strict=False):
-            n_present = self.table.n_samples - self.table.n_missing[part]
+            n_present = self.table.n_rows - self.table.n_missing[part]
             are_few = _are_few(block.most_tied_pairs(n_present), n_present)
             self._cleared[part] = are_few & (block.n_levels > 2) & ~self.table.nominal[part]
         return self._cleared | (self._known & ~self._many)
@@ -88,7 +90,7 @@ class Ties:
             self._learn(part, ranked.n_levels, _tied_pairs(ranked, table.n_missing))
 
     def _learn(self, columns: Array | slice, n_levels: Array, tied_pairs: Array) -> None:
-        n_present = self.table.n_samples - self.table.n_missing[columns]
+        n_present = self.table.n_rows - self.table.n_missing[columns]
         constant = (n_levels < 2) | (n_present < MIN_ROWS)
         few = _are_few(tied_pairs, n_present) & ~self.table.nominal[columns]
         self._known[columns] = True
@@ -98,7 +100,7 @@ class Ties:
 
     def _parts(self, columns: Array) -> Iterator[tuple[Array, Table]]:
         distinct = np.unique(columns) if len(columns) else columns
-        for batch in column_batches(len(distinct), self.table.n_samples):
+        for batch in column_batches(len(distinct), self.table.n_rows):
             yield distinct[batch], self.table.take(distinct[batch])
 
 

@@ -76,8 +76,8 @@ def _leaders(scores: Array) -> Array:
 
 def _score_of_a_perfect_marker(evidence: Evidence) -> float:
     y = in_order(evidence.right.table)
-    rising = np.arange(y.n_samples)
-    up_and_down = untied(y.n_samples).take([0, 0]).reordered(np.array([rising, rising[::-1]]))
+    rising = np.arange(y.n_rows)
+    up_and_down = untied(y.n_rows).take([0, 0]).reordered(np.array([rising, rising[::-1]]))
     return float(evidence.engine.matrix(up_and_down, y).max())
 
 

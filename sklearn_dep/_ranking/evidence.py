@@ -34,9 +34,10 @@ class Evidence:
     """
 
     def __init__(self, engine: Engine, X: Table, Y: Table, *, is_target: bool) -> None:
-        self.engine, self._is_target = engine, is_target
+        self.engine = engine
+        self._is_target = is_target
         most_shuffles = SHUFFLES_OF_A_TARGET if is_target else SHUFFLES_FOR_A_DEVIATION
-        self._chance = Chance(engine, X.n_samples, most_shuffles)
+        self._chance = Chance(engine, X.n_rows, most_shuffles)
         self._look_at(X, Y)
 
     def for_tables(self, X: Table, Y: Table) -> "Evidence":

@@ -13,7 +13,8 @@ from .ceiling import find_ceiling
 from .evidence import Evidence
 from .tie_breaks import Order, TargetStatistics, best_first
 
-_SPARE_CANDIDATES, _GROWTH = 16, 4  # they size the batches, and change no result
+_SPARE_CANDIDATES = 16
+_GROWTH = 4  # they size the batches, and change no result
 
 
 class Ranked(NamedTuple):
@@ -32,7 +33,8 @@ def rank_columns(engine: Engine, X: Table, y: Table, scores: Array, k: int, rank
         columns, merits, order = _by_evidence(evidence, scores, k)
     else:
         columns, merits, order = _by_score(scores * X.coverage, k)
-    columns, merits = columns[order.positions], merits[order.positions]
+    columns = columns[order.positions]
+    merits = merits[order.positions]
     # A constant scores 0, so no other column needs to be inspected.
     are_constant = scores[columns] == 0
     are_constant[are_constant] = evidence.left.are_constant(columns[are_constant])
@@ -45,7 +47,8 @@ def _by_score(plain: Array, k: int) -> tuple[Array, Array, Order]:
 
 
 def _by_evidence(evidence: Evidence, scores: Array, k: int) -> tuple[Array, Array, Order]:
-    X, y = evidence.left.table, evidence.right.table
+    X = evidence.left.table
+    y = evidence.right.table
     bounds = scores * X.coverage
     ceiling = find_ceiling(evidence, bounds)
 
@@ -75,15 +78,18 @@ def settle_best(
     Merits are costly, and `bounds` limit them from above. So the highest bounds are
     settled first, by ``merits_of(positions, floor)``, until no other can reach the kth merit.
     """
-    waiting, batch_size = np.flatnonzero(bounds >= floor), 2 * k + _SPARE_CANDIDATES
-    positions, merits = np.empty(0, dtype=np.intp), np.empty(0)
+    waiting = np.flatnonzero(bounds >= floor)
+    batch_size = 2 * k + _SPARE_CANDIDATES
+    positions = np.empty(0, dtype=np.intp)
+    merits = np.empty(0)
     while len(waiting):
         batch, waiting = split_off_best(waiting, bounds, batch_size)
         positions = np.append(positions, batch)
         merits = np.append(merits, merits_of(batch, floor))
         if len(merits) >= k:
             floor = max(floor, lowest_tie(np.partition(merits, -k)[-k]))
-        positions, merits = positions[merits >= floor], merits[merits >= floor]
+        positions = positions[merits >= floor]
+        merits = merits[merits >= floor]
         waiting = waiting[bounds[waiting] >= floor]
         batch_size *= _GROWTH
     return positions, merits

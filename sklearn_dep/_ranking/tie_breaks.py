@@ -78,7 +78,8 @@ class TargetStatistics:
     """How much of each column's ranks, and of its values, a target explains."""
 
     def __init__(self, X: Table, y: Table) -> None:
-        self._X, self._y = X, y
+        self._X = X
+        self._y = y
         self._known = np.zeros(len(X), dtype=bool)
         self._sums = np.empty((3, len(X)))
 
@@ -89,7 +90,7 @@ class TargetStatistics:
         if (tally := tally_of(self._X, self._y)) is not None:
             self._sums[:, new] = tally.sums_of_squares(new)
             new = new[self._are_only_rounding(new)]
-        for batch in column_batches(len(new), self._X.n_samples):
+        for batch in column_batches(len(new), self._X.n_rows):
             self._sums[:, new[batch]] = self._sums_of_squares(self._X.take(new[batch]))
         of_ranks, explained, residual = self._sums[:, columns]
         # An F statistic whose variance has a floor: few samples can agree by luck.
@@ -104,7 +105,8 @@ class TargetStatistics:
         return is_zero & (residual > 0)
 
     def _sums_of_squares(self, table: Table) -> Array:
-        ranked, values = table.rank(), _centred(table)
+        ranked = table.rank()
+        values = _centred(table)
         explained = self._explained(values)
         residual = (np.einsum("ij,ij->i", values, values) - explained).clip(0)
         of_ranks = self._explained(ranked.scaled_ranks())
@@ -137,7 +139,7 @@ class PairStatistics:
     def __call__(self, i: Array, j: Array) -> Array:
         X, Y = self._tables
         of_values = np.empty(len(i))
-        for batch in column_batches(len(i), X.n_samples):
+        for batch in column_batches(len(i), X.n_rows):
             products = np.einsum("ij,ij->i", self._damped(0, i[batch]), self._damped(1, j[batch]))
             of_values[batch] = np.abs(products)
         is_ordered = ~(X.nominal[i] | Y.nominal[j])
@@ -153,7 +155,7 @@ class PairStatistics:
     @functools.cached_property
     def _floors(self) -> list[float]:
         def floor(table: Table) -> float:
-            parts = column_batches(len(table), table.n_samples)
+            parts = column_batches(len(table), table.n_rows)
             return _typical(np.concatenate([(_centred(table.take(p)) ** 2).sum(1) for p in parts]))
 
         return [floor(table) for table in self._tables]

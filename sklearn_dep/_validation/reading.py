@@ -50,10 +50,10 @@ def refuse_gaps(table: Table, name: str, advice: str) -> None:
 
 def check_same_length(left: Table, right: Table | None, what: str) -> None:
     """Refuse two tables that cannot be matched by position."""
-    if right is not None and left.n_samples != right.n_samples:
+    if right is not None and left.n_rows != right.n_rows:
         raise ValueError(
             f"X and Y must have the same length (number of {what}), but X has "
-            f"{left.n_samples} and Y has {right.n_samples}."
+            f"{left.n_rows} and Y has {right.n_rows}."
         )
 
 
@@ -103,7 +103,9 @@ def _named(item: Any, names: Sequence[Any] | None) -> list[int]:
 def _read_table(
     X: Data, name: str, categorical_features: Any, text_as_labels: bool = False
 ) -> Table:
-    names, columns, X = names_of(X), None, matrix_of(X)
+    names = names_of(X)
+    columns = None
+    X = matrix_of(X)
     if frames.is_frame(X):
         shape = X.shape
         matrix = frames.as_exact_array(X)

@@ -119,7 +119,8 @@ def are_centred(samples: Table, weights: Array | None = None) -> bool:
     They have if the means are several times nearer 0 than those of zero-mean noise.
     """
     weights = np.ones(len(samples)) if weights is None else weights
-    sums, height = np.zeros((2, 2, samples.n_samples)), max(BATCH_VALUES // samples.n_samples, 1)
+    sums = np.zeros((2, 2, samples.n_rows))
+    height = max(BATCH_VALUES // samples.n_rows, 1)
     for start in range(0, len(samples), height):
         values = samples.take(slice(start, start + height)).dense().astype(float)
         values = np.nan_to_num(values, posinf=0, neginf=0)

@@ -69,9 +69,9 @@ def _is_plain(data: Data) -> bool:
 def check_scorable(measure: Scorer, *tables: Table, n_pairs: int = 1) -> None:
     """Refuse data that the measure cannot score, and warn of a very long run."""
     for table in tables:
-        if table.n_samples < measure.min_samples:
+        if table.n_rows < measure.min_samples:
             raise ValueError(
-                f"Too few rows: found {table.n_samples} sample(s), but {measure!r} needs at "
+                f"Too few rows: found {table.n_rows} sample(s), but {measure!r} needs at "
                 f"least {measure.min_samples}."
             )
         if not measure.supports_nominal:
@@ -81,7 +81,7 @@ def check_scorable(measure: Scorer, *tables: Table, n_pairs: int = 1) -> None:
                 f"{table.describe(j)} contains infinity, which {measure!r} cannot take, as it "
                 "uses the values. Clip them, or use a measure of ranks, such as 'ccc'."
             )
-    warn_if_slow(measure, tables[0].n_samples, n_pairs)
+    warn_if_slow(measure, tables[0].n_rows, n_pairs)
 
 
 def warn_if_slow(measure: Scorer, n_samples: int, n_pairs: int) -> None:

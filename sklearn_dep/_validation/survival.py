@@ -36,7 +36,8 @@ def parse_survival(y: Array) -> dict[str, ParsedColumn]:
     hint = "recode them as numbers"
     columns = [parse_column(RawColumn(y[name]), f"y[{name!r}]", hint) for name in names]
     if not _are_flags(columns[0]) or (y.dtype[1].kind == "b" and y.dtype[0].kind != "b"):
-        names, columns = names[::-1], columns[::-1]
+        names = names[::-1]
+        columns = columns[::-1]
     events, times = columns
     if not _are_flags(events):
         raise ValueError(

@@ -37,7 +37,7 @@ class Table:
         return self.keys.shape[1]
 
     @property
-    def n_samples(self) -> int:
+    def n_rows(self) -> int:
         """The number of rows."""
         return self.keys.shape[0]
 
@@ -49,12 +49,13 @@ class Table:
     @functools.cached_property
     def coverage(self) -> Array:
         """The share of rows in which each column is present."""
-        return 1 - self.n_missing / self.n_samples
+        return 1 - self.n_missing / self.n_rows
 
     def group_by_gaps(self) -> list[Array]:
         """Return the groups of columns that lack the same rows."""
         groups: dict[bytes, list[int]] = {b"": np.flatnonzero(self.n_missing == 0).tolist()}
-        gappy, width = np.flatnonzero(self.n_missing), max(BATCH_VALUES // self.n_samples, 1)
+        gappy = np.flatnonzero(self.n_missing)
+        width = max(BATCH_VALUES // self.n_rows, 1)
         for start in range(0, len(gappy), width):
             columns = gappy[start : start + width]
             patterns = np.packbits(np.isnan(self.take(columns).dense()), axis=1)

@@ -20,7 +20,8 @@ from .table import Table
 from .target_kinds import TARGETS, are_whole, look_like_classes, parse_target, warn_if_ambiguous
 from .variables import complete_rows, named_columns, raw_variable
 
-SURVIVAL, SEVERAL = "survival", "multioutput"
+SURVIVAL = "survival"
+SEVERAL = "multioutput"
 _FEW_EVENTS = 10  # the usual least number for estimating one effect
 
 
@@ -108,9 +109,9 @@ def read_target(
         target = _read_outputs(columns, kind, nan_policy)
     else:
         target = _read_one(columns[0][1], kind, nan_policy)
-    if len(target.is_known) != X.n_samples:
+    if len(target.is_known) != X.n_rows:
         raise ValueError(
-            f"X and y must have the same length, but X has {X.n_samples} rows (samples) "
+            f"X and y must have the same length, but X has {X.n_rows} rows (samples) "
             f"and y has {len(target.is_known)}."
         )
     return X if target.is_known.all() else X.on_rows(np.flatnonzero(target.is_known)), target
@@ -142,7 +143,8 @@ def describe_annotations(annotations: Data) -> list[tuple[str, Array, list[Any] 
 
 def read_truth_and_prediction(y_true: Data, y_pred: Data, kind: str) -> Table:
     """Validate a scorer's arguments. Predictions are classes only if the truth is."""
-    raw, predicted = raw_variable(y_true, "y_true"), raw_variable(y_pred, "y_pred")
+    raw = raw_variable(y_true, "y_true")
+    predicted = raw_variable(y_pred, "y_pred")
     # A small fold may well hold each class once.
     is_stated = kind == "classes"
     truth = parse_labels(raw, "y_true") if is_stated else parse_target(raw, "y_true", kind)

@@ -12,9 +12,11 @@ TARGETS = ("auto", "classes", "continuous")
 _MAX_AUTO_CLASSES = 20
 # Rows a level, on average, from which whole numbers are classes. Ages skip values, and
 # codes do not, so numbers that skip must repeat more.
-_ROWS_OF_A_CODE, _ROWS_OF_A_SKIPPING_NUMBER = 1.5, 2
+_ROWS_OF_A_CODE = 1.5
+_ROWS_OF_A_SKIPPING_NUMBER = 2
 # So few classes, or classes so well filled, are not mistaken scores, and need no warning.
-_MAX_CLEAR_CLASSES, _ROWS_OF_A_CLEAR_CLASS = 5, 5
+_MAX_CLEAR_CLASSES = 5
+_ROWS_OF_A_CLEAR_CLASS = 5
 # Codes fill their range, even if one class in six happens to be absent.
 _MAX_SPAN_OF_CODES = 1.2
 

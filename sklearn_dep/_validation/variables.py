@@ -94,7 +94,7 @@ def complete_rows(
             name = list(columns)[np.flatnonzero(table.n_missing)[0]]
             raise ValueError(f"{name} contains NaN or other missing values. {NAN_ADVICE}")
         table = table.on_rows(is_kept)
-    check_enough_samples(table.n_samples, min_samples)
+    check_enough_samples(table.n_rows, min_samples)
     return Complete(table, is_kept)
 
 

@@ -29,7 +29,8 @@ from ._one_cluster import one_cluster_pvalue
 _GENES_TO_PREDICT = _views.GENES_OF_VIEWS[1]  # a middle view stands for them all
 _VOTERS = 10  # enough to outvote a stray neighbour; nearer ones weigh far more
 # Clusters of under 4 rows are replicates, and count only where they are the best answer.
-_ROWS_OF_A_CLUSTER, _ROWS_OF_REPLICATES = 4, 2
+_ROWS_OF_A_CLUSTER = 4
+_ROWS_OF_REPLICATES = 2
 _BATCH_ROWS = 1024
 _UNKNOWN = -1
 
@@ -156,7 +157,8 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         check_flag("equal_noise", self.equal_noise)
         check_integer("max_clusters", self.max_clusters, 2)
         check_integer("max_samples", self.max_samples, 4)
-        measure, scheduler = get_measure(self.measure), Scheduler(self.n_jobs, self.verbose)
+        measure = get_measure(self.measure)
+        scheduler = Scheduler(self.n_jobs, self.verbose)
         generator = make_generator(self.random_state)
         rows = read_estimator_samples(self, X, None, reset=True).keys.T
         check_enough_samples(rows.shape[0], 4)
@@ -164,7 +166,8 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         self._fit_projection(values)
         # Sorted, so that the order of the rows cannot steer the runs.
         order = np.lexsort(values.T[::-1][-100:])
-        values, seed = values[order] / self.scale_, int(generator.integers(2**31))
+        values = values[order] / self.scale_
+        seed = int(generator.integers(2**31))
         self.cluster_counts_ = self._counts_to_try()
         tested = values[:, :_GENES_TO_PREDICT]
         self.pvalue_ = one_cluster_pvalue(tested, self._is_expression, self.equal_noise, seed)
@@ -172,7 +175,8 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         if self.n_clusters == "auto" and self.allow_single_cluster and self.pvalue_ > LEVEL:
             labels = np.zeros_like(labels)
         back = np.argsort(order)
-        self.consensus_, self.n_clusters_ = consensus[np.ix_(back, back)], int(labels.max()) + 1
+        self.consensus_ = consensus[np.ix_(back, back)]
+        self.n_clusters_ = int(labels.max()) + 1
         self.linkage_ = _ensemble.renumbered(tree, order)
         names = row_names_of(X)
         self.sample_names_ = (
@@ -234,7 +238,8 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
         if "consensus_" in state and "linkage_" not in state:  # stored by release 0.2.0
-            self.linkage_, self.sample_names_ = _ensemble.tree_of(self.consensus_), None
+            self.linkage_ = _ensemble.tree_of(self.consensus_)
+            self.sample_names_ = None
             self.leaves_ = np.full(len(self.labels_), _UNKNOWN)
             self.leaves_[self.sample_indices_] = np.arange(len(self.sample_indices_))
 
@@ -291,7 +296,8 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
 
     def _counts_to_try(self) -> Array:
         rounded = np.round(self.embedding_ / np.abs(self.embedding_).max(), 9) + 0.0
-        n, n_distinct = len(rounded), len(np.unique(rounded, axis=0))
+        n = len(rounded)
+        n_distinct = len(np.unique(rounded, axis=0))
         if isinstance(self.n_clusters, str):
             return np.arange(2, min(self.max_clusters, n // _ROWS_OF_REPLICATES, n_distinct) + 1)
         if self.n_clusters > n_distinct:
@@ -305,10 +311,13 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         self, values: Array, measure: Measure, scheduler: Scheduler, seed: int
     ) -> _ensemble.Choice:
         """Run k-means for each k on every view, and choose among the results."""
-        ks, n = self.cluster_counts_.tolist(), len(values)
+        ks = self.cluster_counts_.tolist()
+        n = len(values)
         widths = sorted({min(count, values.shape[1]) for count in _views.GENES_OF_VIEWS})
         neighbours = measure if self._is_expression else None
-        views, matrices, seconds = [], [], 1e-6 * n * n
+        views = []
+        matrices = []
+        seconds = 1e-6 * n * n
         with scheduler.progress(len(widths) + len(ks), "steps") as progress:
             tasks = ((values[:, :width], neighbours, ks[-1]) for width in widths)
             for view in scheduler.map(_views.make_view, tasks, seconds):
@@ -323,7 +332,8 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
 
     def _choose_k(self, values: Array, matrices: list[Array]) -> _ensemble.Choice:
         """Return the consensus with its cut, and set the stability of each k."""
-        ks, trees = self.cluster_counts_, list(map(_ensemble.tree_of, matrices))
+        ks = self.cluster_counts_
+        trees = list(map(_ensemble.tree_of, matrices))
         cuts = list(map(_ensemble.cut_tree, trees, ks))
         self.stability_ = np.array(list(map(_ensemble.expected_ari, matrices, cuts)))
         if len(ks) > 1 and self._is_expression:
@@ -343,10 +353,13 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         return _ensemble.Choice(matrices[best].astype(float), trees[best], cuts[best])
 
     def _label_all(self, rows: Any, labels: Array) -> None:
-        n, clustered = rows.shape[0], self.sample_indices_
-        self.labels_, self.leaves_ = np.empty(n, np.intp), np.empty(n, np.intp)
+        n = rows.shape[0]
+        clustered = self.sample_indices_
+        self.labels_ = np.empty(n, np.intp)
+        self.leaves_ = np.empty(n, np.intp)
         self.confidence_ = np.empty(n)
-        self.labels_[clustered], self.leaves_[clustered] = labels, np.arange(len(labels))
+        self.labels_[clustered] = labels
+        self.leaves_[clustered] = np.arange(len(labels))
         self.confidence_[clustered] = _ensemble.confidence(self.consensus_, labels)
         rest = np.setdiff1d(np.arange(n), clustered)
         for batch in batches(len(rest), _BATCH_ROWS):
@@ -358,7 +371,8 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         values = as_dense(rows[:, self.genes_[:_GENES_TO_PREDICT]])
         placed = (self._profiles(values) - self.mean_) @ self.components_.T
         squares = cdist(placed, self.embedding_, "sqeuclidean")
-        count, tiny = min(_VOTERS, len(self.embedding_)), 1e-18 * self.embedding_.var(axis=0).sum()
+        count = min(_VOTERS, len(self.embedding_))
+        tiny = 1e-18 * self.embedding_.var(axis=0).sum()
         voters = np.argpartition(squares, count - 1, axis=1)[:, :count]
         weights = 1 / (np.take_along_axis(squares, voters, axis=1) + tiny)
         weights /= weights.sum(axis=1, keepdims=True)

@@ -57,9 +57,11 @@ def cut_tree(tree: Array, k: int) -> Array:
 
 def expected_ari(consensus: Array, labels: Array) -> float:
     """Return the adjusted Rand index of labels against the average of the partitions."""
-    n, members = len(labels), np.eye(labels.max() + 1, dtype=np.float32)[labels]
+    n = len(labels)
+    members = np.eye(labels.max() + 1, dtype=np.float32)[labels]
     both = (consensus @ members)[np.arange(n), labels].sum(dtype=float) - n
-    theirs, own = consensus.sum(dtype=float) - n, (np.bincount(labels) ** 2).sum() - n
+    theirs = consensus.sum(dtype=float) - n
+    own = (np.bincount(labels) ** 2).sum() - n
     chance = theirs * own / (n * (n - 1))
     room = (theirs + own) / 2 - chance
     return float((both - chance) / room) if room > 0 else 1.0

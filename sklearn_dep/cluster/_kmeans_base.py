@@ -105,12 +105,14 @@ class BaseDependenceKMeans(
         self.signed_ = by_correlation or is_signed(self.signed, table, weights)
         samples = Samples(table, weights, measure, self.signed_, scheduler, self.n_clusters)
         _warn_if_mostly_zeros(samples, measure)
-        generator, best = make_generator(self.random_state), None
+        generator = make_generator(self.random_state)
+        best = None
         with scheduler.progress(self._n_starts(), "starts") as progress:
             for _ in range(self._n_starts()):
                 state, n_iter = self._run(samples, given, generator)
                 if state.beats(best):
-                    best, self.n_iter_ = state, n_iter
+                    best = state
+                    self.n_iter_ = n_iter
                 progress.update()
         assert best is not None
         if best.n_empty:
@@ -194,14 +196,14 @@ class BaseDependenceKMeans(
                 f"Too few rows: n_samples={n_weighted} must be at least "
                 f"n_clusters={self.n_clusters}."
             )
-        if table.n_samples == 2:  # which scikit-learn requires every clusterer to take
+        if table.n_rows == 2:  # which scikit-learn requires every clusterer to take
             warn(
                 "Too few features: dependence between rows of 2 features cannot be "
                 "measured, so every distance is 1 and there is one cluster. Use KMeans."
             )
         else:
             check_enough_features(table, measure.min_samples)
-        warn_if_slow(measure, table.n_samples, len(table) * self.n_clusters * self._n_starts())
+        warn_if_slow(measure, table.n_rows, len(table) * self.n_clusters * self._n_starts())
         return measure
 
     def _n_starts(self) -> int:
@@ -213,10 +215,10 @@ class BaseDependenceKMeans(
 
     def _given_centers(self, table: Table) -> Array:
         centers = read_samples(self.init, name="init", nan_policy=None, finite=True).dense()
-        if centers.shape != (self.n_clusters, table.n_samples):
+        if centers.shape != (self.n_clusters, table.n_rows):
             raise ValueError(
                 f"init must have the shape (n_clusters, n_features) = "
-                f"{(self.n_clusters, table.n_samples)}; got {centers.shape}."
+                f"{(self.n_clusters, table.n_rows)}; got {centers.shape}."
             )
         return rankdata(centers, axis=1) if self.center == "rank" else centers
 

@@ -37,12 +37,15 @@ def run_lloyd(
     assignment that it has seen before, or when it has long found nothing better.
     `keep_start` lets the start itself win.
     """
-    best = state = _assign(samples, centers, center)
-    seen, found_at = {state.labels[samples.order].tobytes()}, 0
+    state = _assign(samples, centers, center)
+    best = state
+    seen = {state.labels[samples.order].tobytes()}
+    found_at = 0
     for n_iter in range(1, max_iter + 1):
         state = _assign(samples, samples.centers(center, state.labels, len(centers)), center, state)
         if not _with_head_start(best, samples).beats(state) or (n_iter == 1 and not keep_start):
-            best, found_at = state, n_iter
+            best = state
+            found_at = n_iter
         assignment = state.labels[samples.order].tobytes()
         if assignment in seen or n_iter - found_at >= _PATIENCE:
             break
@@ -60,7 +63,8 @@ def _with_head_start(best: State, samples: Samples) -> State:
 
 def _assign(samples: Samples, centers: Array, center: str, previous: State | None = None) -> State:
     """Assign the samples, moving each empty cluster's centre to a distant sample."""
-    profiles, rows = samples.profiles(center), samples.distinct[0]
+    profiles = samples.profiles(center)
+    rows = samples.distinct[0]
     centers = centers.astype(np.result_type(centers, profiles))
     if previous is not None and samples.can_prune and not samples.knows(centers):
         distances = samples.nearest_distances(centers, previous.nearest)
@@ -77,7 +81,8 @@ def _assign(samples: Samples, centers: Array, center: str, previous: State | Non
         untried[farthest] = False
         centers[empty[0]] = profiles[rows[farthest]]
         distances[:, empty[0]] = samples.distances(centers[empty[:1]])[:, 0]
-    nearest, n_empty = distances.min(axis=1), len(_empty_clusters(distances[rows]))
+    nearest = distances.min(axis=1)
+    n_empty = len(_empty_clusters(distances[rows]))
     return State(
         centers, distances.argmin(axis=1), math.fsum(nearest * samples.weights), n_empty, nearest
     )

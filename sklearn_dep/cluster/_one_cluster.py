@@ -8,7 +8,10 @@ from ._views import principal_axes, unit_rows
 
 _N_ROTATIONS = 99  # for p-values down to 0.01
 # Any clusters show in the first components and at a small k, so the test can stay cheap.
-_MAX_COMPONENTS, _ROWS_PER_COMPONENT, _MAX_K, _RUNS = 10, 4, 6, 3
+_MAX_COMPONENTS = 10
+_ROWS_PER_COMPONENT = 4
+_MAX_K = 6
+_RUNS = 3
 _ROUNDS_OF_WEIGHTS = 4  # after these, the weights hardly move
 # Of a typical sample's squares. It keeps the noise of a copy, or of one sample among more
 # samples than genes, from being 0.
@@ -20,7 +23,8 @@ def one_cluster_pvalue(values: Array, is_expression: bool, equal_noise: bool, se
 
     The statistic is the lowest z-score, over k, of the log share of squares left.
     """
-    n, generator = len(values), np.random.default_rng(seed)
+    n = len(values)
+    generator = np.random.default_rng(seed)
     weights = np.ones(n)
     if is_expression:  # scaling the samples, as the views do, would make one cloud look clustered
         values = values - values.mean(axis=1, keepdims=True)
@@ -63,7 +67,8 @@ def _inverse_noise(values: Array) -> Array:
 def _unexplained(centred: Array, weights: Array) -> Array:
     """Return the length of each row's residual in a ridge regression on the other rows."""
     singular, axes = principal_axes(centred, min(centred.shape))
-    squares, shares = singular**2, axes**2
+    squares = singular**2
+    shares = axes**2
     ridge = _RIDGE * squares.sum() / len(centred)
     # Centring takes one direction from the rows, which is theirs neither to fit nor to miss.
     room = 1 - weights**2 / (weights @ weights)

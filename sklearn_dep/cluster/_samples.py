@@ -26,7 +26,8 @@ class Samples:
         scheduler: Scheduler,
         n_centers: int,
     ) -> None:
-        self.table, self.weights = table, weights
+        self.table = table
+        self.weights = weights
         self.signed = signed
         self._engine = Engine(with_sign(measure, signed), scheduler, table.has_gaps)
         self._blocks = self._engine.split(table, n_centers)
@@ -53,7 +54,8 @@ class Samples:
 
         Centres that fall well short of a sample's `expected` distance are cut short.
         """
-        table, floors = read_samples(centers, nan_policy="omit"), _CAUTION * (1 - expected)
+        table = read_samples(centers, nan_policy="omit")
+        floors = _CAUTION * (1 - expected)
         scores = self._engine.matrix(
             self._blocks, table, to_beat=lambda rows, _: floors[rows, None]
         )
@@ -94,7 +96,7 @@ class Samples:
         """Ranks within each sample, spread over the full range where it has gaps."""
         if not self.table.has_gaps:
             return self.table.rank().average_ranks()
-        n = self.table.n_samples
+        n = self.table.n_rows
         stretch = (n + 1) / (n + 1 - self.table.n_missing)
         return rankdata(self.values, axis=1, nan_policy="omit") * stretch[:, None]
 

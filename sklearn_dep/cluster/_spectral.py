@@ -132,8 +132,10 @@ class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
         counts = self._counts_to_try(points) if given is None else [given]
         means, covariances, weights = self._fit_gaussians(points, counts, seed)
         used = np.unique(_most_likely(points, means, covariances, weights))
-        self.cluster_centers_, self.covariances_ = means[used], covariances[used]
-        self.weights_, self.n_clusters_ = weights[used], len(used)
+        self.cluster_centers_ = means[used]
+        self.covariances_ = covariances[used]
+        self.weights_ = weights[used]
+        self.n_clusters_ = len(used)
         if given is not None and len(used) < given:
             warnings.warn(
                 f"Only {len(used)} of n_clusters={given} clusters have members: the kept "

@@ -18,7 +18,7 @@ _MAX_DIMENSIONS = 128  # far more components than clusters, and few enough for q
 
 def rank_kmeans(samples: Samples, center: str, k: int, generator: np.random.Generator) -> Array:
     """Take the clusters of Euclidean k-means on normal scores of the ranks."""
-    quantiles = samples.ranks[samples.distinct[0]] / (samples.table.n_samples + 1)
+    quantiles = samples.ranks[samples.distinct[0]] / (samples.table.n_rows + 1)
     # Hartigan's moves do better, but unsigned fits keep the labels that they have always had.
     return _from_kmeans(
         samples, np.nan_to_num(ndtri(quantiles)), center, k, generator, samples.signed
@@ -73,7 +73,8 @@ def plus_plus(samples: Samples, center: str, k: int, generator: np.random.Genera
     """
     rows, weights = samples.distinct
     profiles = samples.profiles(center)
-    chosen, nearest = [], np.ones(len(rows))
+    chosen = []
+    nearest = np.ones(len(rows))
     for _ in range(k):
         odds = weights * nearest if nearest.any() else weights
         trials = generator.choice(len(rows), 2 + int(math.log(k)), p=odds / odds.sum())

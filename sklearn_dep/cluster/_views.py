@@ -64,7 +64,8 @@ def warn_if_unlogged(values: Array) -> None:
 
 def leading_eigenpairs(matrix: Array, count: int) -> tuple[Array, Array]:
     """Return a symmetric matrix's largest eigenvalues, in decreasing order, and vectors."""
-    n, count = len(matrix), min(count, len(matrix))
+    n = len(matrix)
+    count = min(count, len(matrix))
     values, vectors = linalg.eigh(matrix, subset_by_index=[n - count, n - 1])
     if len(values) < count:  # LAPACK's subsets can fail on repeated eigenvalues
         values, vectors = linalg.eigh(matrix)
@@ -77,7 +78,8 @@ def principal_axes(centred: Array, count: int) -> tuple[Array, Array]:
     gram = centred.T @ centred if is_tall else centred @ centred.T
     values, vectors = leading_eigenpairs(gram, count)
     kept = max(np.count_nonzero(values > 1e-10 * values[0]), 1)
-    singular, vectors = np.sqrt(values[:kept].clip(1e-300)), vectors[:, :kept]
+    singular = np.sqrt(values[:kept].clip(1e-300))
+    vectors = vectors[:, :kept]
     return singular, centred @ vectors / singular if is_tall else vectors
 
 

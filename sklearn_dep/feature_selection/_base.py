@@ -81,7 +81,8 @@ class ColumnSelector(SelectorMixin, MeasureHolder):
         """
         if sparse.issparse(X):
             return super().inverse_transform(X)
-        support, values = self.get_support(), as_array(X, "X")
+        support = self.get_support()
+        values = as_array(X, "X")
         if values.ndim != 2 or values.shape[1] != support.sum():
             raise ValueError(
                 f"X has a different shape than during fitting: {support.sum()} columns were "
@@ -147,7 +148,8 @@ class DependenceSelector(ColumnSelector):
         self._note_features(X, table)
         basis = make_basis(read_covariates(covariates, target.is_known))
         warn_if_misaligned(X=X, y=y, covariates=covariates)
-        self.target_type_, self.coverage_ = target.kind, table.coverage
+        self.target_type_ = target.kind
+        self.coverage_ = table.coverage
         return Problem.of(table, target, basis)
 
     def _how_many(self, n_features: int, words: tuple[str, ...] = ("all",)) -> int:

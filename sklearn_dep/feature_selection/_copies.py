@@ -15,7 +15,8 @@ _ROUNDING = 1e-9  # of the correlation between a column and a multiple of it
 
 def fingerprints(columns: Columns) -> list[bytes]:
     """Return bytes for each column that only its copies share."""
-    codes, present = columns.codes, columns.codes != MISSING
+    codes = columns.codes
+    present = columns.codes != MISSING
     highest = columns.n_levels.astype(codes.dtype)[:, None] - 1
     reverse = np.where(present, highest - codes, codes)
     found = []

@@ -98,7 +98,8 @@ class RedundancyFilter(ColumnSelector):
             The fitted filter.
         """
         check_real("threshold", self.threshold, 0, strict=True)
-        table, measure = self._read_columns(X), get_measure(self.measure)
+        table = self._read_columns(X)
+        measure = get_measure(self.measure)
         check_scorable(measure, table, n_pairs=len(table) * (len(table) - 1) // 2)
         self._note_features(X, table)
         engine = Engine(either_way(measure), Scheduler(self.n_jobs, self.verbose), table.has_gaps)
@@ -106,7 +107,8 @@ class RedundancyFilter(ColumnSelector):
         waiting = np.argsort(table.n_missing, kind="stable")
         with engine.scheduler.progress(len(table), "columns") as progress:
             while len(waiting):
-                n_before, kept = len(waiting), self._thin(engine, table, waiting[:_ROUND])
+                n_before = len(waiting)
+                kept = self._thin(engine, table, waiting[:_ROUND])
                 waiting = self._drop_copies(engine, table, kept, waiting[_ROUND:])
                 progress.update(n_before - len(waiting))
         self._keep(np.unique(self.kept_for_))
@@ -118,12 +120,13 @@ class RedundancyFilter(ColumnSelector):
         """Shuffle some of the columns, and see whether they still repeat a kept one."""
         some = np.linspace(0, len(table) - 1, min(len(table), _N_DECOYS)).astype(np.intp)
         decoys = shuffled_apart(table.take(some), np.random.default_rng(FIXED_SEED))
-        kept, is_dropped = np.flatnonzero(self.support_), np.zeros(len(decoys), dtype=bool)
-        for batch in column_batches(len(kept), max(table.n_samples, _N_DECOYS)):
+        kept = np.flatnonzero(self.support_)
+        is_dropped = np.zeros(len(decoys), dtype=bool)
+        for batch in column_batches(len(kept), max(table.n_rows, _N_DECOYS)):
             is_dropped |= self._repeats(engine, table.take(kept[batch]), decoys).any(axis=0)
         if is_dropped.any():
             warn(
-                f"Chance alone reaches threshold={self.threshold} in these {table.n_samples} "
+                f"Chance alone reaches threshold={self.threshold} in these {table.n_rows} "
                 f"rows: {is_dropped.sum()} of {len(decoys)} shuffled columns would be dropped "
                 f"too, so some of the {len(table) - len(kept):,} dropped columns may repeat "
                 "nothing. Raise the threshold, drop near-empty columns first, or use a finer "
@@ -142,7 +145,7 @@ class RedundancyFilter(ColumnSelector):
 
     def _drop_copies(self, engine: Engine, table: Table, kept: Array, columns: Array) -> Array:
         """Return the columns that repeat none of `kept`."""
-        for batch in column_batches(len(columns), max(table.n_samples, _ROUND)):
+        for batch in column_batches(len(columns), max(table.n_rows, _ROUND)):
             repeats = self._repeats(engine, table.take(kept), table.take(columns[batch]))
             is_copy = repeats.any(axis=0)
             self.kept_for_[columns[batch][is_copy]] = kept[repeats.argmax(axis=0)[is_copy]]
@@ -159,6 +162,6 @@ class RedundancyFilter(ColumnSelector):
             one, other = (
                 1.0 - np.isnan(t.dense()) for t in (left, left if right is None else right)
             )
-            needed = np.maximum(other.sum(axis=1) / 2, min(_MIN_SHARED_ROWS, left.n_samples))
+            needed = np.maximum(other.sum(axis=1) / 2, min(_MIN_SHARED_ROWS, left.n_rows))
             repeats &= one @ other.T >= needed
         return repeats

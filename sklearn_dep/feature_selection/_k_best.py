@@ -123,7 +123,9 @@ class SelectKDependent(RankingSelector):
         problem = self._read(X, y, covariates)
         k = self._how_many(len(problem.X))
         engine = Engine(self.measure, Scheduler(self.n_jobs, self.verbose), problem.X.has_gaps)
-        scores, pvalues, rankings = [], [], []
+        scores = []
+        pvalues = []
+        rankings = []
         for output in problem.outputs():
             of_output = score_against_target(
                 [engine], output, self.n_permutations, self.random_state
@@ -131,14 +133,16 @@ class SelectKDependent(RankingSelector):
             scores.append(of_output[0])
             pvalues.append(of_output[1])
             rankings.append(rank_columns(engine, output.X, output.y, scores[-1], k, self.ranking))
-        self.scores_, self.pvalues_ = np.max(scores, axis=0), None
+        self.scores_ = np.max(scores, axis=0)
+        self.pvalues_ = None
         if self.n_permutations:
             self.pvalues_ = np.minimum(len(pvalues) * np.array(pvalues).min(axis=0), 1)
             warn_if_too_few_permutations(self.n_permutations, self.pvalues_)
             if covariates is None:
                 warn_if_depth_misleads(problem.X, problem.target)
         ranked = rankings[0] if len(rankings) == 1 else _in_turns(rankings, k)
-        self.selected_, self.merit_ = ranked.columns[:k], ranked.merits[:k]
+        self.selected_ = ranked.columns[:k]
+        self.merit_ = ranked.merits[:k]
         self._warn_of_constants(ranked.are_constant[:k].sum())
         if not ranked.are_constant[k - 1]:
             warn_if_tie_is_cut(ranked.tie_groups, k, "columns", self.ranking)

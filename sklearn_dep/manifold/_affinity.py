@@ -62,7 +62,8 @@ class Affinity(NamedTuple):
 
     def _distances(self, samples: Array | None) -> tuple[Array, Array | None]:
         centre = self.rows.mean(axis=0)  # distances by dot products lose digits far from 0
-        rows, queries = self.rows - centre, None if samples is None else samples - centre
+        rows = self.rows - centre
+        queries = None if samples is None else samples - centre
         if self.n_neighbors is not None:
             count = min(max(self.n_neighbors, _SCALE_NEIGHBOUR), len(rows) - 1)
             search = NearestNeighbors(n_neighbors=count, n_jobs=self.scheduler.n_jobs)
@@ -74,13 +75,15 @@ class Affinity(NamedTuple):
         return distances, None
 
     def _by_measure(self, measure: Measure, samples: Array | None) -> Any:
-        engine, rows = Engine(measure, self.scheduler), read_samples(self.rows)
+        engine = Engine(measure, self.scheduler)
+        rows = read_samples(self.rows)
         if samples is None and self.n_neighbors is None:
             weights = 1 - to_distances(engine.matrix(rows, bar=True))
             np.fill_diagonal(weights, 0)
             return weights
         queries = rows if samples is None else read_samples(samples)
-        blocks, parts = engine.split(rows, len(queries)), []
+        blocks = engine.split(rows, len(queries))
+        parts = []
         for batch in gen_batches(len(queries), max(_BATCH_SCORES // len(rows), 1)):
             weights = 1 - to_distances(engine.matrix(queries.take(batch), blocks))
             if samples is None:

@@ -80,7 +80,8 @@ class BaseSpectral(MeasureHolder):
             return self._keep(extend(affinities, self.eigenvalues_, self.node_vectors_))
         samples = self._read_rows(X, reset=False)
         nearest, closeness = nearest_rows(samples, self.nodes_)
-        vectors, new = self.node_vectors_[nearest], np.flatnonzero(closeness < 1)
+        vectors = self.node_vectors_[nearest]
+        new = np.flatnonzero(closeness < 1)
         vectors[new] = self._extend(samples[new])
         # A row is not its own neighbour in the graph, but is that of a sample beside it. So
         # the extension misses the row's place, by an error that is made good near it.
@@ -90,7 +91,8 @@ class BaseSpectral(MeasureHolder):
         return self._keep(vectors)
 
     def _extend(self, samples: Array) -> Array:
-        vectors, affinity = np.empty((len(samples), len(self.eigenvalues_))), self._affinity()
+        vectors = np.empty((len(samples), len(self.eigenvalues_)))
+        affinity = self._affinity()
         for batch in batches(len(samples), _BATCH_ROWS):
             weights = affinity.of_new(samples[batch], self.node_scales_)
             weights = weights @ sparse.diags_array(self.node_counts_.astype(float))
@@ -148,7 +150,8 @@ class BaseSpectral(MeasureHolder):
         return Affinity(self._kind(), self.nodes_, gamma, n_neighbors, scheduler)
 
     def _read_rows(self, X: Data, reset: bool) -> Array:
-        table, kind = read_estimator_samples(self, X, None, reset), self._kind()
+        table = read_estimator_samples(self, X, None, reset)
+        kind = self._kind()
         if isinstance(kind, Measure):
             check_enough_features(table, kind.min_samples)
             if kind.rank_based:  # rows that the measure cannot tell apart become equal
@@ -163,5 +166,6 @@ class BaseSpectral(MeasureHolder):
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
-        tags.input_tags.pairwise = tags.input_tags.positive_only = self.affinity == "precomputed"
+        tags.input_tags.pairwise = self.affinity == "precomputed"
+        tags.input_tags.positive_only = tags.input_tags.pairwise
         return tags

@@ -8,13 +8,16 @@ from ._relevance import standardise
 
 _CLEAR_DROP = 0.2  # between eigenvalues; a single cloud's fall by smaller steps
 # A cluster keeps 95% of a walk's steps, and its vector jumps by a tenth of its range.
-_HARDLY_LEAVES, _JUMP = 0.95, 0.1
+_HARDLY_LEAVES = 0.95
+_JUMP = 0.1
 _VALLEY_DEPTH = 0.1  # of the lower peak; sampling noise makes only shallower dips
 # In deviations: wide enough to smooth noise, and on a grid much finer than that.
-_BANDWIDTH, _GRID_STEP = 0.15, 0.01
+_BANDWIDTH = 0.15
+_GRID_STEP = 0.01
 _IGNORED_TAIL = 0.03  # so that a few outliers are no second peak
 # Leaks under this are noise in a graph of 300 samples, and less so in a larger one.
-_LEAST_LEAK, _ROWS_OF_LEAST_LEAK = 1e-4, 300
+_LEAST_LEAK = 1e-4
+_ROWS_OF_LEAST_LEAK = 300
 
 
 def select_vectors(rule: str, values: Array, vectors: Array, relevance: Array) -> tuple[Array, str]:
@@ -45,7 +48,8 @@ def has_valley(vector: Array) -> bool:
     values = standardise(vector)[inside]
     counts = np.bincount(((values - values.min()) / _GRID_STEP).astype(int))
     density = gaussian_filter1d(counts.astype(float), _BANDWIDTH / _GRID_STEP, mode="constant")
-    left, right = np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1]
+    left = np.maximum.accumulate(density)
+    right = np.maximum.accumulate(density[::-1])[::-1]
     return bool((density < _VALLEY_DEPTH * np.minimum(left, right)).any())
 
 

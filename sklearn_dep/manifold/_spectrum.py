@@ -98,9 +98,11 @@ def _leading(matrix: Any, known: Any, count: int) -> tuple[Array, Array]:
         more_values, more = _by_lanczos(matrix, found, min(count, 2))
         if more_values.max() <= values.min() + 1e-9:
             break
-        values, vectors = np.append(values, more_values), np.hstack([vectors, more])
+        values = np.append(values, more_values)
+        vectors = np.hstack([vectors, more])
         best = np.argsort(-values)[:count]
-        values, vectors = values[best], vectors[:, best]
+        values = values[best]
+        vectors = vectors[:, best]
     return values, vectors
 
 

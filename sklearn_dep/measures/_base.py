@@ -12,7 +12,8 @@ from .._typing import Array, Data
 from .._validation import read_pair
 
 # Sums of a million terms, taken in another order, differ by less than this.
-_RELATIVE_ERROR, _ABSOLUTE_ERROR = 1e-11, 1e-14
+_RELATIVE_ERROR = 1e-11
+_ABSOLUTE_ERROR = 1e-14
 
 
 class Measure(BaseEstimator, ABC):

@@ -86,7 +86,8 @@ class CCC(Measure):
 
     def score_matched(self, left: Columns, right: Columns) -> Array:
         """Score each variable against the one in the same position."""
-        one, other = self.prepare(left), self.prepare(right)
+        one = self.prepare(left)
+        other = self.prepare(right)
         if ccc.fits_lanes(one, other):
             return ccc.matched_best_ari(one, other)
         return super().score_matched(left, right)
@@ -125,7 +126,8 @@ class CCC(Measure):
 
     def grid_labels(self, x: Columns, y: Columns) -> tuple[Array, Array]:
         """Return each sample's bin on both axes of the winning grid."""
-        left, right = self.prepare(x), self.prepare(y)
+        left = self.prepare(x)
+        right = self.prepare(y)
         p, q = max(
             np.ndindex(len(left.pairs), len(right.pairs)),
             key=lambda pq: ccc.partition_ari(left, pq[0], right, pq[1]).item(),

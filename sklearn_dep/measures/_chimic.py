@@ -58,7 +58,8 @@ class _GreedySearch(GridSearch):
         return mic.chimic.best_scores(classes, cut, self._aims(classes), self._limits(classes))
 
     def _best_way(self, source: Sorted, cut: Sorted) -> tuple[float, Array, Array]:
-        limits, aims = self._limits(source), self._aims(source)
+        limits = self._limits(source)
+        aims = self._aims(source)
         scores = [mic.chimic.best_scores(source, cut, aim, limits).item() for aim in aims[:, None]]
         return max(scores), *mic.chimic.best_labels(source, cut, aims[np.argmax(scores)], limits)
 

@@ -29,7 +29,8 @@ class ConditionalGain(Measure):
         return self.copula.prepare(columns)
 
     def score_block(self, left: tuple[Any, Any], right: tuple[Any, Any]) -> Array:
-        (estimator, candidates), (_, picked) = left, right
+        (estimator, candidates) = left
+        (_, picked) = right
         y = estimator.prepare(self.target)
 
         def normalised(nats: Array, n_variables: int) -> Array:

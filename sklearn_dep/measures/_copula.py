@@ -154,7 +154,7 @@ class Histogram(NamedTuple):
     n: int
     bins: int
 
-    def prepare(self, columns: Columns) -> counting.Binned:
+    def prepare(self, columns: Columns) -> counting.BinLabels:
         """Bin the variables."""
         return counting.binned(*self.label(columns))
 
@@ -175,11 +175,13 @@ class Histogram(NamedTuple):
         found = matched.informations(self.label(a), self.label(b), self.label(c))
         return [entropy_table(self.n).to_nats(each) for each in found]
 
-    def pairs(self, left: counting.Binned, right: counting.Binned) -> Array:
+    def pairs(self, left: counting.BinLabels, right: counting.BinLabels) -> Array:
         """Return the mutual information of all pairs."""
         return entropy_table(self.n).to_nats(counting.mutual_information(left, right))
 
-    def triples(self, many: counting.Binned, b: counting.Binned, c: counting.Binned) -> Array:
+    def triples(
+        self, many: counting.BinLabels, b: counting.BinLabels, c: counting.BinLabels
+    ) -> Array:
         """Return the total correlation of each of many variables with two single ones."""
         joint, n_cells = dense_ranks(b.labels.astype(np.int64) * c.n_bins + c.labels)
         both = counting.binned(joint, int(n_cells[0]))

@@ -77,7 +77,8 @@ class DistanceCorrelation(Measure):
 
     def _correlate(self, x: distance.Distanced, y: distance.Distanced) -> Array:
         matched = x.ranked.matched
-        n, times = x.totals.shape[1], np.multiply if matched else np.outer
+        n = x.totals.shape[1]
+        times = np.multiply if matched else np.outer
         rows = np.einsum("ij,ij->i", x.totals, y.totals) if matched else x.totals @ y.totals.T
         wholes = times(x.totals.sum(axis=1), y.totals.sum(axis=1))
         covariance = self._centre(distance.cross_sums(x, y), rows, wholes, n)

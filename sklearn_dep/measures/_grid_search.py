@@ -87,7 +87,8 @@ class GridSearch(Measure):
 
     def _batches_of_aims(self, source: Sorted, cut: Sorted) -> list[Array]:
         """Divide the aims among kernel calls."""
-        aims, n = self._aims(source), cut.codes.shape[1]
+        aims = self._aims(source)
+        n = cut.codes.shape[1]
         seconds = self.seconds_per_pair(n) * math.prod(source.shape_against(cut))
         if seconds >= _CALL_SECONDS:
             return list(aims[:, None])
@@ -118,7 +119,8 @@ class GridSearch(Measure):
 
     def grid_labels(self, x: Columns, y: Columns) -> tuple[Array, Array] | None:
         """Return each sample's bin on both axes of the winning grid."""
-        left, right = self.prepare(x), self.prepare(y)
+        left = self.prepare(x)
+        right = self.prepare(y)
         if left.nominal and right.nominal:
             return left.codes[0], right.codes[0]
         grids = [] if right.nominal else [self._best_way(left, right)]

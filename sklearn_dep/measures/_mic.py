@@ -12,11 +12,12 @@ from ._grid_search import GridSearch, normalised_information
 
 _MAX_ROWS_OF_ONE_CALL = 2000  # longer variables need several, for Ctrl-C to act
 # Outside these limits a screen costs more than it saves. They change no result.
-_MAX_SCREENED_CELLS, _MIN_SCREENED_PAIRS = 32, 8
+_MAX_SCREENED_CELLS = 32
+_MIN_SCREENED_PAIRS = 8
 _LEAST_USEFUL_FLOOR = 0.4
 
 
-class _CharacteristicMatrix(GridSearch):
+class _MatrixSummary(GridSearch):
     """A summary of the best score for each shape of grid."""
 
     estimator: str
@@ -47,7 +48,8 @@ class _CharacteristicMatrix(GridSearch):
 
     def _one_way_cells(self, source: Sorted, cut: Sorted) -> dict[tuple[int, int], Array]:
         """Score each (rows, columns) of all pairs, with `source` as the rows."""
-        cells, n = {}, cut.codes.shape[1]
+        cells = {}
+        n = cut.codes.shape[1]
         for aims in self._batches_of_aims(source, cut):
             plan = self._plan(aims, n)
             shapes = [(k, i) for k, most, _ in plan.tolist() for i in range(2, most + 1)]
@@ -87,7 +89,7 @@ class _CharacteristicMatrix(GridSearch):
         return cells[k, columns].item(), *mic.best_labels(source, cut, line)
 
 
-class MIC(_CharacteristicMatrix):
+class MIC(_MatrixSummary):
     """Maximal information coefficient (Reshef et al. 2011).
 
     The largest normalised mutual information over grids of at most B cells. It is
@@ -235,7 +237,7 @@ def _whole_plan(n: int, alpha: float, c: float, estimator: str) -> Array:
     return measure._plan(np.arange(2, measure._max_rows(n) + 1), n)
 
 
-class TIC(_CharacteristicMatrix):
+class TIC(_MatrixSummary):
     """Total information coefficient, normalised.
 
     The mean of the scores of which `MIC` is the largest. It suits testing for
@@ -279,7 +281,7 @@ class TIC(_CharacteristicMatrix):
         return self._class_cells(classes, cut).mean(axis=-1)
 
 
-class OneWaySummary(_CharacteristicMatrix):
+class OneWaySummary(_MatrixSummary):
     """minepy's MICe ("max") or TICe ("mean"): square grids equipartition the first variable."""
 
     estimator = "e"

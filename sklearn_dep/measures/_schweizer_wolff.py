@@ -90,6 +90,7 @@ def spearman(left: Array, right: Array) -> Array:
 
 def matched_spearman(left: Columns, right: Columns) -> Array:
     """Correlate the ranks of each variable with those of its match; a constant gives 0."""
-    x, y = centred_ranks(left), centred_ranks(right)
+    x = centred_ranks(left)
+    y = centred_ranks(right)
     xy, xx, yy = (np.einsum("ij,ij->i", *two) for two in [(x, y), (x, x), (y, y)])
     return np.clip(xy / np.sqrt(xx * yy).clip(1), -1, 1)

@@ -59,7 +59,8 @@ def _of_ccc(measure: CCC, n: int) -> TableScore:
 
 
 def _of_histogram(measure: CopulaEntropy, n: int) -> TableScore:
-    estimator, table = Histogram(n, measure.n_bins(n, 2)), entropy_table(n)
+    estimator = Histogram(n, measure.n_bins(n, 2))
+    table = entropy_table(n)
     bin_of_rank, n_bins = _bin_of_rank(*estimator)
 
     def of_sums(cells: Array, bins: Array, classes: Array) -> Array:

@@ -37,11 +37,11 @@ class ChatterjeeXi(Measure):
         """Raise a ValueError for a bad parameter."""
         check_flag("symmetric", self.symmetric)
 
-    def prepare(self, columns: Columns) -> xi.Ranked:
+    def prepare(self, columns: Columns) -> xi.XiRanks:
         """Sort and rank each variable."""
         return xi.with_ranks(columns.sorted())
 
-    def score_block(self, left: xi.Ranked, right: xi.Ranked) -> Array:
+    def score_block(self, left: xi.XiRanks, right: xi.XiRanks) -> Array:
         """Score all pairs of two prepared blocks."""
         scores = xi.coefficients(left, right)
         if self.symmetric:

@@ -91,7 +91,8 @@ def _edges(table: Table, j: int, labels: Array) -> Array | None:
     order = np.argsort(table.keys[:, j])
     values = table.originals.get(j, table.keys[:, j])[order]
     firsts = np.flatnonzero(np.diff(labels[order])) + 1
-    below, inner = values[firsts - 1], values[firsts]
+    below = values[firsts - 1]
+    inner = values[firsts]
     if values.dtype.kind == "f":
         # Where no number lies between, the upper value is the edge: bins are [a, b).
         with np.errstate(invalid="ignore"):

@@ -110,11 +110,12 @@ def differential_test(
     for name, flag in [("normalize_depth", normalize_depth), ("shape", shape)]:
         check_flag(name, flag)
     check_flag("equal_var", equal_var)
-    scheduler, seed = Scheduler(n_jobs, verbose), int(make_generator(random_state).integers(2**63))
+    scheduler = Scheduler(n_jobs, verbose)
+    seed = int(make_generator(random_state).integers(2**63))
     table = read_numbers(X, nan_policy=nan_policy)
-    if table.n_samples < MIN_ROWS:
+    if table.n_rows < MIN_ROWS:
         raise ValueError(
-            f"There are no replicates in {table.n_samples} sample(s), so nothing shows how much "
+            f"There are no replicates in {table.n_rows} sample(s), so nothing shows how much "
             "a gene varies by chance. At least one class needs two samples."
         )
     kind = "classes" if compare is not None and target == "auto" else target
@@ -123,7 +124,7 @@ def differential_test(
     normalisation = Normalisation.of(table.keys, scale)
     values = normalisation.cleaned(table.keys)
 
-    samples = _Samples.read(known, compare, subjects)
+    samples = _UsedRows.read(known, compare, subjects)
     if normalisation.scale != "log":
         samples = samples.without_empty(values, row_names_of(X))
     if not samples.is_used.all():
@@ -140,7 +141,7 @@ def differential_test(
     return make_result(table, known.classes, study, tests)
 
 
-class _Samples(NamedTuple):
+class _UsedRows(NamedTuple):
     """The rows whose target is known, and which of them the test uses."""
 
     target: Target
@@ -150,7 +151,7 @@ class _Samples(NamedTuple):
     is_used: Array
 
     @classmethod
-    def read(cls, target: Target, compare: Sequence[Any] | None, subjects: Data) -> "_Samples":
+    def read(cls, target: Target, compare: Sequence[Any] | None, subjects: Data) -> "_UsedRows":
         subjects = read_labels("subjects", subjects, target.is_known)
         compared = target.codes_to_compare(compare)
         y = target.codes if target.has_classes else target.numbers()
@@ -175,7 +176,7 @@ class _Samples(NamedTuple):
         """The codes of the used rows' subjects."""
         return None if self.subjects is None else self.subjects[self.is_used]
 
-    def without_empty(self, values: Any, names: Sequence[Any] | None) -> "_Samples":
+    def without_empty(self, values: Any, names: Sequence[Any] | None) -> "_UsedRows":
         """Leave out the samples in which nothing was measured."""
         is_empty = are_empty(values)
         if not is_empty.any():

@@ -164,7 +164,8 @@ def _higher_in(tests: GeneTests, compared: Array, classes: Array) -> Array:
 
 
 def _notes(study: Study, tests: GeneTests) -> list[str]:
-    design, notes = study.design, []
+    design = study.design
+    notes = []
     has_shape = not np.isnan(tests.shape_pvalues).all()
     if design.members is not None and design.n_units < design.members.shape[1]:
         how = "summed" if study.scale == "counts" else "averaged"

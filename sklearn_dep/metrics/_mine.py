@@ -58,7 +58,8 @@ class CharacteristicMatrix:
     def __init__(
         self, measure: MIC, x: Data, y: Data, nan_policy: str, one_way_diagonal: bool = False
     ) -> None:
-        self._measure, self._one_way_diagonal = measure, one_way_diagonal
+        self._measure = measure
+        self._one_way_diagonal = one_way_diagonal
         self._pair = read_pair(measure, x, y, nan_policy)
 
     @functools.cached_property

@@ -182,7 +182,8 @@ def rank_features(
             "beyond_trend=True needs a target with an order, and more than two classes have "
             "none. Pass per_class=True, or target='continuous' if they are grades."
         )
-    parts, problems = [], Problem.for_each_class(table, known, basis)
+    parts = []
+    problems = Problem.for_each_class(table, known, basis)
     for problem in problems if per_class else [Problem.of(table, known, basis)]:
         scores, pvalues = score_against_target(
             engines, problem, n_permutations, random_state, stratum_codes
@@ -190,9 +191,11 @@ def rank_features(
         parts.append(_in_order(engines, problem, scores, pvalues, ranking, beyond_trend))
     entries = _Entries(*map(np.concatenate, zip(*parts, strict=True)))
 
-    pvalue = qvalue = None
+    pvalue = None
+    qvalue = None
     if n_permutations:
-        pvalue, qvalue = entries.pvalue, false_discovery_control(entries.pvalue)
+        pvalue = entries.pvalue
+        qvalue = false_discovery_control(entries.pvalue)
         warn_if_too_few_permutations(n_permutations, pvalue, qvalue)
     return FeatureRanking(
         feature=names_at(table, entries.position),
@@ -239,18 +242,22 @@ def _in_order(
     ranking: str,
     beyond_trend: bool,
 ) -> _Entries:
-    X, y = problem.X, problem.y
+    X = problem.X
+    y = problem.y
     if pvalues is None:
         pvalues = np.full(len(X), np.nan)
     ranked = rank_columns(engines[0], X, y, scores, len(X), ranking)
-    order, merits = ranked.columns, ranked.merits
+    order = ranked.columns
+    merits = ranked.merits
     if beyond_trend:
         merits = merits - squared_trends(X, y)[order, 0]
         anew = np.lexsort([-merits, ranked.are_constant])
-        order, merits = order[anew], merits[anew]
+        order = order[anew]
+        merits = merits[anew]
     if len(engines) > 1:
         anew = np.argsort(pvalues[order], kind="stable")
-        order, merits = order[anew], merits[anew]
+        order = order[anew]
+        merits = merits[anew]
     direction = directions_of_target(X, y, order)
     direction[problem.as_given.nominal[order]] = np.nan
     return _Entries(order, scores[order], direction, merits, pvalues[order])

@@ -175,12 +175,14 @@ def top_pairs(
     warn_if_misaligned(X=X, Y=Y, covariates=covariates)
     if Y is None and len(left) < 2:
         raise ValueError("X has 1 column, but a pair needs at least 2.")
-    measure, gaps = get_measure(measure), left.has_gaps or right.has_gaps
+    measure = get_measure(measure)
+    gaps = left.has_gaps or right.has_gaps
     engine = Engine(either_way(measure) if Y is None else measure, Scheduler(n_jobs, verbose), gaps)
     if beyond_trend:
         warn_if_it_sees_only_trends(measure)
-    has_labels, adjustment = (left.nominal, right.nominal), None
-    basis = make_basis(read_covariates(covariates, np.ones(left.n_samples, dtype=bool)))
+    has_labels = (left.nominal, right.nominal)
+    adjustment = None
+    basis = make_basis(read_covariates(covariates, np.ones(left.n_rows, dtype=bool)))
     if basis is not None:
         adjustment = Adjustment(basis, left)
         left = adjustment.of_table(left)
@@ -190,7 +192,8 @@ def top_pairs(
         check_pairs_fit(min(k, search.n_pairs))
     check_scorable(measure, left, right, n_pairs=search.n_pairs)
     found = search.run(n_permutations, random_state)
-    i, j = found.records["i"].copy(), found.records["j"].copy()
+    i = found.records["i"].copy()
+    j = found.records["j"].copy()
     direction = directions(ListedPairs(left, i, right, j))
     direction[has_labels[0][i] | has_labels[1][j]] = np.nan
     return TopPairs(

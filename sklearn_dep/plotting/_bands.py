@@ -58,7 +58,8 @@ def _of_labels(name: str, codes: Array, labels: list[Any]) -> Band:
 
 
 def _of_numbers(name: str, values: Array) -> Band:
-    finite, scale = values[np.isfinite(values)], pyplot().get_cmap("viridis")
+    finite = values[np.isfinite(values)]
+    scale = pyplot().get_cmap("viridis")
     low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 0.0)
     colours = _with_gaps(scale(np.nan_to_num(values - low) / (high - low or 1)), values)
     return Band(

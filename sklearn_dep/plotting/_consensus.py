@@ -16,7 +16,8 @@ from ._tree import branches, leaves_in_order
 _CUTS = (2, 4, 8)
 _MAX_NAMES = 60
 # As shares of the matrix's width.
-_TREE_WIDTH, _BAND_WIDTH = 0.22, 0.045
+_TREE_WIDTH = 0.22
+_BAND_WIDTH = 0.045
 _LEAST_NAMED_SHARE = 0.025  # the numbers of smaller clusters would overprint
 _LEGEND_ROWS = 16
 
@@ -127,7 +128,8 @@ class ConsensusDisplay:
                 f"estimator must be a ConsensusClustering; got {type(estimator).__name__}."
             )
         check_is_fitted(estimator)
-        rows, k = estimator.sample_indices_, estimator.n_clusters_
+        rows = estimator.sample_indices_
+        k = estimator.n_clusters_
         if names is None:
             names = estimator.sample_names_
         if names is None:
@@ -158,7 +160,8 @@ class ConsensusDisplay:
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure, and return the display."""
         self.axes_ = two_axes(ax, size=(11, 6.8), widths=(3, 1))
-        self.ax_, self.figure_ = self.axes_[0], self.axes_[0].figure
+        self.ax_ = self.axes_[0]
+        self.figure_ = self.ax_.figure
         consensus = np.asarray(self.consensus)
         tree = tree_of(consensus) if self.linkage is None else self.linkage
         by_cluster = np.lexsort([-np.asarray(self.confidence), self.labels])
@@ -189,7 +192,8 @@ class ConsensusDisplay:
         self.ax_.set_subplotspec(cells[2])
 
     def _draw_matrix(self, ordered: Array) -> None:
-        ax, n = self.ax_, len(ordered)
+        ax = self.ax_
+        n = len(ordered)
         self.im_ = ax.imshow(ordered, cmap="Blues", vmin=0, vmax=1, aspect="auto")
         bar = ax.inset_axes((0.25, -0.13, 0.5, 0.025))
         self.figure_.colorbar(
@@ -201,8 +205,10 @@ class ConsensusDisplay:
             ax.axhline(edge, color="black", linewidth=0.5)
             ax.axvline(edge, color="black", linewidth=0.5)
         is_named = np.diff(edges) >= _LEAST_NAMED_SHARE * n
-        starts, sizes = edges[:-1][is_named], np.diff(edges)[is_named]
-        middles, numbers = starts + (sizes - 1) / 2, labels[starts] + self.first_label
+        starts = edges[:-1][is_named]
+        sizes = np.diff(edges)[is_named]
+        middles = starts + (sizes - 1) / 2
+        numbers = labels[starts] + self.first_label
         ax.set_xticks(middles, [str(number) for number in numbers])
         ax.set_xlabel("cluster")
         ax.yaxis.tick_right()
@@ -229,7 +235,8 @@ class ConsensusDisplay:
     def _draw_tree(self, tree: Array) -> None:
         from matplotlib.collections import LineCollection
 
-        ax, lines = self.tree_ax_, list(branches(tree, self.order_))
+        ax = self.tree_ax_
+        lines = list(branches(tree, self.order_))
         ax.add_collection(LineCollection(lines, colors="black", linewidths=0.7))
         ax.set(xlim=(1.02, -0.02), ylim=self.ax_.get_ylim(), xticks=[], yticks=[], frame_on=False)
 

@@ -99,7 +99,8 @@ class EigenvectorDisplay:
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure, and return the display."""
         self.axes_ = np.array(self._panels(ax))[: len(self.support)]
-        self.ax_, self.figure_ = self.axes_[0], self.axes_[0].figure
+        self.ax_ = self.axes_[0]
+        self.figure_ = self.ax_.figure
         for j, panel in enumerate(self.axes_):
             self._draw(panel, j)
         return self
@@ -114,11 +115,13 @@ class EigenvectorDisplay:
             cells = figure.add_gridspec(*shape)
         else:
             ax.set_axis_off()
-            figure, cells = ax.figure, ax.get_subplotspec().subgridspec(*shape)
+            figure = ax.figure
+            cells = ax.get_subplotspec().subgridspec(*shape)
         return [figure.add_subplot(cells[j]) for j in range(n)]
 
     def _draw(self, panel: Any, j: int) -> None:
-        values, kept = standardise(self.eigenvectors[:, j]), self.support[j]
+        values = standardise(self.eigenvectors[:, j])
+        kept = self.support[j]
         edges = np.linspace(values.min() - 0.2, values.max() + 0.2, _N_BINS + 1)
         heights, *_ = panel.hist(values, edges, density=True, color=BLUE if kept else GREY)
         relevance, weight, m2, v2, m3, v3 = self.mixtures[j]

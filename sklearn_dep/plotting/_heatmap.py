@@ -112,10 +112,8 @@ class DependenceMatrixDisplay:
         ordered = matrix[np.ix_(self.order_, self.order_)]
         # A column's score with itself would use up the colours, so it is drawn grey.
         between = matrix[~np.eye(len(matrix), dtype=bool)] if len(matrix) > 1 else matrix
-        least, colours = (
-            min(between.min(), 0),
-            pyplot().get_cmap(cmap).with_extremes(over=LIGHT_GREY),
-        )
+        least = min(between.min(), 0)
+        colours = pyplot().get_cmap(cmap).with_extremes(over=LIGHT_GREY)
         most = between.max() if between.max() > least else least + 1
         self.im_ = self.ax_.imshow(ordered, cmap=colours, vmin=least, vmax=most)
         for i in np.flatnonzero(ordered.diagonal() <= most):

@@ -107,15 +107,18 @@ class SelectionPathDisplay:
 
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure, and return the display."""
-        n, names = len(self.criterion), list(self.names)
+        n = len(self.criterion)
+        names = list(self.names)
         self.ax_ = axes_or_new(ax, (min(max(_INCHES_PER_NAME * n, 6.4), 100), 4.2))
         self.figure_ = self.ax_.figure
-        steps, style = np.arange(1, n + 1), "o-" if self.reasons is None else "-"
+        steps = np.arange(1, n + 1)
+        style = "o-" if self.reasons is None else "-"
         (self.line_,) = self.ax_.plot(steps, self.criterion, style, color=BLUE, markersize=4)
         if self.reasons is not None:
             self._mark_reasons(steps)
         if self.rejected is not None:
-            ends, names = [self.criterion[-1], self.rejected], [*names, self.rejected_name]
+            ends = [self.criterion[-1], self.rejected]
+            names = [*names, self.rejected_name]
             self.ax_.plot([n, n + 1], ends, "x:", color=GREY, markevery=[1], label="rejected")
         self.stop_ = self.ax_.axvline(n, color=VERMILION, linestyle="--", label=f"stopped at {n}")
         width = self.ax_.get_position().width * self.figure_.get_figwidth()

@@ -92,7 +92,8 @@ class SelectorCVDisplay:
         if not isinstance(selector, SelectorCV):
             raise ValueError(f"selector must be a SelectorCV; got {type(selector).__name__}.")
         check_is_fitted(selector)
-        results, picks = selector.cv_results_, selector.selected_
+        results = selector.cv_results_
+        picks = selector.selected_
         scores = np.transpose([results[key] for key in results if key.startswith("split")])
         if names is None:
             names = getattr(selector, "feature_names_in_", None)
@@ -109,7 +110,8 @@ class SelectorCVDisplay:
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure, and return the display."""
         self.axes_ = two_axes(ax, size=(9, 4.8), widths=(1, 1))
-        self.ax_, self.figure_ = self.axes_[0], self.axes_[0].figure
+        self.ax_ = self.axes_[0]
+        self.figure_ = self.ax_.figure
         self._draw_scores(self.ax_)
         self.bars_ = None
         if self.frequency is None:
@@ -119,7 +121,8 @@ class SelectorCVDisplay:
         return self
 
     def _draw_scores(self, ax: Any) -> None:
-        means, n_folds = np.mean(self.scores, axis=1), np.shape(self.scores)[1]
+        means = np.mean(self.scores, axis=1)
+        n_folds = np.shape(self.scores)[1]
         errors = np.std(self.scores, axis=1) / np.sqrt(max(n_folds - 1, 1))
         ax.fill_between(self.sizes, means - errors, means + errors, color=BLUE, alpha=0.2, lw=0)
         (self.line_,) = ax.plot(self.sizes, means, "o-", color=BLUE, markersize=4)

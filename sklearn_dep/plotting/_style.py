@@ -6,7 +6,10 @@ from typing import Any
 import numpy as np
 
 # From the palette of Okabe and Ito.
-BLUE, VERMILION, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#999999"
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+GREEN = "#009E73"
+GREY = "#999999"
 LIGHT_GREY = "#DDDDDD"
 _MAX_LETTERS = 24
 
@@ -62,5 +65,6 @@ def name_points(ax: Any, points: Iterable[Any], names: Iterable[Any], size: floa
 
 def shortened(name: Any) -> str:
     """Cut the middle out of a long name, as its two ends usually tell it from others."""
-    text, half = str(name), (_MAX_LETTERS - 1) // 2
+    text = str(name)
+    half = (_MAX_LETTERS - 1) // 2
     return text if len(text) <= _MAX_LETTERS else f"{text[:half]}\u2026{text[-half:]}"

@@ -12,7 +12,8 @@ def leaves_in_order(linkage: Array, preference: Array) -> Array:
     least = np.append(preference, np.empty(n - 1))
     for node, pair in enumerate(children, n):
         least[node] = least[pair].min()
-    leaves, waiting = [], [2 * n - 2]
+    leaves = []
+    waiting = [2 * n - 2]
     while waiting:
         node = waiting.pop()
         if node < n:

@@ -139,8 +139,10 @@ class VolcanoDisplay:
 
     def _groups(self) -> list[tuple[str, str, str, Array]]:
         result = self.result
-        by_shift, is_up = result.found_by == "shift", result.effect > 0
-        up, down = "rises", "falls"
+        by_shift = result.found_by == "shift"
+        is_up = result.effect > 0
+        up = "rises"
+        down = "falls"
         if result.compared is not None and len(result.compared) == 2:
             down, up = (f"higher in {shortened(name)}" for name in result.compared)
         elif result.compared is not None:

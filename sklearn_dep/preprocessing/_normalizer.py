@@ -99,7 +99,8 @@ class ExpressionNormalizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator
         check_flag("normalize_depth", self.normalize_depth)
         values = self._read(X, reset=True)
         normalisation = Normalisation.of(values, self.scale)
-        values, reference = normalisation.cleaned(values), DepthReference.none()
+        values = normalisation.cleaned(values)
+        reference = DepthReference.none()
         if normalisation.scale != "log":
             _warn_of_empty_samples(values, X)
             if self.normalize_depth:

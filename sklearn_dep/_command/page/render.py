@@ -15,7 +15,9 @@ from ..figures import top_genes
 from ..log import Log, Skipped, listed
 from ..values import describe
 
-_LEADERS, _MARKERS_OF_A_CLASS, _MOST_CLASSES_WITH_MEANS = 500, 8, 5
+_LEADERS = 500
+_MARKERS_OF_A_CLASS = 8
+_MOST_CLASSES_WITH_MEANS = 5
 
 
 def write_page(
@@ -79,7 +81,8 @@ def _against_the_target(found: Analysis) -> pd.DataFrame | None:
 def _leaders(found: Analysis) -> pd.DataFrame | None:
     if found.genes is None or found.design is None:
         return None
-    design, table = found.design, found.genes.table
+    design = found.design
+    table = found.genes.table
     is_shown = pd.RangeIndex(len(table)) < _LEADERS
     if "status" in table:  # these have no p-value, so they come late
         is_lone = table["status"] == ONE_CLASS_ONLY
@@ -101,7 +104,8 @@ def _leaders(found: Analysis) -> pd.DataFrame | None:
 def _markers(found: Analysis) -> pd.DataFrame | None:
     if found.genes is None or found.genes.markers is None or found.design is None:
         return None
-    markers, lines = found.genes.markers, []
+    markers = found.genes.markers
+    lines = []
     markers = markers[~(markers["qvalue"] >= LEVEL)]
     for label in found.design.classes:
         best = markers.index[markers["class"] == label][:_MARKERS_OF_A_CLASS]

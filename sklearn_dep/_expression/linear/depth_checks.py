@@ -13,7 +13,8 @@ from .design import Design
 from .study import Study
 
 # Depth follows the target if it differs by a tenth, and chance would seldom do that.
-_NOTABLE_FOLD, _NOTABLE_PVALUE = 1.1, 0.01
+_NOTABLE_FOLD = 1.1
+_NOTABLE_PVALUE = 0.01
 _GENES_FOR_A_CHECK = 1000  # enough for a depth within a percent or two
 
 
@@ -44,7 +45,7 @@ def warn_if_depth_misleads(
         return
     values = some.keys if extremes(some.keys)[0] >= 0 else np.maximum(as_dense(some.keys), 0)
     log_depths = np.log(DepthReference.of(values).depths(values))
-    nuisance = np.ones((1, X.n_samples)) if strata is None else indicators(strata)
+    nuisance = np.ones((1, X.n_rows)) if strata is None else indicators(strata)
     if basis is not None:
         nuisance = basis.lines
     design = Design(nuisance, target.terms(), codes=None, compared=None)

@@ -68,8 +68,10 @@ class Design:
 
     def pvalue_of(self, values: Array) -> float:
         """Return the plain F test's p-value for one variable."""
-        bases, effects = self.bases(), self.effects_on(values)
-        df_tested, df_residual = bases.df_tested[0], bases.df_residual[0]
+        bases = self.bases()
+        effects = self.effects_on(values)
+        df_tested = bases.df_tested[0]
+        df_residual = bases.df_residual[0]
         if not df_tested or not df_residual:
             return 1.0
         residuals = without(values[None], bases.nuisance[0]) - effects
@@ -81,9 +83,11 @@ def group_means(values: Array, members: Any) -> Array:
     """Return each line's mean over each line of 0 and 1 in `members`; NaN if it has only gaps."""
     is_missing = np.isnan(values)
     if is_missing.any():
-        sums, n_present = np.where(is_missing, 0, values) @ members.T, ~is_missing @ members.T
+        sums = np.where(is_missing, 0, values) @ members.T
+        n_present = ~is_missing @ members.T
     else:
-        sums, n_present = values @ members.T, members.sum(axis=1)
+        sums = values @ members.T
+        n_present = members.sum(axis=1)
     return np.divide(sums, n_present, out=np.full(sums.shape, np.nan), where=n_present > 0)
 
 
@@ -95,19 +99,23 @@ def make_design(
 ) -> Design:
     """Build and check the model. `y` holds codes of classes, unless `compared` is None."""
     named = [(f"the {covariate.name}", covariate.columns()) for covariate in covariates]
-    members, is_within_subjects = None, False
+    members = None
+    is_within_subjects = False
     if subjects is not None:
         members, firsts = _merge_repeats(y, subjects)
-        y, subjects = y[firsts], subjects[firsts]
+        y = y[firsts]
+        subjects = subjects[firsts]
         named = [(name, group_means(terms, members)) for name, terms in named]
         is_within_subjects = len(np.unique(subjects)) < len(subjects)
         if is_within_subjects:
             named.insert(0, ("the subjects", indicators(subjects)[1:]))
     base = np.ones((1, len(y)))
     if compared is None:
-        codes, tested = None, (y - y.mean())[None]
+        codes = None
+        tested = (y - y.mean())[None]
     else:
-        codes, tested = y, (y == compared[:, None]).astype(float)
+        codes = y
+        tested = (y == compared[:, None]).astype(float)
         base = np.vstack([base, y == np.setdiff1d(y, compared)[:, None]])
     nuisance = np.vstack([base, *(terms for _, terms in named)])
     design = Design(nuisance, tested, codes, compared, members, is_within_subjects)
@@ -125,7 +133,8 @@ def _merge_repeats(y: Array, subjects: Array) -> tuple[Any, Array]:
 
 
 def _check_replicates(design: Design, base: Array, named: list[tuple[str, Array]]) -> None:
-    alone, bases = Bases.of(base, design.tested), design.bases()
+    alone = Bases.of(base, design.tested)
+    bases = design.bases()
     if alone.df_residual[0] < 1:
         raise ValueError(_no_replicates(design))
     if bases.df_tested[0] < alone.df_tested[0]:

@@ -13,14 +13,19 @@ from .design import Design, group_means
 from .prior import MIN_GENES_FOR_PRIOR
 from .shape import ShapeTest
 from .shift import Fit, fit_genes, run_shift_test
-from .study import Block, Study
+from .study import GeneValues, Study
 
-TESTED, ONE_CLASS_ONLY, CONSTANT = "tested", "seen in one class only", "constant"
-_FEW_READS, _FEW_VALUES = "too few reads", "too few values"
+TESTED = "tested"
+ONE_CLASS_ONLY = "seen in one class only"
+CONSTANT = "constant"
+_FEW_READS = "too few reads"
+_FEW_VALUES = "too few values"
 # Most real effects are shifts, so that test gets most of the level.
-_SHIFT_WEIGHT, _SHAPE_WEIGHT = 0.8, 0.2
+_SHIFT_WEIGHT = 0.8
+_SHAPE_WEIGHT = 0.2
 # Small blocks stay in the cache. Each has its own random numbers, so seeded results follow this.
-_BLOCK_VALUES, _MIN_BLOCK_GENES = 2**16, 10
+_BLOCK_VALUES = 2**16
+_MIN_BLOCK_GENES = 10
 _SECONDS_PER_VALUE = 1e-7
 
 
@@ -57,12 +62,14 @@ def run_gene_tests(
     study: Study, shape: bool, equal_var: bool, seed: int, scheduler: Scheduler
 ) -> GeneTests:
     """Fit every gene, and then test each with the prior that all of them give."""
-    (n_rows, n_genes), design = study.shape, study.design
+    (n_rows, n_genes) = study.shape
+    design = study.design
     shape_test = ShapeTest(design) if shape else None
     if shape_test is not None and not shape_test.is_possible:
         shape_test = None
     groups = np.ones((1, design.n_units)) if design.codes is None else indicators(design.codes)
-    status, fit = np.empty(n_genes, dtype=object), Fit.empty(n_genes, design)
+    status = np.empty(n_genes, dtype=object)
+    fit = Fit.empty(n_genes, design)
     means, detected = np.empty((2, n_genes, len(groups)))
     shape_pvalues = np.full(n_genes, np.nan)
 
@@ -122,7 +129,7 @@ def _varies(values: Array) -> Array:
     return np.fmax.reduce(values, axis=1) > np.fmin.reduce(values, axis=1)
 
 
-def _status(block: Block, fitted: Array, n_present: Array, design: Design) -> Array:
+def _status(block: GeneValues, fitted: Array, n_present: Array, design: Design) -> Array:
     """Say why each gene is not tested; of several reasons, the last one here counts."""
     status = np.full(len(block.plain), CONSTANT, dtype=object)
     status[n_present.sum(axis=1) < 2] = _FEW_VALUES

@@ -15,7 +15,8 @@ from ..._least_squares import natural_spline
 from ..._typing import Array
 
 # Fewer genes cannot show how much true variances differ, and a curve needs more still.
-MIN_GENES_FOR_PRIOR, _MIN_GENES_FOR_TREND = 10, 30
+MIN_GENES_FOR_PRIOR = 10
+_MIN_GENES_FOR_TREND = 30
 _KNOTS = np.linspace(0, 1, 4)
 _FLOOR = 1e-5  # of the median variance, so that a variance of 0 has a logarithm
 
@@ -64,5 +65,6 @@ def _fit_trend(logs: Array, means: Array) -> tuple[Array, float]:
 
 def _inverse_trigamma(value: float) -> float:
     # The trigamma function of x lies between 1 / x and 1 / x + 1 / x**2.
-    low, high = 0.5 / value, 2 / value + 2 / math.sqrt(value)
+    low = 0.5 / value
+    high = 2 / value + 2 / math.sqrt(value)
     return brentq(lambda x: polygamma(1, x) - value, low, high, xtol=1e-14, rtol=1e-14)

@@ -25,7 +25,8 @@ from .design import Design
 
 # In smaller classes, ranks are too coarse for the tail of the Beta approximation.
 MIN_CLASS_SIZE = 15
-_GENE_DEGREE, _TARGET_DEGREE = 2, 3
+_GENE_DEGREE = 2
+_TARGET_DEGREE = 3
 
 
 class ShapeTest:

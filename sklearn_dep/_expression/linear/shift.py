@@ -57,7 +57,8 @@ def run_shift_test(fit: Fit, equal_var: bool) -> ShiftTest:
     """Moderate the variances, and compare each gene's mean square with its own."""
     statistics, pvalues = np.full((2, len(fit.mean)), np.nan)
     has_variance = fit.df_residual > 0
-    df, variances = fit.df_residual[has_variance], fit.variance[has_variance]
+    df = fit.df_residual[has_variance]
+    variances = fit.variance[has_variance]
     if not equal_var:  # a small, noisy class must not hide behind a large, quiet one
         variances = np.maximum(variances, fit.weighted_variance[has_variance])
     prior = fit_prior(variances, df, fit.mean[has_variance])
@@ -79,7 +80,8 @@ def _fit_stack(stack: Stack, design: Design) -> Fit:
     def for_each_gene(by_pattern: Array) -> Array:
         return np.repeat(by_pattern, stack.values.shape[1])
 
-    df_tested, df_residual = for_each_gene(bases.df_tested), for_each_gene(bases.df_residual)
+    df_tested = for_each_gene(bases.df_tested)
+    df_residual = for_each_gene(bases.df_residual)
     return Fit(
         mean=stack.values.sum(axis=-1).ravel() / np.maximum(for_each_gene(bases.n_present), 1),
         mean_square=np.square(along_tested).sum(axis=-1).ravel() / np.maximum(df_tested, 1),

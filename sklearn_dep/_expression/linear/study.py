@@ -15,10 +15,11 @@ from .thinning import Thinning
 
 # A gene is tested if it has this many reads for each sample of the smallest class. Larger
 # classes need no more, as the gene may be expressed in only a part of one.
-_READS_A_SAMPLE, _MOST_SAMPLES = 10, 15
+_READS_A_SAMPLE = 10
+_MOST_SAMPLES = 15
 
 
-class Block(NamedTuple):
+class GeneValues(NamedTuple):
     """Some genes' logged values, as (gene, unit)."""
 
     plain: Array
@@ -37,7 +38,8 @@ class Study:
         if scale == "counts" and design.members is not None:
             X = design.members @ X
         self._X = X.tocsc() if sparse.issparse(X) else X
-        self.scale, self.design = scale, design
+        self.scale = scale
+        self.design = design
         has_depth = normalize_depth and scale != "log"
         reference = DepthReference.of(self._X) if has_depth else DepthReference.none()
         self.depths = reference.depths(self._X)
@@ -56,7 +58,7 @@ class Study:
         part._X = self._X[:, genes]
         return part
 
-    def values(self, generator: np.random.Generator, with_shape: bool) -> Block:
+    def values(self, generator: np.random.Generator, with_shape: bool) -> GeneValues:
         """Return all the genes, made dense; the generator thins counts."""
         values = as_dense(self._X.T)
         if self.scale == "counts":
@@ -64,13 +66,16 @@ class Study:
         if self.scale == "intensity":
             values = _logged(values, self.depths)
         values = self.design.average(values)
-        return Block(values, np.ones(len(values), dtype=bool), values, values)
+        return GeneValues(values, np.ones(len(values), dtype=bool), values, values)
 
-    def _of_counts(self, counts: Array, generator: np.random.Generator, with_shape: bool) -> Block:
+    def _of_counts(
+        self, counts: Array, generator: np.random.Generator, with_shape: bool
+    ) -> GeneValues:
         plain = _logged(counts, self.depths)
         totals = np.fmax(counts, 0) @ (1 / self.depths)  # fmax makes gaps 0
         has_reads = totals >= _READS_A_SAMPLE * min(self.design.smallest_class, _MOST_SAMPLES)
-        for_shift, for_shape = plain[has_reads], plain[has_reads]
+        for_shift = plain[has_reads]
+        for_shape = plain[has_reads]
         if self.thinning is not None:
             is_biased = self.thinning.would_be_biased(totals[has_reads] / len(self.depths))
             # The test of shape sees any difference in noise, so it needs every gene thinned.
@@ -78,7 +83,7 @@ class Study:
             kept = self.thinning.apply(counts[has_reads][to_thin], generator)
             for_shape[to_thin] = _logged(kept, self.thinning.depths)
             for_shift[is_biased] = for_shape[is_biased]
-        return Block(plain, has_reads, for_shift, for_shape)
+        return GeneValues(plain, has_reads, for_shift, for_shape)
 
 
 def _logged(values: Array, depths: Array) -> Array:

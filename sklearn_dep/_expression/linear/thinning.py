@@ -21,7 +21,8 @@ _HARMLESS_BIAS = 0.2
 
 def shares_by_target(depths: Array, target: Target) -> Array:
     """Return the shares of reads that take out only the part of depth that follows the target."""
-    logs, codes = np.log(depths), target.codes
+    logs = np.log(depths)
+    codes = target.codes
     if target.has_classes:
         expected = (np.bincount(codes, logs) / np.bincount(codes))[codes]
     else:

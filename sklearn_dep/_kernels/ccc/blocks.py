@@ -94,7 +94,8 @@ def _order_by_ties(variables: Partitioned) -> Array | None:
 def _best_ari_in_order(
     left: Partitioned, right: Partitioned, to_beat: Array, order: Array
 ) -> Array:
-    ordered, back = right.take(order), np.argsort(order)
+    ordered = right.take(order)
+    back = np.argsort(order)
     floors = np.broadcast_to(to_beat.min(axis=1, keepdims=True), to_beat.shape)
     if left is right:
         return best_ari(ordered, ordered, floors[order])[np.ix_(back, back)]
@@ -172,7 +173,8 @@ def _new_tables(left: Partitioned, right: Partitioned) -> Tables:
 def _best_ari_in_lanes(
     left: Partitioned, right: Partitioned, tables: Tables, floors: Array, upper_only: bool
 ) -> Array:
-    n, n_cells = left.cells.shape[1], signed(left.bounds[-1])
+    n = left.cells.shape[1]
+    n_cells = signed(left.bounds[-1])
     edges = np.empty((len(left.cells), n_cells + 1), np.uint32)
     orders = np.empty(left.cells.shape, np.uint32)
     for i in range(len(left.cells)):
@@ -182,7 +184,8 @@ def _best_ari_in_lanes(
     for j in range(0, len(right.cells), WIDE):
         for q in range(len(ranges)):
             in_lanes = right.pairs[q, j : min(j + WIDE, len(right.cells))]
-            ranges[q, 0], ranges[q, 1] = in_lanes.min(), in_lanes.max()
+            ranges[q, 0] = in_lanes.min()
+            ranges[q, 1] = in_lanes.max()
         for lane in range(min(WIDE, len(right.cells) - j)):
             for sample in range(n):
                 tables.partners[sample, lane] = right.cells[j + lane, sample]
@@ -192,7 +195,8 @@ def _best_ari_in_lanes(
                 _extend_prefix_sums(tables, a, samples, signed(right.bounds[-1]))
             floor = floors[i, j // WIDE]
             for p in range(len(left.pairs)):
-                rows, own_pairs = left.bounds[left.starts[p] : left.starts[p + 1]], left.pairs[p, i]
+                rows = left.bounds[left.starts[p] : left.starts[p + 1]]
+                own_pairs = left.pairs[p, i]
                 largest = _largest_cluster(rows, edges[i])
                 for q in range(len(ranges)):
                     needed = _squares_needed(n, own_pairs, ranges[q, 0], ranges[q, 1], floor)
@@ -210,7 +214,8 @@ def _best_ari_in_lanes(
 
 @kernel
 def _matched_ari_in_lanes(left: Partitioned, right: Partitioned, tables: Tables) -> Array:
-    best, n = np.zeros(len(left.cells) + WIDE), left.cells.shape[1]
+    best = np.zeros(len(left.cells) + WIDE)
+    n = left.cells.shape[1]
     for j in range(0, len(left.cells), WIDE):
         _count_matched(tables.prefix, left.cells[j : j + WIDE], right.cells[j : j + WIDE])
         for p in range(len(left.pairs)):
@@ -262,14 +267,20 @@ def _extend_prefix_sums(tables: Tables, a: int, samples: Array, n_partner_cells:
     Summed over samples, max(cell, b + 1) - max(cell, b) counts the cells up to b. That
     is cheaper than comparing, and holds although the sums of bytes wrap around.
     """
-    partners, prefix = tables.partners, tables.prefix
+    partners = tables.partners
+    prefix = tables.prefix
     zero = load_wide(partners, (0, 0)) * 0
     for start in range(0, max(len(samples), 1), _RUN):
-        run, before, previous = samples[start : start + _RUN], a if start == 0 else a + 1, zero
+        run = samples[start : start + _RUN]
+        before = a if start == 0 else a + 1
+        previous = zero
         for sample in run:
             previous += load_wide(partners, (sample, 0))
         for b in range(1, n_partner_cells + 1, 4):
-            first = second = third = fourth = zero
+            first = zero
+            second = zero
+            third = zero
+            fourth = zero
             for sample in run:
                 cells = load_wide(partners, (keep_scalar(sample), 0))
                 first += maximum(cells, b)
@@ -302,16 +313,22 @@ def _sum_of_row_maxima(
     prefix: Array, rows: Array, right: Partitioned, q: int, merged: int
 ) -> float:
     """Return it for the lane where it is greatest."""
-    first, last = signed(right.starts[q]), signed(right.starts[q + 1]) - 1
+    first = signed(right.starts[q])
+    last = signed(right.starts[q + 1]) - 1
     first += 1 + (last - first - 1) % merged
-    total = zero = load_wide(prefix, (0, 0, 0))
+    zero = load_wide(prefix, (0, 0, 0))
+    total = zero
     for row in range(0, len(rows) - 1, 2):
-        lower_most = upper_most = lower_before = upper_before = zero
+        lower_most = zero
+        upper_most = zero
+        lower_before = zero
+        upper_before = zero
         for place in range(unsigned(first), unsigned(last + 1), unsigned(merged)):
             lower, upper = _two_rows_up_to(prefix, rows, unsigned(row), right.bounds[place])
             lower_most = maximum(lower_most, lower - lower_before)
             upper_most = maximum(upper_most, upper - upper_before)
-            lower_before, upper_before = lower, upper
+            lower_before = lower
+            upper_before = upper
         total += lower_most + upper_most
     return np.float64(greatest(total))
 
@@ -319,21 +336,25 @@ def _sum_of_row_maxima(
 @step
 def _sum_squares(tables: Tables, rows: Array, right: Partitioned, q: int) -> Any:
     """Sum the squared entries of one table."""
-    lower_total = upper_total = load_wide(tables.no_squares, (0,))
+    upper_total = load_wide(tables.no_squares, (0,))
+    lower_total = upper_total
     for row in range(0, len(rows) - 1, 2):
-        lower_before = upper_before = load_wide(tables.prefix, (0, 0, 0))
+        upper_before = load_wide(tables.prefix, (0, 0, 0))
+        lower_before = upper_before
         for place in range(unsigned(right.starts[q] + 1), unsigned(right.starts[q + 1])):
             lower, upper = _two_rows_up_to(tables.prefix, rows, unsigned(row), right.bounds[place])
             lower_total = add_square(lower_total, lower - lower_before)
             upper_total = add_square(upper_total, upper - upper_before)
-            lower_before, upper_before = lower, upper
+            lower_before = lower
+            upper_before = upper
     return lower_total + upper_total
 
 
 @step
 def _two_rows_up_to(prefix: Array, rows: Array, row: int, bound: int) -> tuple[Any, Any]:
     """Count two rows of a table, which share a load, up to a bound. A row past the end is 0."""
-    low, middle = rows[row], rows[row + unsigned(1)]
+    low = rows[row]
+    middle = rows[row + unsigned(1)]
     high = rows[min(row + unsigned(2), unsigned(len(rows) - 1))]
     between = load_wide(prefix, (middle, keep_scalar(bound), 0))
     return between - load_wide(prefix, (low, bound, 0)), load_wide(
@@ -348,7 +369,8 @@ def _raise_best(
     """Turn sums of squares into adjusted Rand indices, and keep the largest."""
     total = n * (n - 1) / 2
     zero = partner_pairs * 0.0  # adding to it widens the squares to float64
-    both, chance = (zero + squares - n) * 0.5, partner_pairs * own_pairs
+    both = (zero + squares - n) * 0.5
+    chance = partner_pairs * own_pairs
     # The room is 0, like the numerator, only for two trivial partitions.
     room = maximum((partner_pairs + own_pairs) * (total / 2) - chance, 0.25)
     store(best, (j,), maximum((both * total - chance) / room, load_wide(best, (j,))))

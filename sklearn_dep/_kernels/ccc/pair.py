@@ -11,8 +11,10 @@ from .blocks import count_pairs
 @kernel
 def best_ari_of_pair(cells: Array, bounds: Array, starts: Array) -> float:
     """Return max(0, best ARI) of two variables with the same partitions."""
-    n, size = cells.shape[1], signed(bounds[-1]) + 1
-    prefix, strip = np.zeros((size, size), np.int64), np.empty(size, np.int64)
+    n = cells.shape[1]
+    size = signed(bounds[-1]) + 1
+    prefix = np.zeros((size, size), np.int64)
+    strip = np.empty(size, np.int64)
     for sample in range(n):
         prefix[cells[0, sample] + 1, cells[1, sample] + 1] += 1
     for a in range(1, size):
@@ -20,8 +22,10 @@ def best_ari_of_pair(cells: Array, bounds: Array, starts: Array) -> float:
         for b in range(1, size):
             running += prefix[a, b]
             prefix[a, b] = prefix[a - 1, b] + running
-    pairs, squares = count_pairs(cells, bounds, starts), np.empty(len(starts) - 1)
-    best, total = 0.0, n * (n - 1) / 2
+    pairs = count_pairs(cells, bounds, starts)
+    squares = np.empty(len(starts) - 1)
+    best = 0.0
+    total = n * (n - 1) / 2
     for p in range(len(squares)):
         squares[:] = 0
         for cluster in range(starts[p], starts[p + 1] - 1):

@@ -19,10 +19,14 @@ def best_partition(points: Array, weights: Array, draws: Array) -> tuple[Array, 
 
     Each line of `draws` holds one run's k uniform numbers, which choose its seeds.
     """
-    (n, n_dimensions), k = points.shape, draws.shape[1]
-    best, least = np.zeros(n, np.int32), np.inf
-    labels, nearest = np.empty(n, np.int32), np.empty(n)
-    means, sizes = np.zeros((n_dimensions, k + WIDTH)), np.empty(k)
+    (n, n_dimensions) = points.shape
+    k = draws.shape[1]
+    best = np.zeros(n, np.int32)
+    least = np.inf
+    labels = np.empty(n, np.int32)
+    nearest = np.empty(n)
+    means = np.zeros((n_dimensions, k + WIDTH))
+    sizes = np.empty(k)
     squares = np.empty(k + WIDTH)
     for run in range(len(draws)):
         _seed(points, weights, draws[run], labels, nearest)
@@ -53,7 +57,8 @@ def _seed(points: Array, weights: Array, draws: Array, labels: Array, nearest: A
             for d in range(points.shape[1]):
                 square += weights[i] * (points[i, d] - points[seed, d]) ** 2
             if cluster == 0 or square < nearest[i]:
-                labels[i], nearest[i] = cluster, square
+                labels[i] = cluster
+                nearest[i] = square
 
 
 @step
@@ -86,7 +91,8 @@ def _sweep(
     """Give each sample one chance to move; tell whether any did."""
     moved = False
     for i in range(len(points)):
-        own = chosen = signed(labels[i])
+        chosen = signed(labels[i])
+        own = chosen
         weight = weights[i]
         if sizes[own] <= weight * (1 + 1e-9):  # alone in its cluster
             continue
@@ -94,11 +100,13 @@ def _sweep(
         least = squares[own] * sizes[own] / (sizes[own] - weight) - 1e-12
         for other in range(len(sizes)):
             if other != own and squares[other] * sizes[other] < least * (sizes[other] + weight):
-                chosen, least = other, squares[other] * sizes[other] / (sizes[other] + weight)
+                chosen = other
+                least = squares[other] * sizes[other] / (sizes[other] + weight)
         if chosen != own:
             _shift_mean(points[i], own, -weight, means, sizes)
             _shift_mean(points[i], chosen, weight, means, sizes)
-            labels[i], moved = chosen, True
+            labels[i] = chosen
+            moved = True
     return moved
 
 

@@ -22,7 +22,8 @@ def fit_mixture(
 
     `shares` says how much of the sample each value stands for, and sums to 1.
     """
-    mixture, moments = start.copy(), np.empty((2, 3))
+    mixture = start.copy()
+    moments = np.empty((2, 3))
     likelihoods = np.empty(max_iter + 1)
     likelihoods[0] = _expect(values, shares, mixture, moments)
     for done in range(1, max_iter + 1):
@@ -41,7 +42,8 @@ def _expect(values: Array, shares: Array, mixture: Array, moments: Array) -> flo
     height_2 = math.log(relevance * weight) - math.log(v2) / 2
     height_3 = math.log(relevance * (1 - weight)) - math.log(v3) / 2
     for power in range(3):
-        moments[0, power] = moments[1, power] = 0
+        moments[0, power] = 0
+        moments[1, power] = 0
     likelihood = -math.log(2 * math.pi) / 2
     for i in range(len(values)):
         x = values[i]
@@ -49,7 +51,8 @@ def _expect(values: Array, shares: Array, mixture: Array, moments: Array) -> flo
         log_2 = height_2 - (x - m2) ** 2 / (2 * v2)
         log_3 = height_3 - (x - m3) ** 2 / (2 * v3)
         top = max(log_1, log_2, log_3)  # far out, all three densities underflow
-        second, third = math.exp(log_2 - top), math.exp(log_3 - top)
+        second = math.exp(log_2 - top)
+        third = math.exp(log_3 - top)
         total = math.exp(log_1 - top) + second + third
         likelihood += shares[i] * (top + math.log(total))
         _add_moments(moments[0], shares[i] * second / total, x)

@@ -41,8 +41,10 @@ def _rank_coarsely(values: Array, bin_of_rank: Array, codes: Array) -> tuple[int
 @kernel
 def _count_buckets(values: Array, centre: float) -> tuple[Array, Array]:
     """A bucket is the leading bits of a value less the centre, so any scale or tail will do."""
-    buckets, sizes = np.empty(len(values), np.uint16), np.zeros(N_BUCKETS, np.int64)
-    every, sign = np.uint32(2**32 - 1), np.uint32(2**31)
+    buckets = np.empty(len(values), np.uint16)
+    sizes = np.zeros(N_BUCKETS, np.int64)
+    every = np.uint32(2**32 - 1)
+    sign = np.uint32(2**31)
     for i in range(len(values)):
         rough = np.float32(np.float32(values[i] - centre) + np.float32(0))  # -0 becomes 0
         buckets[i] = (rough.view(np.uint32) ^ (every if rough < 0 else sign)) >> 16
@@ -56,18 +58,22 @@ def _members_of_split_buckets(
     values: Array, buckets: Array, sizes: Array, bin_of_rank: Array
 ) -> tuple[Array, Array]:
     """Find the buckets that reach into several bins and are not one tie, and their samples."""
-    is_split, n_lower, n_members = np.zeros(N_BUCKETS, np.bool_), 0, 0
+    is_split = np.zeros(N_BUCKETS, np.bool_)
+    n_lower = 0
+    n_members = 0
     for bucket in range(N_BUCKETS):
         size = sizes[bucket]
         if size > 0:
             is_split[bucket] = bin_of_rank[2 * (n_lower + 1)] != bin_of_rank[2 * (n_lower + size)]
             n_members += size * is_split[bucket]
             n_lower += size
-    members, place = np.empty(n_members + 1, np.int64), 0
+    members = np.empty(n_members + 1, np.int64)
+    place = 0
     for i in range(len(buckets)):  # always writing is faster than a branch
         members[unsigned(place)] = i
         place += is_split[buckets[i]]
-    examples, varies = np.empty(N_BUCKETS, values.dtype), np.zeros(N_BUCKETS, np.bool_)
+    examples = np.empty(N_BUCKETS, values.dtype)
+    varies = np.zeros(N_BUCKETS, np.bool_)
     for sample in members[:n_members]:
         examples[buckets[sample]] = values[sample]
     for sample in members[:n_members]:
@@ -88,10 +94,13 @@ def _number(
     fine_ends = np.zeros(N_BUCKETS, np.int32)
     for m, sample in enumerate(members):
         fine_ends[buckets[sample]] = max(fine_ends[buckets[sample]], fine[m] + 1)
-    offsets, n_whole, n_fine = np.empty(N_BUCKETS, np.int32), 0, 0
+    offsets = np.empty(N_BUCKETS, np.int32)
+    n_whole = 0
+    n_fine = 0
     for bucket in range(N_BUCKETS):
         if is_split[bucket]:
-            offsets[bucket], n_fine = n_whole, fine_ends[bucket]
+            offsets[bucket] = n_whole
+            n_fine = fine_ends[bucket]
         else:
             offsets[bucket] = n_whole + n_fine
             n_whole += sizes[bucket] > 0

@@ -38,7 +38,8 @@ def complete_rows(left: Array, i: Array, right: Array, j: Array, n_complete: int
     rows = np.empty(len(i) * n_complete + 1, np.uint32)
     end = 0
     for pair in range(len(i)):
-        one, other = left[i[pair]], right[j[pair]]
+        one = left[i[pair]]
+        other = right[j[pair]]
         for row in range(len(one)):
             rows[unsigned(end)] = row
             end += (one[row] | other[row]) >= 0
@@ -52,15 +53,19 @@ def rank_on_rows(codes: Array, n_levels: Array, which: Array, rows: Array) -> tu
     n_left = np.empty(len(rows), np.int64)
     numbers = np.empty(codes.shape[1], np.int32)
     for p in range(len(rows)):
-        old, new = codes[which[p]], result[p]
+        old = codes[which[p]]
+        new = result[p]
         for level in range(n_levels[which[p]]):
             numbers[level] = 0
         for position in range(len(new)):
-            new[position] = code = old[rows[p, position]]
+            code = old[rows[p, position]]
+            new[position] = code
             numbers[np.uint32(code)] = 1
         total = 0
         for level in range(n_levels[which[p]]):
-            numbers[unsigned(level)], total = total, total + numbers[unsigned(level)]
+            occurs = numbers[unsigned(level)]
+            numbers[unsigned(level)] = total
+            total += occurs
         for position in range(len(new)):
             new[position] = keep_scalar(numbers[np.uint32(new[position])])
         n_left[p] = total

@@ -56,7 +56,8 @@ def sort_by_level(codes: Array, n_levels: int, edges: Array, order: Array) -> No
 def order_samples(codes: Array, n_levels: Array) -> tuple[Array, Array]:
     """Return the `orders` and the `edges` of `Sorted`."""
     n_variables, n = codes.shape
-    orders, edges = np.empty((n_variables, n), np.uint32), np.empty((n_variables, n + 1), np.uint32)
+    orders = np.empty((n_variables, n), np.uint32)
+    edges = np.empty((n_variables, n + 1), np.uint32)
     for j in range(n_variables):
         if n_levels[j] < n:
             sort_by_level(codes[j], n_levels[j], edges[j], orders[j])
@@ -76,7 +77,8 @@ def look_up_ranks(codes: Array, n_levels: Array, table: Array) -> Array:
     """Replace each sample by ``table[2 * its average rank]``, ranks from 1."""
     n = codes.shape[1]
     result = np.empty(codes.shape, table.dtype)
-    edges, of_level = np.empty(n + 1, np.uint32), np.empty(n, table.dtype)
+    edges = np.empty(n + 1, np.uint32)
+    of_level = np.empty(n, table.dtype)
     for j in range(len(codes)):
         if n_levels[j] == n:
             for i in range(n):

@@ -24,7 +24,8 @@ def dense_ranks(values: Array) -> tuple[Array, Array]:
     """
     values = np.asarray(values)
     n_variables, n = values.shape
-    codes, n_levels = np.empty(values.shape, np.int32), np.empty(n_variables, np.int64)
+    codes = np.empty(values.shape, np.int32)
+    n_levels = np.empty(n_variables, np.int64)
     index_bits = 2 ** (n - 1).bit_length() - 1
     for part, chunk in chunks(values):
         # NumPy's sorts are vectorised, and several times faster than its argsort or numba's.
@@ -44,7 +45,8 @@ def chunks(values: Array) -> Iterator[tuple[slice, Array]]:
     n_variables, n = values.shape
     size = max(_CHUNK_VALUES // n, 1)
     # A tall table's columns are copied several at once, as they share each line of the cache.
-    n_copied, height = max(size, _VALUES_OF_A_LINE), _CHUNK_VALUES // _VALUES_OF_A_LINE
+    n_copied = max(size, _VALUES_OF_A_LINE)
+    height = _CHUNK_VALUES // _VALUES_OF_A_LINE
     for first in range(0, n_variables, n_copied):
         some = values[first : first + n_copied]
         copied = np.empty(some.shape, some.dtype)
@@ -67,18 +69,22 @@ def _rank_packed(values: Array, pack: Any, mask: Any, codes: Array, n_levels: Ar
 @kernel
 def _number_sorted(values: Array, order: Array, codes: Array, n_levels: Array) -> None:
     for j in range(len(values)):
-        level, previous = MISSING, values[j, 0]
+        level = MISSING
+        previous = values[j, 0]
         for sample in order[j]:
             value = values[j, unsigned(sample)]
             is_present = value == value  # NaN sorts last
             level += is_present & ((level == MISSING) | (value != previous))
-            codes[j, unsigned(sample)], previous = level if is_present else MISSING, value
+            codes[j, unsigned(sample)] = level if is_present else MISSING
+            previous = value
         n_levels[j] = level + 1
 
 
 @kernel
 def _narrow_keys(values: Array, mask: int) -> Array:
-    keys, every, sign = np.empty(values.shape, np.uint32), np.uint32(2**32 - 1), np.uint32(2**31)
+    keys = np.empty(values.shape, np.uint32)
+    every = np.uint32(2**32 - 1)
+    sign = np.uint32(2**31)
     for j in range(len(values)):
         for i in range(values.shape[1]):
             rough = np.float32(np.float32(values[j, i]) + np.float32(0))  # -0 becomes 0
@@ -89,7 +95,9 @@ def _narrow_keys(values: Array, mask: int) -> Array:
 
 @kernel
 def _wide_keys(values: Array, mask: int) -> Array:
-    keys, every, sign = np.empty(values.shape, np.uint64), ~np.uint64(0), np.uint64(2**63)
+    keys = np.empty(values.shape, np.uint64)
+    every = ~np.uint64(0)
+    sign = np.uint64(2**63)
     for j in range(len(values)):
         for i in range(values.shape[1]):
             rough = np.float64(np.float64(values[j, i]) + 0.0)
@@ -101,7 +109,8 @@ def _wide_keys(values: Array, mask: int) -> Array:
 @kernel
 def _number_packed(values: Array, keys: Array, mask: int, codes: Array, n_levels: Array) -> bool:
     for j in range(len(keys)):
-        n_present, line = keys.shape[1], values[j]
+        n_present = keys.shape[1]
+        line = values[j]
         while (
             n_present and line[keys[j, n_present - 1] & mask] != line[keys[j, n_present - 1] & mask]
         ):
@@ -118,7 +127,9 @@ def _number_present(values: Array, keys: Array, mask: int, codes: Array) -> int:
     """Number samples by their sorted keys, consulting the values where keys are alike."""
     if not len(keys):
         return 0
-    codes[keys[0] & mask], has_ties, moves_left = 0, False, _MOVES_PER_SAMPLE * len(keys)
+    codes[keys[0] & mask] = 0
+    has_ties = False
+    moves_left = _MOVES_PER_SAMPLE * len(keys)
     for i in range(1, len(keys)):
         codes[keys[i] & mask] = i
         if keys[i] ^ keys[i - 1] <= mask:
@@ -141,6 +152,7 @@ def _sink(values: Array, keys: Array, i: int, mask: int, codes: Array) -> int:
     """Move key i below those of greater values; return its new place."""
     while i > 0 and values[keys[i - 1] & mask] > values[keys[i] & mask]:
         keys[i - 1], keys[i] = keys[i], keys[i - 1]
-        codes[keys[i - 1] & mask], codes[keys[i] & mask] = i - 1, i
+        codes[keys[i - 1] & mask] = i - 1
+        codes[keys[i] & mask] = i
         i -= 1
     return i

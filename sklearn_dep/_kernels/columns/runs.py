@@ -34,7 +34,7 @@ class Labels(NamedTuple):
     sizes: Array  # (class,)
 
 
-class Sums(NamedTuple):
+class RunSums(NamedTuple):
     """What each column's runs add up to."""
 
     ranks: Array  # (column, class): twice the centred ranks
@@ -52,7 +52,8 @@ def gather_entries(
     """Copy some CSC columns' entries into the lines of `values`, and return their classes."""
     classes = np.empty(values.shape, codes.dtype)
     for line, j in enumerate(columns):
-        of_column, its_rows = data[starts[j] : starts[j + 1]], rows[starts[j] : starts[j + 1]]
+        of_column = data[starts[j] : starts[j + 1]]
+        its_rows = rows[starts[j] : starts[j + 1]]
         for entry in range(len(of_column)):
             values[line, entry] = of_column[entry]
             classes[line, entry] = keep_scalar(codes[unsigned(its_rows[entry])])
@@ -66,7 +67,8 @@ def sort_entries(
     """Fill in some columns. Each line has the ranks of one's entries, padded with a zero's."""
     sizes = np.empty(codes.shape[1], np.int64)
     for line, j in enumerate(columns):
-        ranks, zero = codes[line], codes[line, -1]
+        ranks = codes[line]
+        zero = codes[line, -1]
         n_levels = ranks.max() + 1
         sizes[:n_levels] = 0
         for rank in ranks:
@@ -74,13 +76,16 @@ def sort_entries(
         n_zeros = n_samples - (len(ranks) - sizes[zero])
 
         # Each level's size is replaced by the place of its first label.
-        position, place, edge = 0, labels.starts[j], runs.starts[j]
+        position = 0
+        place = labels.starts[j]
+        edge = runs.starts[j]
         runs.edges[edge] = 0
         for level in range(n_levels):
             size = sizes[level]
             if level == zero:
                 size = n_zeros
-                labels.zeros[j, 0], labels.zeros[j, 1] = position, position + size
+                labels.zeros[j, 0] = position
+                labels.zeros[j, 1] = position + size
             else:
                 sizes[level] = place
                 place += size
@@ -102,7 +107,9 @@ def bin_edges(runs: Runs, bin_of_rank: Array, n_bins: int) -> Array:
     for j in range(len(found)):
         edges = runs.edges[runs.starts[j] : runs.ends[j]]
         for end in range(1, n_bins + 1):
-            low, high = 0, len(edges) - 1  # bisect for the first run in a later bin
+            # Bisect for the first run in a later bin.
+            low = 0
+            high = len(edges) - 1
             while low < high:
                 run = (low + high) // 2
                 if bin_of_rank[edges[run] + edges[run + 1] + 1] < end:
@@ -119,12 +126,14 @@ def class_counts(edges: Array, labels: Labels, first_column: int) -> Array:
     counts = np.zeros((len(edges), edges.shape[1] - 1, len(labels.sizes)), np.int32)
     for line in range(len(edges)):
         j = first_column + line
-        place, bin_of_zeros = labels.starts[j], -1
+        place = labels.starts[j]
+        bin_of_zeros = -1
         n_zeros = labels.zeros[j, 1] - labels.zeros[j, 0]
         for b in range(counts.shape[1]):
             size = edges[line, b + 1] - edges[line, b]
             if n_zeros and edges[line, b] <= labels.zeros[j, 0] < edges[line, b + 1]:
-                size, bin_of_zeros = size - n_zeros, b
+                size = size - n_zeros
+                bin_of_zeros = b
             for label in labels.classes[place : place + size]:
                 counts[line, b, label] += 1
             place += size
@@ -135,34 +144,44 @@ def class_counts(edges: Array, labels: Labels, first_column: int) -> Array:
 
 
 @kernel
-def sum_runs(runs: Runs, labels: Labels, terms: Array, sums: Sums) -> None:
+def sum_runs(runs: Runs, labels: Labels, terms: Array, sums: RunSums) -> None:
     """Fill `sums`, which start as zeros."""
-    n, n_classes = len(terms) - 1, len(labels.sizes)
-    run_of_entry, seen = np.zeros(n + 1, np.uint32), np.empty((3, n_classes), np.int64)
+    n = len(terms) - 1
+    n_classes = len(labels.sizes)
+    run_of_entry = np.zeros(n + 1, np.uint32)
+    seen = np.empty((3, n_classes), np.int64)
     for j in range(len(runs.starts)):
         edges = runs.edges[runs.starts[j] : runs.ends[j]]
-        zeros_start, zeros_end = labels.zeros[j, 0], labels.zeros[j, 1]
+        zeros_start = labels.zeros[j, 0]
+        zeros_end = labels.zeros[j, 1]
         classes = labels.classes[labels.starts[j] :][: n - (zeros_end - zeros_start)]
         _sum_sizes(edges, j, terms, sums)
         _mark_first_entries(edges, zeros_start, zeros_end, run_of_entry)
         _sum_entries(edges, classes, run_of_entry, j, terms, seen, sums)
         for c in range(n_classes):
-            n_zeros, count = zeros_end - zeros_start, labels.sizes[c] - seen[0, c]
+            n_zeros = zeros_end - zeros_start
+            count = labels.sizes[c] - seen[0, c]
             sums.ranks[j, c] += (zeros_start + zeros_end - n) * count
             sums.terms[j, c] += terms[count] + terms[n_zeros - count] - terms[n_zeros]
             sums.terms[j, -1] += terms[count]
 
 
 @step
-def _sum_sizes(edges: Array, j: int, terms: Array, sums: Sums) -> None:
-    squares, tied_pairs, of_sizes = 0.0, 0, 0
+def _sum_sizes(edges: Array, j: int, terms: Array, sums: RunSums) -> None:
+    squares = 0.0
+    tied_pairs = 0
+    of_sizes = 0
     for run in range(len(edges) - 1):
-        low, high = signed(edges[run]), signed(edges[run + 1])
-        rank, size = low + high - (len(terms) - 1), high - low
+        low = signed(edges[run])
+        high = signed(edges[run + 1])
+        rank = low + high - (len(terms) - 1)
+        size = high - low
         squares += float(rank) * rank * size
         tied_pairs += size * (size - 1)
         of_sizes += terms[unsigned(size)]
-    sums.squares[j], sums.tied_pairs[j], sums.terms[j, -1] = squares, tied_pairs // 2, -of_sizes
+    sums.squares[j] = squares
+    sums.tied_pairs[j] = tied_pairs // 2
+    sums.terms[j, -1] = -of_sizes
 
 
 @step
@@ -175,22 +194,29 @@ def _mark_first_entries(edges: Array, zeros_start: int, zeros_end: int, marks: A
 
 @step
 def _sum_entries(
-    edges: Array, classes: Array, marks: Array, j: int, terms: Array, seen: Array, sums: Sums
+    edges: Array, classes: Array, marks: Array, j: int, terms: Array, seen: Array, sums: RunSums
 ) -> None:
     """Add one entry at a time, in one loop, as the processor cannot foresee where a run ends.
 
     `seen` has, for each class, its entries so far, its latest run, and its entries in that.
     """
     for c in range(seen.shape[1]):
-        seen[0, c], seen[1, c], seen[2, c] = 0, 0, 0
-    run = of_all = 0
+        seen[0, c] = 0
+        seen[1, c] = 0
+        seen[2, c] = 0
+    run = 0
+    of_all = 0
     for entry in range(len(classes)):
-        run, c = max(run, signed(marks[entry])), unsigned(classes[entry])
+        run = max(run, signed(marks[entry]))
+        c = unsigned(classes[entry])
         marks[entry] = 0
-        low, high = signed(edges[unsigned(run)]), signed(edges[unsigned(run + 1)])
+        low = signed(edges[unsigned(run)])
+        high = signed(edges[unsigned(run + 1)])
         own = seen[2, c] * (seen[1, c] == run)
         others = high - low - own
-        seen[0, c], seen[1, c], seen[2, c] = seen[0, c] + 1, run, own + 1
+        seen[0, c] = seen[0, c] + 1
+        seen[1, c] = run
+        seen[2, c] = own + 1
         gain = terms[unsigned(own + 1)] - terms[unsigned(own)]
         of_all += gain
         sums.terms[j, c] += gain - (terms[unsigned(others)] - terms[unsigned(others - 1)])
@@ -209,7 +235,9 @@ def running_counts(orders: Array, bounds: Array, below: Array) -> None:
     for position in range(len(orders)):
         samples = orders[position]
         for c in range(len(bounds)):
-            before, after, bound = below[position, c], below[position + 1, c], bounds[c]
+            before = below[position, c]
+            after = below[position + 1, c]
+            bound = bounds[c]
             for s in range(len(samples)):
                 after[s] = before[s] + (samples[s] < bound)
 
@@ -220,7 +248,8 @@ def shuffled_term_sums(edges: Array, below: Array, terms: Array) -> Array:
     sums = np.zeros((len(edges), below.shape[2]), np.int64)
     for j in range(len(edges)):
         for b in range(edges.shape[1] - 1):
-            low, high = edges[j, b], edges[j, b + 1]
+            low = edges[j, b]
+            high = edges[j, b + 1]
             if low < high:
                 _add_bin(sums[j], below[low], below[high], high - low, terms)
     return sums
@@ -234,7 +263,8 @@ def _add_bin(sums: Array, low: Array, high: Array, size: int, terms: Array) -> N
             sums[s] += terms[unsigned(first)] + terms[unsigned(size - first)]
         return
     for s in range(len(sums)):
-        total = earlier = 0
+        total = 0
+        earlier = 0
         for c in range(len(low)):
             up_to_here = keep_scalar(signed(high[c, s] - low[c, s]))
             total += terms[unsigned(up_to_here - earlier)]
@@ -245,11 +275,13 @@ def _add_bin(sums: Array, low: Array, high: Array, size: int, terms: Array) -> N
 @kernel
 def shuffled_rank_sums(runs: Runs, below: Array) -> Array:
     """Sum twice the centred ranks of the first class, as (column, shuffle)."""
-    sums, n = np.zeros((len(runs.starts), below.shape[2])), len(below) - 1
+    sums = np.zeros((len(runs.starts), below.shape[2]))
+    n = len(below) - 1
     for j in range(len(sums)):
         line = sums[j]
         for run in range(runs.starts[j], runs.ends[j] - 1):
-            low, high = below[runs.edges[run], 0], below[runs.edges[run + 1], 0]
+            low = below[runs.edges[run], 0]
+            high = below[runs.edges[run + 1], 0]
             rank = float(runs.edges[run] + runs.edges[run + 1] - n)
             for s in range(len(line)):
                 line[s] += rank * (high[s] - low[s])

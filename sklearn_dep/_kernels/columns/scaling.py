@@ -13,13 +13,18 @@ _WIDTH = 128  # columns at a time, so that all passes but the first run in the c
 @kernel
 def standardised_lines(values: Array) -> Array:
     """Give each line, finite and not constant, mean 0 and variance 1, whatever its size."""
-    result, n = np.empty(values.shape), values.shape[1]
+    result = np.empty(values.shape)
+    n = values.shape[1]
     for j in range(len(values)):
-        source, line, largest = values[j], result[j], 0.0
+        source = values[j]
+        line = result[j]
+        largest = 0.0
         for i in range(n):
             line[i] = source[i] / 2 - source[0] / 2  # halves cannot overflow
             largest = max(largest, abs(line[i]))
-        unit, total, squares = 2.0 ** -max(math.frexp(largest)[1], -1000), 0.0, 0.0
+        unit = 2.0 ** -max(math.frexp(largest)[1], -1000)
+        total = 0.0
+        squares = 0.0
         for i in range(n):
             total += line[i] * unit
         for i in range(n):
@@ -38,14 +43,16 @@ def standardise(values: Array, limit: float, out: Array) -> None:
     NaN counts as the mean, and a constant becomes 0.
     """
     n, n_columns = values.shape
-    work, sums = np.empty((n, min(_WIDTH, n_columns))), np.empty((3, _WIDTH))
+    work = np.empty((n, min(_WIDTH, n_columns)))
+    sums = np.empty((3, _WIDTH))
     for first in range(0, n_columns, _WIDTH):
         width = min(_WIDTH, n_columns - first)
         _subtract_first(values, first, width, work, sums[0])
         _standardise(work, width, limit, sums)
         _standardise(work, width, np.inf, sums)
         for i in range(n):
-            line, target = work[i], out[i, first:]
+            line = work[i]
+            target = out[i, first:]
             for j in range(width):
                 target[j] = line[j] if line[j] == line[j] else 0
 
@@ -59,16 +66,21 @@ def _subtract_first(values: Array, first: int, width: int, work: Array, offsets:
             i += 1
         offsets[j] = values[i, first + j]
     for i in range(len(values)):
-        source, line = values[i, first:], work[i]
+        source = values[i, first:]
+        line = work[i]
         for j in range(width):
             line[j] = source[j] - offsets[j]
 
 
 @step
 def _standardise(work: Array, width: int, limit: float, sums: Array) -> None:
-    counts, means, scales = sums[0], sums[1], sums[2]
+    counts = sums[0]
+    means = sums[1]
+    scales = sums[2]
     for j in range(width):
-        counts[j] = means[j] = scales[j] = 0
+        counts[j] = 0
+        means[j] = 0
+        scales[j] = 0
     for i in range(len(work)):
         line = work[i]
         for j in range(width):

@@ -25,26 +25,34 @@ def new_stream(state: int, increment: int) -> Array:
 @kernel
 def shuffle_lines(lines: Array, stream: Array) -> None:
     """Shuffle each line in place. A word that is out of range swaps an entry with itself."""
-    state, increment, unused = (stream[0], stream[1]), (stream[2], stream[3]), stream[4]
+    state = (stream[0], stream[1])
+    increment = (stream[2], stream[3])
+    unused = stream[4]
     for values in lines:
-        last, mask = len(values) - 1, 2**32 - 1
+        last = len(values) - 1
+        mask = 2**32 - 1
         while last > 0:
             mask >>= 1
             while 2 * last > mask and last > 0:
-                word, unused = unused, _NO_WORD
+                word = unused
+                unused = _NO_WORD
                 if word == _NO_WORD:
                     state = multiply_add_128(state, _MULTIPLIER, increment)
                     word, unused = _words_of(state)
                 drawn = signed(word) & mask
-                here, there = unsigned(last), unsigned(min(drawn, last))
+                here = unsigned(last)
+                there = unsigned(min(drawn, last))
                 values[here], values[there] = values[there], values[here]
                 last -= drawn <= last
-    stream[0], stream[1], stream[4] = state[0], state[1], unused
+    stream[0] = state[0]
+    stream[1] = state[1]
+    stream[4] = unused
 
 
 @step
 def _words_of(state: Any) -> tuple[Any, Any]:
     """Fold the state and rotate it by its top bits; the lower word is used first."""
-    folded, turn = state[0] ^ state[1], state[0] >> np.uint64(58)
+    folded = state[0] ^ state[1]
+    turn = state[0] >> np.uint64(58)
     draw = (folded >> turn) | (folded << (-turn & np.uint64(63)))
     return draw & np.uint64(2**32 - 1), draw >> np.uint64(32)

@@ -18,15 +18,19 @@ def to_columns(
         starts[unsigned(column) + unsigned(1)] += 1
     for column in range(n_columns):
         starts[column + 1] += starts[column]
-    by_column, rows = np.empty_like(values), np.empty_like(columns)
-    next_of_row, next_of_column = row_starts.copy(), starts.copy()
+    by_column = np.empty_like(values)
+    rows = np.empty_like(columns)
+    next_of_row = row_starts.copy()
+    next_of_column = starts.copy()
     for end in range(_STRIPE, n_columns + _STRIPE, _STRIPE):
         for row in range(len(row_starts) - 1):
-            entry, row_end = unsigned(next_of_row[row]), unsigned(row_starts[row + 1])
+            entry = unsigned(next_of_row[row])
+            row_end = unsigned(row_starts[row + 1])
             while entry < row_end and columns[entry] < end:
                 column = unsigned(columns[entry])
                 place = unsigned(next_of_column[column])
-                by_column[place], rows[place] = values[entry], row
+                by_column[place] = values[entry]
+                rows[place] = row
                 next_of_column[column] += 1
                 entry += unsigned(1)
             next_of_row[row] = entry

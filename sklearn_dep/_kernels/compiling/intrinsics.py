@@ -13,8 +13,10 @@ from .lanes import BROAD, WIDTH, Lanes
 TABLE_SIZE = 2 * BROAD  # the entries that `look_up` can reach
 
 # log2(1 + f) - f by powers of f, and the most that this is wrong by in float32.
-_CUBIC, ROUGH_LOG_ERROR = (0.424594, -0.589207, 0.165384), 1e-3
-_QUINTIC, CLOSE_LOG_ERROR = (0.4419661, -0.7096627, 0.417589, -0.1962572, 0.0463792), 4e-5
+_CUBIC = (0.424594, -0.589207, 0.165384)
+ROUGH_LOG_ERROR = 1e-3
+_QUINTIC = (0.4419661, -0.7096627, 0.417589, -0.1962572, 0.0463792)
+CLOSE_LOG_ERROR = 4e-5
 
 
 @intrinsic
@@ -58,7 +60,8 @@ def _multiply_add_128(typing: Any, one: Any, other: Any, added: Any) -> Any:
     """Return one * other + added, modulo 2**128. Each is a (high, low) pair of uint64."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        whole, half = ir.IntType(128), ir.IntType(64)
+        whole = ir.IntType(128)
+        half = ir.IntType(64)
         numbers = []
         for pair in arguments:
             high, low = (builder.zext(part, whole) for part in cgutils.unpack_tuple(builder, pair))
@@ -91,7 +94,8 @@ def _look_up(typing: Any, low: Any, high: Any, indices: Any) -> Any:
             permute = cgutils.get_or_insert_function(builder.module, kind, name)
             return builder.call(permute, [first, wanted, second])
         in_order = ir.VectorType(cgutils.int32_t, TABLE_SIZE)(list(range(TABLE_SIZE)))
-        table, found = builder.shuffle_vector(first, second, in_order), wanted
+        table = builder.shuffle_vector(first, second, in_order)
+        found = wanted
         for lane in map(cgutils.int32_t, range(BROAD)):
             index = builder.extract_element(wanted, lane)
             index = builder.urem(index, index.type(TABLE_SIZE))

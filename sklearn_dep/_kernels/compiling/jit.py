@@ -104,7 +104,8 @@ def _sources() -> bytes:
 
 def cache_by_size(function: Function) -> Function:
     """Cache ``function(n, ...)``: many small results, as gaps make n vary, and few large ones."""
-    small, large = functools.lru_cache(512)(function), functools.lru_cache(16)(function)
+    small = functools.lru_cache(512)(function)
+    large = functools.lru_cache(16)(function)
 
     @functools.wraps(function)
     def call(n: int, *arguments: Any) -> Any:

@@ -39,7 +39,8 @@ class Lanes(types.Type):
     """The numba type of `width` numbers of one dtype."""
 
     def __init__(self, dtype: Any, width: int) -> None:
-        self.dtype, self.width = dtype, width
+        self.dtype = dtype
+        self.width = width
         super().__init__(name=f"Lanes({dtype}, {width})")
 
 
@@ -153,11 +154,9 @@ def _greatest(typing: Any, lanes: Any) -> Any:
     """Return the greatest of float or unsigned lanes, by folding them in half."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector, indices, half = (
-            arguments[0],
-            ir.VectorType(ir.IntType(32), lanes.width),
-            lanes.width,
-        )
+        vector = arguments[0]
+        indices = ir.VectorType(ir.IntType(32), lanes.width)
+        half = lanes.width
         while half := half // 2:
             other = builder.shuffle_vector(
                 vector, vector, indices([i ^ half for i in range(lanes.width)])

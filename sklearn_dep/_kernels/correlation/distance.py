@@ -31,7 +31,8 @@ def distanced(ranked: Sorted, values: Array) -> Distanced:
     """Prepare variables; the `values` of labels are not used."""
     n = values.shape[1]
     if not ranked.nominal:
-        totals, squares = _totals(ranked.orders, values), np.full(len(values), 2.0 * n * n)
+        totals = _totals(ranked.orders, values)
+        squares = np.full(len(values), 2.0 * n * n)
         is_whole = n <= MAX_WHOLE and len(values) > 2 and not ranked.matched
         return Distanced(ranked, values, totals, squares, _distances(values) if is_whole else None)
     totals = np.array([n - np.bincount(codes)[codes] for codes in ranked.codes], dtype=float)
@@ -44,8 +45,11 @@ def cross_sums(left: Distanced, right: Distanced) -> Array:
         return 2 * (left.distances @ right.distances.T)
     if left.ranked.nominal and not right.ranked.nominal:
         return cross_sums(right, left).T
-    n, matched, mirrors = left.values.shape[1], left.ranked.matched, left is right
-    left, right = left._replace(distances=None), right._replace(distances=None)
+    n = left.values.shape[1]
+    matched = left.ranked.matched
+    mirrors = left is right
+    left = left._replace(distances=None)
+    right = right._replace(distances=None)
     sums = np.zeros((len(left.values), 1 if matched else len(right.values)))
     if right.ranked.nominal:
         _fill_against_labels(left, right, matched, sums)
@@ -60,7 +64,8 @@ def _distances(values: Array) -> Array:
     distances = np.empty((len(values), n * (n - 1) // 2))
     for j in range(len(values)):
         for i in range(n):
-            line, part = values[j], distances[j, i * (i - 1) // 2 :]
+            line = values[j]
+            part = distances[j, i * (i - 1) // 2 :]
             for earlier in range(i):
                 part[earlier] = abs(line[i] - line[earlier])
     return distances
@@ -68,9 +73,11 @@ def _distances(values: Array) -> Array:
 
 @kernel
 def _totals(orders: Array, values: Array) -> Array:
-    totals, n = np.empty(values.shape), values.shape[1]
+    totals = np.empty(values.shape)
+    n = values.shape[1]
     for j in range(len(values)):
-        whole, before = values[j].sum(), 0.0
+        whole = values[j].sum()
+        before = 0.0
         for position, value in enumerate(values[j][orders[j]]):
             totals[j, orders[j, position]] = value * (2 * position - n) + whole - 2 * before
             before += value
@@ -88,7 +95,8 @@ def _fill(
     sums: Array,
 ) -> None:
     n = left.values.shape[1]
-    codes, ys = np.empty(n, np.int32), np.empty(n)
+    codes = np.empty(n, np.int32)
+    ys = np.empty(n)
     for i in range(len(sums)):
         order = left.ranked.orders[i]
         xs = left.values[i][order]
@@ -109,11 +117,13 @@ def _fill(
 def _sweep(xs: Array, codes: Array, ys: Array, counts: PrefixTree, heights: PrefixTree) -> float:
     clear(counts)
     clear(heights)
-    result, earlier = 0.0, 0.0
+    result = 0.0
+    earlier = 0.0
     for position in range(len(xs)):
         look_ahead(counts, codes, position)
         look_ahead(heights, codes, position)
-        code, y = signed(codes[position]), ys[position]
+        code = signed(codes[position])
+        y = ys[position]
         to_earlier = y * (2 * below(counts, code) - position) + earlier - 2 * below(heights, code)
         result += xs[position] * to_earlier
         add(counts, code, 1.0)
@@ -126,17 +136,24 @@ def _sweep(xs: Array, codes: Array, ys: Array, counts: PrefixTree, heights: Pref
 def _fill_against_labels(left: Distanced, right: Distanced, matched: bool, sums: Array) -> None:
     """Take all of the left's distances, less those within a class."""
     n = left.values.shape[1]
-    seen, earlier, tie = np.empty(n), np.empty(n), np.empty(n, np.int32)
+    seen = np.empty(n)
+    earlier = np.empty(n)
+    tie = np.empty(n, np.int32)
     for i in range(len(sums)):
         whole = left.totals[i].sum()
         for place in range(sums.shape[1]):
-            labels, within = right.ranked.codes[i if matched else place], 0.0
-            seen[:], earlier[:], tie[:] = 0, 0, -1
+            labels = right.ranked.codes[i if matched else place]
+            within = 0.0
+            seen[:] = 0
+            earlier[:] = 0
+            tie[:] = -1
             for sample in left.ranked.orders[i]:
-                label, code = labels[sample], left.ranked.codes[i, sample]
+                label = labels[sample]
+                code = left.ranked.codes[i, sample]
                 if left.ranked.nominal:  # `earlier` counts the class's samples of other levels
                     if tie[label] != code:
-                        tie[label], earlier[label] = code, seen[label]
+                        tie[label] = code
+                        earlier[label] = seen[label]
                     within += earlier[label]
                 else:
                     within += left.values[i, sample] * seen[label] - earlier[label]

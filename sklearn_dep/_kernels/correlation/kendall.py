@@ -12,8 +12,11 @@ from ..information.counting import marginal_sums
 from .slots import Slots, clear, new_slots, take, taken_below
 
 # Costs, in words compared, of a sample in a sweep without and with ties, and of making a word.
-_WORDS_OF_A_SAMPLE, _WORDS_OF_A_TIED_SAMPLE, _WORDS_OF_MAKING_ONE = 6, 12, 5
-_BATCH_WORDS, _CACHED_WORDS = 2**20, 256
+_WORDS_OF_A_SAMPLE = 6
+_WORDS_OF_A_TIED_SAMPLE = 12
+_WORDS_OF_MAKING_ONE = 5
+_BATCH_WORDS = 2**20
+_CACHED_WORDS = 256
 
 
 class Compared(NamedTuple):
@@ -63,9 +66,12 @@ def _are_bits_cheaper(left: Sorted, right: Sorted) -> bool:
 
 def _concordance_in_bits(left: Compared, right: Compared) -> Array:
     """Count the pairs that both variables tell apart, less twice the discordant ones."""
-    one, other = left.ranked.codes, right.ranked.codes
-    n, n_words = one.shape[1], _count_words(one.shape[1])
-    sums, width = np.empty((len(one), len(other))), _BATCH_WORDS // n_words
+    one = left.ranked.codes
+    other = right.ranked.codes
+    n = one.shape[1]
+    n_words = _count_words(one.shape[1])
+    sums = np.empty((len(one), len(other)))
+    width = _BATCH_WORDS // n_words
     for rows in (slice(i, i + width) for i in range(0, len(one), width)):
         of_left = _bits(one[rows], n_words)
         for columns in (slice(j, j + width) for j in range(0, len(other), width)):
@@ -83,8 +89,10 @@ def _concordance_in_bits(left: Compared, right: Compared) -> Array:
 @kernel
 def _bits(codes: Array, n_words: int) -> Array:
     """Compare every two samples once, as (variable, is less or differs, word)."""
-    n, one = codes.shape[1], np.uint64(1)
-    bits, below = np.zeros((len(codes), 2, n_words), np.uint64), np.empty(n + 1, np.uint64)
+    n = codes.shape[1]
+    one = np.uint64(1)
+    bits = np.zeros((len(codes), 2, n_words), np.uint64)
+    below = np.empty(n + 1, np.uint64)
     for j in range(len(codes)):
         word = 0
         for first in range(0, n, 64):
@@ -95,8 +103,10 @@ def _bits(codes: Array, n_words: int) -> Array:
                 below[level + 1] |= below[level]
             for i in range(first, n):
                 earlier = (one << np.uint64(i - first)) - one if i < first + 64 else ~np.uint64(0)
-                less, up_to = below[unsigned(codes[j, i])], below[unsigned(codes[j, i] + 1)]
-                bits[j, 0, word], bits[j, 1, word] = less, earlier & (less | ~up_to)
+                less = below[unsigned(codes[j, i])]
+                up_to = below[unsigned(codes[j, i] + 1)]
+                bits[j, 0, word] = less
+                bits[j, 1, word] = earlier & (less | ~up_to)
                 word += 1
     return bits
 
@@ -108,9 +118,11 @@ def _count_in_bits(left: Array, right: Array, left_is_tied: Array, right_is_tied
         words = slice(start, start + _CACHED_WORDS)
         for first in range(0, len(left), 4):  # a few that stay in the first cache
             for j in range(len(right)):
-                less, differs = right[j, 0][words], right[j, 1][words]
+                less = right[j, 0][words]
+                differs = right[j, 1][words]
                 for i in range(first, min(first + 4, len(left))):
-                    own_less, own_differs = left[i, 0][words], left[i, 1][words]
+                    own_less = left[i, 0][words]
+                    own_differs = left[i, 1][words]
                     if left_is_tied[i] and right_is_tied[j]:
                         sums[i, j] += _count(own_less, own_differs, less, differs)
                     else:
@@ -144,10 +156,13 @@ def _count_in_sweeps(left: Sorted, right: Sorted, slots: Slots, sums: Array) -> 
     places = np.empty((n, 3), np.int32)  # a sample's own, and those where its tie starts and ends
     for j in range(len(right.codes)):
         for level in range(right.n_levels[j]):
-            start, end = right.edges[j, level], right.edges[j, level + 1]
+            start = right.edges[j, level]
+            end = right.edges[j, level + 1]
             for position in range(start, end):
                 sample = right.orders[j, position]
-                places[sample, 0], places[sample, 1], places[sample, 2] = position, start, end
+                places[sample, 0] = position
+                places[sample, 1] = start
+                places[sample, 2] = end
         for i in range(j, j + 1) if left.matched else range(len(sums)):
             if left.n_levels[i] == n and right.n_levels[j] == n:
                 total = _sweep(left.orders[i], right.codes[j], slots)
@@ -158,7 +173,8 @@ def _count_in_sweeps(left: Sorted, right: Sorted, slots: Slots, sums: Array) -> 
 
 @step
 def _sweep(order: Array, places: Array, slots: Slots) -> int:
-    root, n_concordant = clear(slots), 0
+    root = clear(slots)
+    n_concordant = 0
     for sample in order:
         place = signed(places[sample])
         n_concordant += taken_below(slots, place)
@@ -169,9 +185,12 @@ def _sweep(order: Array, places: Array, slots: Slots) -> int:
 @step
 def _sweep_with_ties(left: Sorted, i: int, places: Array, slots: Slots) -> int:
     """The samples of a tie in x take their slots only when all of them have been compared."""
-    root, total, order = clear(slots), 0, left.orders[i]
+    root = clear(slots)
+    total = 0
+    order = left.orders[i]
     for level in range(left.n_levels[i]):
-        start, end = left.edges[i, level], left.edges[i, level + 1]
+        start = left.edges[i, level]
+        end = left.edges[i, level + 1]
         for position in range(start, end):
             sample = order[position]
             n_lower = taken_below(slots, signed(places[sample, 1]))

@@ -50,9 +50,11 @@ def _locate_grid(codes: Array, n_levels: Array, n_grid: int) -> tuple[Array, Arr
 @kernel
 def mean_deviation(left: Gridded, right: Gridded, squared: bool, matched: bool) -> Array:
     """Return the grid mean of |C(u, v) - uv|, or of its square, for all or matched pairs."""
-    n, n_grid = left.codes.shape[1], left.levels.shape[1]
+    n = left.codes.shape[1]
+    n_grid = left.levels.shape[1]
     means = np.empty((len(left.codes), 1 if matched else len(right.codes)))
-    edges, order = np.empty(n + 1, np.uint32), np.empty(n, np.uint32)
+    edges = np.empty(n + 1, np.uint32)
+    order = np.empty(n, np.uint32)
     counts = np.empty((2, n_grid), np.int32)
     # Rows: samples under each v before and after a level, then v itself, then sums.
     lines = np.zeros((4, n_grid + WIDTH))
@@ -64,12 +66,14 @@ def mean_deviation(left: Gridded, right: Gridded, squared: bool, matched: bool) 
             j = i if matched else place
             counts[:] = 0
             lines[3] = 0
-            done, previous = 0, -1
+            done = 0
+            previous = -1
             for point in range(n_grid):
                 level = left.levels[i, point]
                 if level != previous:
                     _advance(order[done : edges[level]], right, j, counts, lines[0])
-                    done, previous = signed(edges[level + 1]), level
+                    done = signed(edges[level + 1])
+                    previous = level
                     _advance(order[edges[level] : done], right, j, counts, lines[1])
                 _add_line(lines, left.fractions[i, point], n * lines[2, point], squared)
             means[i, place] = lines[3].sum() / (n_grid * n_grid * float(n) ** (1 + squared))
@@ -79,7 +83,9 @@ def mean_deviation(left: Gridded, right: Gridded, squared: bool, matched: bool) 
 @step
 def _advance(samples: Array, right: Gridded, j: int, counts: Array, line: Array) -> None:
     """Count more samples, and write how many now lie under each grid point."""
-    levels, below, within = right.levels[j], counts[0], counts[1]
+    levels = right.levels[j]
+    below = counts[0]
+    within = counts[1]
     for sample in samples:
         code = right.codes[j, sample]
         for point in range(len(levels)):
@@ -92,7 +98,8 @@ def _advance(samples: Array, right: Gridded, j: int, counts: Array, line: Array)
 @step
 def _add_line(lines: Array, fraction: float, n_times_u: float, squared: bool) -> None:
     for point in range(0, lines.shape[1] - WIDTH, WIDTH):
-        before, after = load(lines, (0, point)), load(lines, (1, point))
+        before = load(lines, (0, point))
+        after = load(lines, (1, point))
         gap = before + (after - before) * fraction - load(lines, (2, point)) * n_times_u
         size = gap * gap if squared else maximum(gap, gap * -1.0)
         store(lines, (3, point), load(lines, (3, point)) + size)

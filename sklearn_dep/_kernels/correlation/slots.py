@@ -14,7 +14,8 @@ from ..compiling.intrinsics import count_bits
 from ..compiling.jit import signed, step, unsigned
 from ..compiling.lanes import MEDIUM, aligned_zeros, load_medium, store
 
-_WORD_BITS, _DIGIT_BITS = 6, 4
+_WORD_BITS = 6
+_DIGIT_BITS = 4
 
 
 class Slots(NamedTuple):
@@ -49,7 +50,8 @@ def clear(slots: Slots) -> Any:
 @step
 def take(slots: Slots, root: Any, slot: int) -> Any:
     """Take a slot, and return the new root."""
-    node, top = slot >> _WORD_BITS, len(slots.levels) - 1
+    node = slot >> _WORD_BITS
+    top = len(slots.levels) - 1
     slots.words[unsigned(node)] |= np.uint64(1) << np.uint64(slot & 63)
     for level in range(top):
         branch = node & (MEDIUM - 1)
@@ -65,7 +67,8 @@ def take(slots: Slots, root: Any, slot: int) -> Any:
 @step
 def taken_below(slots: Slots, slot: int) -> int:
     """Count the taken slots under this one."""
-    node, one = slot >> _WORD_BITS, np.uint64(1)
+    node = slot >> _WORD_BITS
+    one = np.uint64(1)
     lower_bits = (one << np.uint64(slot & 63)) - one
     total = signed(count_bits(slots.words[unsigned(node)] & lower_bits))
     for level in range(len(slots.levels)):

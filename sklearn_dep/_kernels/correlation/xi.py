@@ -14,7 +14,7 @@ from ..compiling.jit import kernel, step, unsigned
 from ..compiling.lanes import WIDE, load_wide, maximum, minimum, store
 
 
-class Ranked(NamedTuple):
+class XiRanks(NamedTuple):
     """Variables that can be either x or y."""
 
     ranked: Sorted
@@ -22,16 +22,16 @@ class Ranked(NamedTuple):
     spreads: Array  # (variable,): the expected jumps under independence
 
 
-def with_ranks(ranked: Sorted) -> Ranked:
+def with_ranks(ranked: Sorted) -> XiRanks:
     """Prepare variables."""
     n_variables, n = ranked.codes.shape
     # Lanes pay for many short variables, whose sums of jumps fit 32 bits.
     padding = WIDE if n_variables > 2 and n < 2**15 and not ranked.matched else 0
     ranks = np.zeros((n, n_variables + padding), np.int32)
-    return Ranked(ranked, ranks, _fill_ranks(ranked, ranks))
+    return XiRanks(ranked, ranks, _fill_ranks(ranked, ranks))
 
 
-def coefficients(x: Ranked, y: Ranked) -> Array:
+def coefficients(x: XiRanks, y: XiRanks) -> Array:
     """Return xi of each y as a function of each x, or of its match."""
     shape = x.ranked.shape_against(y.ranked)
     jumps = _jumps(x.ranked, y.ranked, y.ranks)
@@ -41,7 +41,8 @@ def coefficients(x: Ranked, y: Ranked) -> Array:
 @kernel
 def _fill_ranks(ranked: Sorted, ranks: Array) -> Array:
     n = len(ranks)
-    spreads, edges = np.zeros(len(ranked.codes)), np.empty(n + 1, np.int64)
+    spreads = np.zeros(len(ranked.codes))
+    edges = np.empty(n + 1, np.int64)
     for j in range(len(spreads)):
         level_edges(ranked.codes[j], ranked.n_levels[j], edges)
         for sample in range(n):
@@ -55,9 +56,11 @@ def _fill_ranks(ranked: Sorted, ranks: Array) -> Array:
 
 @kernel
 def _jumps(x: Sorted, y: Sorted, ranks: Array) -> Array:
-    n, n_partners = len(ranks), 1 if x.matched else len(y.codes)
+    n = len(ranks)
+    n_partners = 1 if x.matched else len(y.codes)
     jumps = np.empty((len(x.codes), n_partners))
-    line, ties = np.empty(n_partners + WIDE, np.int32), np.empty((4, n + 2))
+    line = np.empty(n_partners + WIDE, np.int32)
+    ties = np.empty((4, n + 2))
     for i in range(len(jumps)):
         is_untied = x.n_levels[i] == n
         if is_untied and ranks.shape[1] > len(y.codes):
@@ -99,12 +102,21 @@ def _plain_jumps(order: Array, ranks: Array) -> float:
 @step
 def _mean_jumps(codes: Array, n_levels: int, y_order: Array, ranks: Array, ties: Array) -> float:
     """Visit samples by increasing y, so that each distance to an earlier one is a difference."""
-    sizes, heights, within, to_next = ties[0], ties[1], ties[2], ties[3]
+    sizes = ties[0]
+    heights = ties[1]
+    within = ties[2]
+    to_next = ties[3]
     for tie in range(n_levels + 2):
-        sizes[tie] = heights[tie] = within[tie] = to_next[tie] = 0
+        sizes[tie] = 0
+        heights[tie] = 0
+        within[tie] = 0
+        to_next[tie] = 0
     for sample in y_order:
-        rank, code = ranks[sample], codes[sample]
-        before, own, after = unsigned(code), unsigned(code + 1), unsigned(code + 2)
+        rank = ranks[sample]
+        code = codes[sample]
+        before = unsigned(code)
+        own = unsigned(code + 1)
+        after = unsigned(code + 2)
         within[own] += rank * sizes[own] - heights[own]
         to_next[own] += rank * sizes[after] - heights[after]
         to_next[before] += rank * sizes[before] - heights[before]

@@ -17,7 +17,7 @@ _SAMPLES_OF_A_CELL = 100  # from there on, a whole table is small beside its sam
 _CHUNK = 256
 
 
-class Binned(NamedTuple):
+class BinLabels(NamedTuple):
     """Variables reduced to bin labels, ready for mutual information."""
 
     labels: Array  # (variable, sample)
@@ -25,10 +25,10 @@ class Binned(NamedTuple):
     planes: Array | None  # (bin, word, variable): a bit for each sample in the bin
     term_sums: Array  # (variable,): the sum of m log m over the bins
 
-    def take(self, which: list[int]) -> "Binned":
+    def take(self, which: list[int]) -> "BinLabels":
         """Return some of the variables."""
         planes = None if self.planes is None else self.planes.take(which, axis=2)
-        return Binned(self.labels[which], self.n_bins, planes, self.term_sums[which])
+        return BinLabels(self.labels[which], self.n_bins, planes, self.term_sums[which])
 
 
 def label_dtype(n_bins: int) -> type:
@@ -36,17 +36,17 @@ def label_dtype(n_bins: int) -> type:
     return np.uint8 if n_bins < 256 else np.int32
 
 
-def binned(labels: Array, n_bins: int) -> Binned:
+def binned(labels: Array, n_bins: int) -> BinLabels:
     """Prepare variables whose labels lie in 0..n_bins - 1."""
     labels = labels.astype(label_dtype(n_bins), copy=False)
     terms = entropy_table(labels.shape[1]).terms
     if n_bins > _MAX_PLANES:
-        return Binned(labels, n_bins, None, marginal_sums(labels, n_bins, terms))
+        return BinLabels(labels, n_bins, None, marginal_sums(labels, n_bins, terms))
     planes, term_sums = _bit_planes(labels, n_bins, terms)
-    return Binned(labels, n_bins, planes, term_sums)
+    return BinLabels(labels, n_bins, planes, term_sums)
 
 
-def mutual_information(left: Binned, right: Binned) -> Array:
+def mutual_information(left: BinLabels, right: BinLabels) -> Array:
     """Return n times the mutual information of all pairs, in fixed point."""
     if len(left.labels) > len(right.labels):  # the inner loops run along `right`
         return mutual_information(right, left).T
@@ -99,7 +99,8 @@ def _joint_sums_of_tall(
 ) -> Array:
     """Do the same with a whole table at once, so that the samples are read in their order."""
     sums = np.zeros((len(left), len(right)), np.int64)
-    counts, cells = np.zeros(4 * n_left * n_right, np.uint32), np.empty(_CHUNK, np.uint32)
+    counts = np.zeros(4 * n_left * n_right, np.uint32)
+    cells = np.empty(_CHUNK, np.uint32)
     for i in range(len(left)):
         for j in range(len(right)):
             for start in range(0, left.shape[1], _CHUNK):
@@ -153,10 +154,8 @@ def _bit_planes(labels: Array, n_bins: int, terms: Array) -> tuple[Array, Array]
 @allocator
 def _sum_over_planes(left: Array, right: Array, terms: Array) -> Array:
     sums = np.zeros((left.shape[2], right.shape[2]), np.int64)
-    counts, totals = (
-        np.zeros((len(left) * len(right), _CHUNK), np.uint32),
-        np.empty(_CHUNK, np.int64),
-    )
+    counts = np.zeros((len(left) * len(right), _CHUNK), np.uint32)
+    totals = np.empty(_CHUNK, np.int64)
     for start in range(0, right.shape[2], _CHUNK):
         size = min(_CHUNK, right.shape[2] - start)
         for i in range(left.shape[2]):
@@ -175,11 +174,13 @@ _joint_sums_of_planes = kernel(_sum_over_planes)
 @step
 def _count_cell(mask: Array, plane: Array, start: int, counts: Array) -> None:
     """Count one cell's samples for the partners from `start`."""
-    bits, partners = mask[0], plane[0, start:]
+    bits = mask[0]
+    partners = plane[0, start:]
     for j in range(len(counts)):
         counts[j] = count_bits(bits & partners[j])
     for word in range(1, len(mask)):
-        bits, partners = mask[word], plane[word, start:]
+        bits = mask[word]
+        partners = plane[word, start:]
         for j in range(len(counts)):
             counts[j] += count_bits(bits & partners[j])
 
@@ -187,17 +188,20 @@ def _count_cell(mask: Array, plane: Array, start: int, counts: Array) -> None:
 @step
 def _sum_terms(counts: Array, size: int, terms: Array, totals: Array) -> None:
     """Sum over the cells for four partners at a time, which keeps the sums in registers."""
-    one, two, three = unsigned(1), unsigned(2), unsigned(3)
+    one = unsigned(1)
+    two = unsigned(2)
+    three = unsigned(3)
     for j in range(unsigned(0), unsigned(size), unsigned(4)):
-        first = second = third = fourth = 0
+        first = 0
+        second = 0
+        third = 0
+        fourth = 0
         for cell in range(len(counts)):
             first += keep_scalar(terms[counts[cell, j]])
             second += terms[counts[cell, j + one]]
             third += terms[counts[cell, j + two]]
             fourth += terms[counts[cell, j + three]]
-        totals[j], totals[j + one], totals[j + two], totals[j + three] = (
-            first,
-            second,
-            third,
-            fourth,
-        )
+        totals[j] = first
+        totals[j + one] = second
+        totals[j + two] = third
+        totals[j + three] = fourth

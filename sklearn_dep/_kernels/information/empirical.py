@@ -53,7 +53,8 @@ def _rank_bumps(n: int, n_grid: int, steepness: float) -> tuple[Array, Array]:
     bumps = np.zeros((n, n_grid + WIDTH))
     spans = np.empty((n, 2), np.int64)
     for rank in range(n):
-        centre, reach = (rank + 1) / (n + 1), _CUTOFF / steepness
+        centre = (rank + 1) / (n + 1)
+        reach = _CUTOFF / steepness
         spans[rank, 0] = math.ceil(max(centre - reach, 0.0) * n_grid)
         spans[rank, 1] = min(int(min(centre + reach, 1.0) * n_grid) + 1, n_grid)
         for point in range(spans[rank, 0], spans[rank, 1]):

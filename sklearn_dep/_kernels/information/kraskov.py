@@ -48,13 +48,15 @@ def scaled(ranked: Sorted, values: Array) -> Scaled:
 
 def information(left: Scaled, right: Scaled, k: int) -> Array:
     """Return nats for all or for matched pairs, of which at most the right side is labels."""
-    n, shape = left.values.shape[1], left.ranked.shape_against(right.ranked)
+    n = left.values.shape[1]
+    shape = left.ranked.shape_against(right.ranked)
     sums = np.zeros((shape[0], 1) if left.ranked.matched else shape)
     if right.ranked.nominal:
         _fill_against_classes(left, right.ranked, k, _digammas(n), sums)
     else:
         xs, ys, weights, radii, inside = np.zeros((5, n + WIDTH))
-        nearest, pending = np.empty((k // 4 * 4 + 4, WIDTH)), np.empty((WIDTH * (k + 1), WIDTH))
+        nearest = np.empty((k // 4 * 4 + 4, WIDTH))
+        pending = np.empty((WIDTH * (k + 1), WIDTH))
         points = Points(xs, ys, weights, k, nearest, pending, radii, inside)
         _fill(left, right, points, _digammas(n), left is right, sums)
     return sums.reshape(shape) / _SCALE
@@ -70,18 +72,24 @@ def _fill(
     left: Scaled, right: Scaled, points: Points, psi: Array, mirrors: bool, sums: Array
 ) -> None:
     n = left.values.shape[1]
-    order, edges = np.empty(n, np.uint32), np.empty(n + 1, np.uint32)
-    ends, margins = np.empty((2, n), np.uint32), np.empty((2, n), np.uint32)
+    order = np.empty(n, np.uint32)
+    edges = np.empty(n + 1, np.uint32)
+    ends = np.empty((2, n), np.uint32)
+    margins = np.empty((2, n), np.uint32)
     for i in range(len(sums)):
         for place in range(i if mirrors else 0, sums.shape[1]):
-            x, a, y, b = left, i, right, i if left.ranked.matched else place
+            x = left
+            a = i
+            y = right
+            b = i if left.ranked.matched else place
             if x.ranked.n_levels[a] < y.ranked.n_levels[b]:  # ties along the sweep widen it
                 x, a, y, b = y, b, x, a
             _sort_by_both(x.ranked, a, y.ranked.orders[b], edges, order)
             count = _gather(order, x.values[a], y.values[b], points)
             for first in range(0, count, WIDTH):
                 _find_neighbours(points, first, count)
-            total, radii = 0, points.radii[:count]
+            total = 0
+            radii = points.radii[:count]
             _count_margins(x.ascending[a], points.xs, radii, ends, margins[0])
             _count_margins(y.ascending[b], points.ys, radii, ends, margins[1])
             for p in range(count):
@@ -115,20 +123,26 @@ def _gather(order: Array, xs: Array, ys: Array, points: Points) -> int:
     for sample in order:
         if last < 0 or xs[sample] != points.xs[last] or ys[sample] != points.ys[last]:
             last += 1
-            points.xs[last], points.ys[last], points.weights[last] = xs[sample], ys[sample], 0
+            points.xs[last] = xs[sample]
+            points.ys[last] = ys[sample]
+            points.weights[last] = 0
         points.weights[last] += 1
     for lane in range(last + 1, last + WIDTH):  # spare lanes repeat the last point
-        points.xs[lane], points.ys[lane] = points.xs[last], points.ys[last]
+        points.xs[lane] = points.xs[last]
+        points.ys[lane] = points.ys[last]
     return last + 1
 
 
 @step
 def _find_neighbours(points: Points, first: int, count: int) -> None:
     """Widen a window of x around some points, one a lane, until it holds all their radii."""
-    xs, ys, k = load(points.xs, (first,)), load(points.ys, (first,)), points.k
+    xs = load(points.xs, (first,))
+    ys = load(points.ys, (first,))
+    k = points.k
     for neighbour in range(len(points.nearest)):  # the first is the point itself
         store(points.nearest, (neighbour, 0), np.inf)
-    low, high = first, min(first + WIDTH, count)
+    low = first
+    high = min(first + WIDTH, count)
     _visit(points, xs, ys, low, high)
     while True:
         reach = load(points.nearest, (k, 0)) + _SAME
@@ -152,7 +166,9 @@ def _find_neighbours(points: Points, first: int, count: int) -> None:
 @step
 def _visit(points: Points, xs: Any, ys: Any, start: int, end: int) -> None:
     """Insert some points into the sorted distances, four neighbours in registers at a time."""
-    nearest, pending, count = points.nearest, points.pending, 0
+    nearest = points.nearest
+    pending = points.pending
+    count = 0
     for p in range(unsigned(start), unsigned(end)):
         store(pending, (count, 0), _distances(points, p, xs, ys))
         count += 1
@@ -161,8 +177,10 @@ def _visit(points: Points, xs: Any, ys: Any, start: int, end: int) -> None:
                 store(pending, (count, 0), load(pending, (count - 1, 0)))
                 count += 1
     for row in range(0, len(nearest), 4):
-        a, b = load(nearest, (row, 0)), load(nearest, (row + 1, 0))
-        c, d = load(nearest, (row + 2, 0)), load(nearest, (row + 3, 0))
+        a = load(nearest, (row, 0))
+        b = load(nearest, (row + 1, 0))
+        c = load(nearest, (row + 2, 0))
+        d = load(nearest, (row + 3, 0))
         for i in range(count):
             rest = load(pending, (i, 0))
             a, rest = minimum(a, rest), maximum(a, rest)
@@ -176,7 +194,8 @@ def _visit(points: Points, xs: Any, ys: Any, start: int, end: int) -> None:
 
 @step
 def _distances(points: Points, p: int, xs: Any, ys: Any) -> Any:
-    dx, dy = xs - points.xs[p], ys - points.ys[p]
+    dx = xs - points.xs[p]
+    dy = ys - points.ys[p]
     return maximum(maximum(dx, dy), minimum(dx, dy) * -1.0)
 
 
@@ -197,13 +216,18 @@ def _find_ends(ascending: Array, values: Array, radii: Array, ends: Array) -> No
 
     All points bisect in step, so that none waits for its own last comparison.
     """
-    lows, highs, size = ends[0], ends[1], len(ascending)
+    lows = ends[0]
+    highs = ends[1]
+    size = len(ascending)
     for p in range(len(radii)):
-        lows[p] = highs[p] = 0
+        lows[p] = 0
+        highs[p] = 0
     while size > 1:
         half: Any = np.uint32(size >> 1)
         for p in range(len(radii)):
-            low, high, reach = lows[p], highs[p], radii[p] + _SAME
+            low = lows[p]
+            high = highs[p]
+            reach = radii[p] + _SAME
             lows[p] = low + half * (ascending[unsigned(low + half - 1)] < values[p] - reach)
             highs[p] = high + half * (ascending[unsigned(high + half)] < values[p] + reach)
         size -= half
@@ -212,9 +236,13 @@ def _find_ends(ascending: Array, values: Array, radii: Array, ends: Array) -> No
 @kernel
 def _fill_against_classes(left: Scaled, classes: Sorted, k: int, psi: Array, sums: Array) -> None:
     n = left.values.shape[1]
-    edges, next_places = np.empty(n + 1, np.uint32), np.empty(n + 1, np.uint32)
-    by_class, pooled, radii = np.empty(n), np.empty(n), np.empty(n)
-    ends, margins = np.empty((2, n), np.uint32), np.empty(n, np.uint32)
+    edges = np.empty(n + 1, np.uint32)
+    next_places = np.empty(n + 1, np.uint32)
+    by_class = np.empty(n)
+    pooled = np.empty(n)
+    radii = np.empty(n)
+    ends = np.empty((2, n), np.uint32)
+    margins = np.empty(n, np.uint32)
     for i in range(len(sums)):
         for place in range(sums.shape[1]):
             j = i if classes.matched else place
@@ -224,7 +252,8 @@ def _fill_against_classes(left: Scaled, classes: Sorted, k: int, psi: Array, sum
             count = 0
             for sample in left.ranked.orders[i]:
                 label = unsigned(classes.codes[j, sample])
-                by_class[next_places[label]] = pooled[count] = left.values[i, sample]
+                by_class[next_places[label]] = left.values[i, sample]
+                pooled[count] = by_class[next_places[label]]
                 next_places[label] += 1
                 count += edges[signed(label) + 1] - edges[label] > 1  # one alone has no neighbour
             total = 0
@@ -244,7 +273,9 @@ def _radii_in_class(members: Array, k: int, radii: Array) -> None:
     for position in range(len(members)):
         radii[position] = np.inf
     for offset in range(k + 1):
-        values, lasts, held = members[offset:], members[k:], radii[offset:]
+        values = members[offset:]
+        lasts = members[k:]
+        held = radii[offset:]
         for first in range(len(lasts)):
             held[first] = min(
                 held[first], max(values[first] - members[first], lasts[first] - values[first])

@@ -74,7 +74,8 @@ def _sum_out_a(table: Array, by_bc: Array, terms: Array, sums: Array) -> None:
         for b in range(table.shape[1]):
             in_ab = 0
             for c in range(table.shape[2]):
-                count, table[a, b, c] = table[a, b, c], 0
+                count = table[a, b, c]
+                table[a, b, c] = 0
                 by_bc[b, c] += count
                 sums[5] += terms[count]
                 in_ab += signed(count)

@@ -71,8 +71,11 @@ def bound_cuts(
     clumps: Clumps, n_clumps: int, max_columns: int, to_beat: float, screen: Screen, terms: Array
 ) -> float:
     """Return the most bits that two rows can gain; if that is `to_beat` or more, fill `reach`."""
-    reach, mirror, n = screen.reach, screen.spare, len(clumps.rows)
-    price, two = np.float32(_USUAL_PRICE), signed(2)
+    reach = screen.reach
+    mirror = screen.spare
+    n = len(clumps.rows)
+    price = np.float32(_USUAL_PRICE)
+    two = signed(2)
     no_cut = _cost_of_no_cut(clumps, two, n_clumps, CLOSE_LOG_ERROR)
     for attempt in range(3):
         most = no_cut + float(price) * max_columns
@@ -100,18 +103,22 @@ def bound_cuts(
 @step
 def _count_columns(clumps: Clumps, n_clumps: int, price: Any, screen: Screen, terms: Array) -> int:
     """Walk back through about the best priced columns of two rows."""
-    bits_per_unit, end, count = 2 / terms[2], n_clumps, 1
+    bits_per_unit = 2 / terms[2]
+    end = n_clumps
+    count = 1
     for start in range(n_clumps - 1, 0, -1):
         cost = column_cost(clumps, signed(2), start, end, terms) * bits_per_unit
         if screen.priced[start] + cost + price < screen.priced[end] + 0.05:
-            end, count = start, count + 1
+            end = start
+            count = count + 1
     return count
 
 
 @step
 def keep_cuts(clumps: Clumps, n_clumps: int, bits: float, screen: Screen) -> int:
     """Copy to `spare` the cuts with which two rows might gain `bits`; count the clumps left."""
-    kept, n_kept = screen.spare, 0
+    kept = screen.spare
+    n_kept = 0
     for cut in range(n_clumps + 1):
         kept.edges[n_kept] = clumps.edges[cut]
         for row in range(2):
@@ -123,7 +130,8 @@ def keep_cuts(clumps: Clumps, n_clumps: int, bits: float, screen: Screen) -> int
 @step
 def _cost_of_no_cut(clumps: Clumps, n_rows: int, n_clumps: int, log_error: float) -> float:
     """Return it in bits, plus all that a priced cost can be wrong by."""
-    n, bits = len(clumps.rows), 0.0
+    n = len(clumps.rows)
+    bits = 0.0
     for row in range(n_rows):
         count = clumps.counts[n_clumps, row]
         bits += count * math.log2(n / count)
@@ -136,8 +144,10 @@ def _least_priced_cost(
     clumps: Clumps, n_rows: int, n_clumps: int, price: Any, screen: Screen, is_close: bool
 ) -> float:
     """Partition into any number of priced columns, a block of end cuts at a time."""
-    priced, starts = screen.priced, screen.starts
-    priced[0], n_starts = 0, 0
+    priced = screen.priced
+    starts = screen.starts
+    priced[0] = 0
+    n_starts = 0
     for block in range(0, n_clumps, WIDTH):
         _set_ends(clumps, n_rows, block + 1, n_clumps, screen.ends)
         store(priced, (block + 1,), np.inf)

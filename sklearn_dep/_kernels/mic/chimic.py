@@ -33,7 +33,7 @@ class Limits(NamedTuple):
     divide_by_rows: bool  # by log(rows), rather than log(min(rows, columns))
 
 
-class Search(NamedTuple):
+class ChiWorkspace(NamedTuple):
     """Limits and working space of one search."""
 
     limits: Limits
@@ -47,10 +47,10 @@ class Search(NamedTuple):
     columns: Array  # (sample,): the labels that it finds
 
 
-def _new_search(n: int, limits: Limits) -> Search:
+def _new_search(n: int, limits: Limits) -> ChiWorkspace:
     size = int(limits.max_columns.max()) + 1
     labels = label_dtype(max(size, len(limits.critical)))  # bytes stay in the first cache
-    return Search(
+    return ChiWorkspace(
         limits,
         entropy_table(n).terms,
         new_clumps(n, len(limits.critical), int(limits.max_clumps.max())),
@@ -84,7 +84,7 @@ def best_labels(source: Sorted, cut: Sorted, aim: int, limits: Limits) -> tuple[
 
 
 @kernel
-def _score_pairs(source: Sorted, cut: Sorted, aims: Array, search: Search) -> Array:
+def _score_pairs(source: Sorted, cut: Sorted, aims: Array, search: ChiWorkspace) -> Array:
     scores = np.zeros((len(source.codes), 1 if source.matched else len(cut.codes)))
     for aim in aims:
         for i in range(len(source.codes)):
@@ -107,10 +107,11 @@ def _score_pairs(source: Sorted, cut: Sorted, aims: Array, search: Search) -> Ar
 
 @step
 def _cut(
-    labels: Array, n_rows: int, aim: int, cut: Sorted, j: int, search: Search
+    labels: Array, n_rows: int, aim: int, cut: Sorted, j: int, search: ChiWorkspace
 ) -> tuple[int, int]:
     """Add the best cut until one fails the test; return information and columns."""
-    limits, clumps = search.limits, search.clumps
+    limits = search.limits
+    clumps = search.clumps
     search.cuts[0] = 0
     max_clumps = limits.max_clumps[aim]
     if len(labels) > _SAMPLES_OF_A_SUPERCLUMP * max_clumps:
@@ -118,7 +119,8 @@ def _cut(
     else:
         search.cuts[1] = find_clumps(labels, n_rows, cut, j, max_clumps, clumps)
     _appraise(search, n_rows, signed(0))
-    information, n_columns = 0, signed(1)
+    information = 0
+    n_columns = signed(1)
     while n_columns < limits.max_columns[aim]:
         column = 0
         for other in range(1, n_columns):
@@ -137,14 +139,15 @@ def _cut(
 
 
 @step
-def _appraise(search: Search, n_rows: int, column: int) -> None:
-    start, end = search.cuts[column], search.cuts[column + 1]
+def _appraise(search: ChiWorkspace, n_rows: int, column: int) -> None:
+    start = search.cuts[column]
+    end = search.cuts[column + 1]
     found = best_cut(search.clumps, n_rows, start, end, search.terms)
     search.splits[column], search.gains[column] = found
 
 
 @step
-def _split(search: Search, n_rows: int, column: int, n_columns: int) -> None:
+def _split(search: ChiWorkspace, n_rows: int, column: int, n_columns: int) -> None:
     for later in range(n_columns, column, -1):
         search.cuts[later + 1] = search.cuts[later]
         search.splits[later] = search.splits[later - 1]
@@ -155,10 +158,13 @@ def _split(search: Search, n_rows: int, column: int, n_columns: int) -> None:
 
 
 @step
-def _chi_square(search: Search, n_rows: int, column: int) -> float:
+def _chi_square(search: ChiWorkspace, n_rows: int, column: int) -> float:
     """Test a column's best cut, with Yates's correction for two rows."""
-    edges, counts = search.clumps.edges, search.clumps.counts
-    start, middle, end = search.cuts[column], search.splits[column], search.cuts[column + 1]
+    edges = search.clumps.edges
+    counts = search.clumps.counts
+    start = search.cuts[column]
+    middle = search.splits[column]
+    end = search.cuts[column + 1]
     share = (edges[middle] - edges[start]) / (edges[end] - edges[start])
     correction = 0.5 if n_rows == 2 else 0.0
     statistic = 0.0

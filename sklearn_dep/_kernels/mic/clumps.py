@@ -80,11 +80,16 @@ def _merge_groups(edges: Array, n_groups: int, n_parts: int, merged: Array) -> i
     than the group's middle. Returns the number of parts made.
     """
     total = signed(edges[n_groups])
-    merged[0], closed, group, stride = 0, 0, 1, max(n_groups // n_parts, 1)
+    merged[0] = 0
+    closed = 0
+    group = 1
+    stride = max(n_groups // n_parts, 1)
     while closed + 1 < n_parts:
         # Guess the next opening group, then step back or on to it.
-        start, left = signed(merged[closed]), n_parts - closed
-        earliest, group = group, min(group + stride - 1, n_groups)
+        start = signed(merged[closed])
+        left = n_parts - closed
+        earliest = group
+        group = min(group + stride - 1, n_groups)
         while group > earliest and _opens(edges, group - 1, start, left, total):
             group -= 1
         while group < n_groups and not _opens(edges, group, start, left, total):
@@ -128,9 +133,11 @@ def find_clumps(
 @step
 def _find_runs_of_levels(rows: Array, level_edges: Array, n_levels: int, edges: Array) -> int:
     """Find runs that part no tie. A tie of several rows is a run of its own."""
-    n_runs, previous = 0, signed(MIXED)
+    n_runs = 0
+    previous = signed(MIXED)
     for level in range(n_levels):
-        start, end = level_edges[level], level_edges[level + 1]
+        start = level_edges[level]
+        end = level_edges[level + 1]
         row = signed(rows[start])
         for position in range(signed(start) + 1, signed(end)):
             if rows[unsigned(position)] != row:
@@ -145,7 +152,8 @@ def _find_runs_of_levels(rows: Array, level_edges: Array, n_levels: int, edges: 
 
 @step
 def _find_runs(runs: Array, edges: Array) -> int:
-    edges[0], n_runs = 0, 1
+    edges[0] = 0
+    n_runs = 1
     for position in range(len(runs) - 1):
         # Always writing is faster than a branch that the data make unpredictable.
         edges[unsigned(n_runs)] = position + 1
@@ -163,7 +171,8 @@ def _count_two_rows(clumps: Clumps, n_clumps: int) -> None:
         clumps.ones[position] = ones
     for cut in range(1, n_clumps + 1):
         edge = clumps.edges[cut]
-        clumps.counts[cut, 1] = ones = clumps.ones[edge - 1]
+        ones = clumps.ones[edge - 1]
+        clumps.counts[cut, 1] = ones
         clumps.counts[cut, 0] = edge - ones
 
 
@@ -201,7 +210,9 @@ def accumulate_counts(clumps: Clumps, n_rows: int, n_clumps: int) -> None:
 @step
 def column_cost(clumps: Clumps, n_rows: int, start: int, end: int, terms: Array) -> int:
     """Return the size times the row entropy of the column between two cuts."""
-    first, last, counts = unsigned(start), unsigned(end), clumps.counts
+    first = unsigned(start)
+    last = unsigned(end)
+    counts = clumps.counts
     cost = keep_scalar(terms[clumps.edges[last] - clumps.edges[first]])
     # The fixed trip count unrolls, and the test of n_rows leaves the caller's loop.
     for row in range(6):
@@ -216,12 +227,14 @@ def column_cost(clumps: Clumps, n_rows: int, start: int, end: int, terms: Array)
 def best_cut(clumps: Clumps, n_rows: int, start: int, end: int, terms: Array) -> tuple[int, int]:
     """Return the first cut that gains most inside a column, and its gain or -1."""
     whole = column_cost(clumps, n_rows, start, end, terms)
-    chosen, most = start, -1
+    chosen = start
+    most = -1
     for cut in range(start + 1, end):
         gain = whole - column_cost(clumps, n_rows, start, cut, terms)
         gain -= column_cost(clumps, n_rows, cut, end, terms)
         if gain > most:
-            chosen, most = cut, gain
+            chosen = cut
+            most = gain
     return chosen, most
 
 

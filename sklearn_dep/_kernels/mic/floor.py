@@ -44,7 +44,8 @@ class Votes(NamedTuple):
 
 def may_reach(source: Sorted, cut: Sorted, plan: Array, floors: Array) -> Array:
     """Mask the (source, cut, line of the plan) whose grids might score the source's floor."""
-    n, (max_rows, max_columns, _) = source.codes.shape[1], plan.max(axis=0)
+    n = source.codes.shape[1]
+    (max_rows, max_columns, _) = plan.max(axis=0)
     shapes = [(len(plan), n), (len(plan), max_rows + 1), (len(plan), max_columns + 1)]
     shapes += [(n + 1,), (n,), (2, n + 1)]
     votes = Votes(*(aligned_zeros((*shape, WIDE), np.uint8) for shape in shapes))
@@ -58,7 +59,9 @@ def _fill(
     source: Sorted, cut: Sorted, plan: Array, floors: Array, votes: Votes, excess: Array
 ) -> None:
     n_sources, n = source.codes.shape
-    edges, labels, bits_of_cuts = np.empty(n + 2, np.uint32), np.empty(n, np.uint8), np.zeros(n)
+    edges = np.empty(n + 2, np.uint32)
+    labels = np.empty(n, np.uint8)
+    bits_of_cuts = np.zeros(n)
     for cut_at in range(1, n):
         bits_of_cuts[cut_at] = _bits(cut_at, n) + _bits(n - cut_at, n) + _ROUNDING_BITS
     for first in range(0, n_sources, WIDE):
@@ -97,7 +100,8 @@ def _set_rows(votes: Votes, line: int, lane: int, labels: Array, edges: Array, n
 
 @step
 def _set_limits(too_few: Array, lane: int, edges: Array, n_rows: int, floor: float) -> None:
-    n, entropy = signed(edges[n_rows]), 0.0
+    n = signed(edges[n_rows])
+    entropy = 0.0
     for row in range(n_rows):
         entropy += _bits(signed(edges[row + 1] - edges[row]), n)
     for columns in range(2, len(too_few)):
@@ -118,12 +122,15 @@ def _most_wrong(entropy: float) -> float:
 @step
 def _excess(votes: Votes, line: int, n_rows: int, max_columns: int, cut: Sorted, j: int) -> Any:
     """Return the most right samples by which each lane passes one of its limits."""
-    counts, n = votes.counts, len(votes.ordered)
-    found = zero = load_wide(counts, (0, 0, 0))
+    counts = votes.counts
+    n = len(votes.ordered)
+    zero = load_wide(counts, (0, 0, 0))
+    found = zero
     for position in range(1, n + 1):
         store(counts, (0, position, 0), zero)
     for columns in range(1, max_columns + 1):
-        fewer, more = counts[(columns - 1) % 2], counts[columns % 2]
+        fewer = counts[(columns - 1) % 2]
+        more = counts[columns % 2]
         for row in range(0, n_rows, 2):
             _end_with_two_rows(votes.ordered, row, fewer, more)
         if columns > 1:
@@ -138,10 +145,13 @@ def _excess(votes: Votes, line: int, n_rows: int, max_columns: int, cut: Sorted,
 @step
 def _excess_of_one_cut(votes: Votes, line: int, n_rows: int, cut: Sorted, j: int) -> Any:
     """Do the same for two columns, where a row's wrong samples are those on its lesser side."""
-    wrong, n = votes.counts[0], len(votes.ordered)
-    found = zero = load_wide(wrong, (0, 0))
+    wrong = votes.counts[0]
+    n = len(votes.ordered)
+    zero = load_wide(wrong, (0, 0))
+    found = zero
     for row in range(n_rows):
-        before, size = zero, load_wide(votes.sizes, (line, row, 0))
+        before = zero
+        size = load_wide(votes.sizes, (line, row, 0))
         for position in range(1, n):
             before += is_equal(load_wide(votes.ordered, (position - 1, 0)), row)
             so_far = load_wide(wrong, (position, 0)) if row else zero
@@ -156,9 +166,12 @@ def _excess_of_one_cut(votes: Votes, line: int, n_rows: int, cut: Sorted, j: int
 @step
 def _end_with_two_rows(rows: Array, row: int, fewer: Array, more: Array) -> None:
     """Raise `more` by a last column that votes for this row or the next, from any start."""
-    one = other = zero = load_wide(fewer, (0, 0))
+    zero = load_wide(fewer, (0, 0))
+    one = zero
+    other = zero
     for position in range(len(rows)):
-        own, before = load_wide(rows, (position, 0)), load_wide(fewer, (position, 0))
+        own = load_wide(rows, (position, 0))
+        before = load_wide(fewer, (position, 0))
         one = maximum(one, before) + is_equal(own, row)
         other = maximum(other, before) + is_equal(own, row + 1)
         so_far = load_wide(more, (position + 1, 0)) if row else zero

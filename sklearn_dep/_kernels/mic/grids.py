@@ -30,7 +30,7 @@ _MANY_CLUMPS = 160  # from here on, it pays to rule out single cuts
 _USUAL_SLACK_BITS = 1.2
 
 
-class Search(NamedTuple):
+class GridWorkspace(NamedTuple):
     """Working space of one search."""
 
     terms: Array
@@ -46,15 +46,18 @@ class Search(NamedTuple):
 
 
 @allocator
-def _new_search(terms: Array, plan: Array) -> Search:
+def _new_search(terms: Array, plan: Array) -> GridWorkspace:
     n = len(terms) - 1
-    max_rows, max_columns, max_clumps = plan[0, 0], plan[0, 1], plan[0, 2]
+    max_rows = plan[0, 0]
+    max_columns = plan[0, 1]
+    max_clumps = plan[0, 2]
     for line in range(len(plan)):  # an array's own max takes a second to compile
-        max_rows, max_columns = max(max_rows, plan[line, 0]), max(max_columns, plan[line, 1])
+        max_rows = max(max_rows, plan[line, 0])
+        max_columns = max(max_columns, plan[line, 1])
         max_clumps = max(max_clumps, plan[line, 2])
     n_cuts = min(max_clumps, n) + 1
     n_chunks = (max_columns - 2) // WIDTH + 1
-    return Search(
+    return GridWorkspace(
         terms,
         new_clumps(n, max_rows, max_clumps),
         new_screen(n, n_cuts, max_rows),
@@ -90,7 +93,8 @@ def raise_best(
     """
     limits = np.full((*best.shape, len(plan)), np.inf) if bounds is None else bounds
     by_partner = np.ascontiguousarray(limits).reshape(len(best), -1, len(plan))
-    raised, terms = np.array(best, order="C"), entropy_table(cut.codes.shape[1]).terms
+    raised = np.array(best, order="C")
+    terms = entropy_table(cut.codes.shape[1]).terms
     long = _long(plan, terms)
     _raise_best(source, cut, plan, terms, raised.reshape(len(best), -1), by_partner, long)
     return raised
@@ -113,7 +117,8 @@ def _best_of_pair(
 ) -> float:
     orders, edges = order_samples(codes, n_levels)
     pair = Sorted(codes, n_levels, orders, edges, False, False)
-    search, best = _new_search(terms, plan), 0.0
+    search = _new_search(terms, plan)
+    best = 0.0
     for line in range(len(plan)):
         for i in range(2):
             n_rows = find_rows(pair, i, plan[line, 0], search.clumps.edges, search.labels)
@@ -133,9 +138,12 @@ def best_labels(source: Sorted, cut: Sorted, line: Array) -> tuple[Array, Array]
 
 @kernel
 def _score_shapes(source: Sorted, cut: Sorted, plan: Array, terms: Array, scores: Array) -> None:
-    search, shape = _new_search(terms, plan), 0
+    search = _new_search(terms, plan)
+    shape = 0
     for line in range(len(plan)):
-        aim, max_columns, max_clumps = plan[line, 0], plan[line, 1], plan[line, 2]
+        aim = plan[line, 0]
+        max_columns = plan[line, 1]
+        max_clumps = plan[line, 2]
         for i in range(len(source.codes)):
             n_rows = find_rows(source, i, aim, search.clumps.edges, search.labels)
             for j in range(scores.shape[1] if n_rows > 1 else 0):
@@ -164,7 +172,9 @@ def _raise_best(
 ) -> None:
     search = _new_search(terms, plan)
     for line in range(len(plan)):
-        aim, max_columns, max_clumps = plan[line, 0], plan[line, 1], plan[line, 2]
+        aim = plan[line, 0]
+        max_columns = plan[line, 1]
+        max_clumps = plan[line, 2]
         for i in range(len(source.codes)):
             n_rows = 0  # until a pair needs them
             for j in range(best.shape[1]):
@@ -187,7 +197,7 @@ def _raise_best(
 
 @step
 def _best_score(
-    search: Search,
+    search: GridWorkspace,
     n_rows: int,
     n_clumps: int,
     max_columns: int,
@@ -209,9 +219,12 @@ def _best_score(
 
 
 @step
-def _best_of_likely_cuts(search: Search, n_clumps: int, max_columns: int, best: float) -> float:
+def _best_of_likely_cuts(
+    search: GridWorkspace, n_clumps: int, max_columns: int, best: float
+) -> float:
     """Search two rows' few promising cuts, and then any others that might still do better."""
-    n, screen = len(search.labels), search.screen
+    n = len(search.labels)
+    screen = search.screen
     most = bound_cuts(search.clumps, n_clumps, max_columns, best * n, screen, search.terms)
     bits = max(most - _USUAL_SLACK_BITS, best * n)
     while bits <= most:
@@ -226,9 +239,10 @@ def _best_of_likely_cuts(search: Search, n_clumps: int, max_columns: int, best: 
 
 
 @step
-def _score_columns(search: Search, n_rows: int, n_clumps: int, max_columns: int) -> None:
+def _score_columns(search: GridWorkspace, n_rows: int, n_clumps: int, max_columns: int) -> None:
     """Score 2, 3, ... columns."""
-    clumps, terms = search.clumps, search.terms
+    clumps = search.clumps
+    terms = search.terms
     if max_columns == 2:
         gain = best_cut(clumps, n_rows, signed(0), n_clumps, terms)[1]
         search.scores[0] = normalise(max(gain, 0), signed(2), terms)
@@ -243,16 +257,21 @@ def _score_columns(search: Search, n_rows: int, n_clumps: int, max_columns: int)
 
 
 @step
-def _score_three_columns(search: Search, n_rows: int, n_clumps: int) -> None:
+def _score_three_columns(search: GridWorkspace, n_rows: int, n_clumps: int) -> None:
     """Do the same for at most three, where the last column can only end at the last cut."""
-    clumps, terms, before, after = search.clumps, search.terms, search.outer[0], search.outer[1]
-    whole = of_two = column_cost(clumps, n_rows, signed(0), n_clumps, terms)
+    clumps = search.clumps
+    terms = search.terms
+    before = search.outer[0]
+    after = search.outer[1]
+    of_two = column_cost(clumps, n_rows, signed(0), n_clumps, terms)
+    whole = of_two
     for cut in range(1, n_clumps):
         before[cut] = column_cost(clumps, n_rows, signed(0), cut, terms)
         after[cut] = column_cost(clumps, n_rows, cut, n_clumps, terms)
         of_two = min(of_two, before[cut] + after[cut])
     # Any two cuts lie on the two sides of a middle one, in some round of halving.
-    of_three, reach = of_two, 1
+    of_three = of_two
+    reach = 1
     while reach < n_clumps:
         for middle in range(reach + 1, n_clumps, 2 * reach):
             of_three = _least_around(search, n_rows, middle, reach, n_clumps, of_three)
@@ -263,16 +282,20 @@ def _score_three_columns(search: Search, n_rows: int, n_clumps: int) -> None:
 
 @step
 def _least_around(
-    search: Search, n_rows: int, middle: int, reach: int, n_clumps: int, least: int
+    search: GridWorkspace, n_rows: int, middle: int, reach: int, n_clumps: int, least: int
 ) -> int:
     """Lower the least cost of three columns by a cut before `middle` and one from it on.
 
     A third cut at the middle never adds cost, and makes the two sides independent. Only the
     few pairs of cuts that beat the least cost with its help need a cost of their own.
     """
-    clumps, terms, sides = search.clumps, search.terms, search.costs
-    before, after = search.outer[0], search.outer[1]
-    ends, least_right = range(middle, min(middle + reach, n_clumps)), after[middle]
+    clumps = search.clumps
+    terms = search.terms
+    sides = search.costs
+    before = search.outer[0]
+    after = search.outer[1]
+    ends = range(middle, min(middle + reach, n_clumps))
+    least_right = after[middle]
     for end in ends:
         sides[end] = column_cost(clumps, n_rows, middle, end, terms) + after[end]
         least_right = min(least_right, sides[end])
@@ -289,18 +312,23 @@ def _least_around(
 
 @step
 def _optimise_columns(
-    search: Search, clumps: Clumps, n_rows: int, n_clumps: int, max_columns: int
+    search: GridWorkspace, clumps: Clumps, n_rows: int, n_clumps: int, max_columns: int
 ) -> None:
     """Run the recurrence, with the numbers of columns side by side in lanes."""
-    terms, costs, least, latest = search.terms, search.costs, search.least, search.latest
+    terms = search.terms
+    costs = search.costs
+    least = search.least
+    latest = search.latest
     n_chunks = (max_columns - 2) // WIDTH + 1
     for chunk in range(n_chunks):
         search.first[chunk] = 0
     for end in range(1, n_clumps + 1):
-        costs[0] = latest[0] = column_cost(clumps, n_rows, signed(0), end, terms)
+        costs[0] = column_cost(clumps, n_rows, signed(0), end, terms)
+        latest[0] = costs[0]
         best = load(least, (0, 0, 0)) + costs[0]
         for start in range(1, end):
-            costs[start] = cost = column_cost(clumps, n_rows, start, end, terms)
+            cost = column_cost(clumps, n_rows, start, end, terms)
+            costs[start] = cost
             best = minimum(best, load(least, (0, start, 0)) + cost)
         store(latest, (1,), best)  # lanes move up by the column just added
         store(least, (0, end, 0), load(latest, (0,)))
@@ -309,9 +337,11 @@ def _optimise_columns(
 
 
 @step
-def _extend_chunk(search: Search, chunk: int, end: int) -> None:
+def _extend_chunk(search: GridWorkspace, chunk: int, end: int) -> None:
     """Continue the recurrence for many columns, where the last is seldom long."""
-    costs, least, first = search.costs, search.least, search.first[chunk]
+    costs = search.costs
+    least = search.least
+    first = search.first[chunk]
     best = load(least, (chunk, first, 0)) + costs[first]
     for start in range(first, unsigned(end)):
         best = minimum(best, load(least, (chunk, start, 0)) + costs[start])
@@ -322,12 +352,14 @@ def _extend_chunk(search: Search, chunk: int, end: int) -> None:
         for lane in range(WIDTH):
             if least[chunk, first, lane] + costs[first] < least[chunk, end, lane]:
                 return
-        search.first[chunk] = first = first + unsigned(1)
+        first = first + unsigned(1)
+        search.first[chunk] = first
 
 
 @kernel
-def _trace_back(source: Sorted, cut: Sorted, line: Array, search: Search) -> Array:
-    clumps, n_columns = search.clumps, line[1]
+def _trace_back(source: Sorted, cut: Sorted, line: Array, search: GridWorkspace) -> Array:
+    clumps = search.clumps
+    n_columns = line[1]
     n_rows = find_rows(source, signed(0), line[0], clumps.edges, search.labels)
     end = find_clumps(search.labels, n_rows, cut, signed(0), line[2], clumps)
     _optimise_columns(search, clumps, n_rows, end, n_columns)
@@ -335,11 +367,13 @@ def _trace_back(source: Sorted, cut: Sorted, line: Array, search: Search) -> Arr
     edges[n_columns] = clumps.edges[end]
     for earlier in range(n_columns - 1, 0, -1):
         least = search.least[(earlier - 1) // WIDTH, :, (earlier - 1) % WIDTH]
-        chosen, lowest = 0, 2**62
+        chosen = 0
+        lowest = 2**62
         for start in range(end):
             cost = least[start] + column_cost(clumps, n_rows, start, end, search.terms)
             if cost < lowest:
-                chosen, lowest = start, cost
+                chosen = start
+                lowest = cost
         end = chosen
         edges[earlier] = clumps.edges[end]
     labels = np.empty(len(search.labels), np.int32)

@@ -67,7 +67,8 @@ def search_products(
 @step
 def _best_products(products: Products, max_columns: int) -> None:
     """Run the recurrence. The last column matters only at the last position."""
-    n, best = len(products.factors), products.best
+    n = len(products.factors)
+    best = products.best
     for end in range(1, n + 1):
         one, other = _extend_columns(products, end - 1)
         limit = load_medium(products.may_cut, (end, 0))
@@ -76,7 +77,8 @@ def _best_products(products: Products, max_columns: int) -> None:
         store(best, (1, end, 0), minimum(maximum(one, whole), limit))
         store(best, (2, end, 0), minimum(maximum(other, whole), limit))
         for level in range(3, max_columns - (end < n), 2):
-            one, other = load_medium(best, (level - 1, end, 0)), load_medium(best, (0, end, 0))
+            one = load_medium(best, (level - 1, end, 0))
+            other = load_medium(best, (0, end, 0))
             for start in range(unsigned(1), unsigned(end)):  # two levels share each load
                 last = load_medium(products.last, (start, 0))
                 one = maximum(load_medium(best, (level - 1, start, 0)) * last, one)
@@ -88,7 +90,8 @@ def _best_products(products: Products, max_columns: int) -> None:
 @step
 def _extend_columns(products: Products, position: int) -> tuple[Any, Any]:
     """Add a sample to the columns from every start; return the best of two and three columns."""
-    row, best = load_medium(products.rows, (position, 0)), products.best
+    row = load_medium(products.rows, (position, 0))
+    best = products.best
     halves = row * 0.0 + 0.5  # c + 1/2
     last = _gain(halves, products.factors[0])
     store(products.last, (position, 0), last)
@@ -109,7 +112,8 @@ def _extend_columns(products: Products, position: int) -> tuple[Any, Any]:
 @step
 def _best_of_one_cut(products: Products, n_rows: int) -> None:
     """Do the same for two columns, which need only grow one from each end."""
-    n, best = len(products.factors), products.best
+    n = len(products.factors)
+    best = products.best
     for backward in range(2):
         likelihood = _ones(products)
         for row in range(n_rows):
@@ -135,7 +139,8 @@ def _count_in_column(products: Products, position: int, n_rows: int) -> Any:
     own = load_medium(products.rows, (position, 0))
     found = own * 0.0
     for row in range(n_rows):
-        is_own, halves = is_equal(own, row), load_medium(products.halves, (row, 0))
+        is_own = is_equal(own, row)
+        halves = load_medium(products.halves, (row, 0))
         found += is_own * halves
         store(products.halves, (row, 0), halves + is_own)
     return found

@@ -16,7 +16,7 @@ from ..compiling.jit import kernel, signed, step
 from ..compiling.lanes import BROAD, MEDIUM, aligned_zeros, load_broad, store
 from .clumps import find_rows
 from .products import Products, new_products, search_products, set_factors
-from .sums import Sums, new_sums, search_sums, set_terms
+from .sums import ScreenSums, new_sums, search_sums, set_terms
 
 MAX_SAMPLES = 224  # beyond this, searching clumps is cheaper
 
@@ -35,7 +35,8 @@ class Batch(NamedTuple):
 
 def upper_bounds(source: Sorted, cut: Sorted, plan: Array, is_wanted: Array | None = None) -> Array:
     """Return a score that no grid exceeds for each wanted pair and line of the plan, else 0."""
-    n, shape = source.codes.shape[1], source.shape_against(cut)
+    n = source.codes.shape[1]
+    shape = source.shape_against(cut)
     max_rows, max_columns, _ = plan.max(axis=0).tolist()
     sums = new_sums(n, max_rows, max_columns) if looks_up_in_registers() else None
     products = new_products(n, max_columns) if sums is None else None
@@ -56,17 +57,22 @@ def _fill(
     cut: Sorted,
     plan: Array,
     batch: Batch,
-    sums: Sums | None,
+    sums: ScreenSums | None,
     products: Products | None,
     bounds: Array,
 ) -> None:
     """Replace the bounds that are not 0. numba leaves out the search whose space is None."""
-    (n_sources, n), width = source.codes.shape, batch.bits.shape[1]
+    (n_sources, n) = source.codes.shape
+    width = batch.bits.shape[1]
     pairs = np.empty((n_sources * bounds.shape[1] + 1, 2), np.int64)
-    labels, edges = np.zeros((n, n_sources + BROAD), np.uint8), np.empty(n + 2, np.uint32)
-    n_rows, no_cut = np.empty(n_sources, np.int64), np.empty(n_sources)
+    labels = np.zeros((n, n_sources + BROAD), np.uint8)
+    edges = np.empty(n + 2, np.uint32)
+    n_rows = np.empty(n_sources, np.int64)
+    no_cut = np.empty(n_sources)
     for line in range(len(plan)):
-        aim, max_columns, most_rows = plan[line, 0], plan[line, 1], 0
+        aim = plan[line, 0]
+        max_columns = plan[line, 1]
+        most_rows = 0
         if sums is not None:
             set_terms(sums, aim)
         if products is not None:
@@ -86,7 +92,8 @@ def _fill(
                     products, batch.rows, batch.is_cut, most_rows, max_columns, batch.bits
                 )
             for lane in range(len(together)):
-                i, j = together[lane, 0], together[lane, 1]
+                i = together[lane, 0]
+                j = together[lane, 1]
                 bounds[i, j, line] = _bound(batch, lane, max_columns, n_rows[i], no_cut[i])
 
 
@@ -105,7 +112,8 @@ def _list_wanted(bounds: Array, line: int, pairs: Array) -> int:
     n_pairs = 0
     for j in range(bounds.shape[1]):
         for i in range(len(bounds)):
-            pairs[n_pairs, 0], pairs[n_pairs, 1] = i, j
+            pairs[n_pairs, 0] = i
+            pairs[n_pairs, 1] = j
             n_pairs += bounds[i, j, line] != 0
     return n_pairs
 
@@ -125,7 +133,8 @@ def _set_batch(batch: Batch, pairs: Array, labels: Array, cut: Sorted, is_matche
 @step
 def _set_lanes(batch: Batch, lane: int, labels: Array, i: int, cut: Sorted, j: int) -> None:
     """Fill the lanes from this one on with the sources from i on, all against variable j."""
-    order, edges = cut.orders[j], cut.edges[j]
+    order = cut.orders[j]
+    edges = cut.edges[j]
     zero = load_broad(labels, (0, 0)) * 0
     for position in range(len(order)):
         store(batch.rows, (position, lane), load_broad(labels, (order[position], i)))

@@ -32,7 +32,7 @@ _MOST_UNITS = _FIRST - 2**8  # the rest is room for rounding
 _MAX_WIDE_CUTS = 4  # more loosen the bound by more than they save
 
 
-class Sums(NamedTuple):
+class ScreenSums(NamedTuple):
     """Working space; the last axis of the first four arrays is the lane."""
 
     counts: Array  # (row, position): the samples of a row up to there
@@ -47,20 +47,23 @@ class Sums(NamedTuple):
     units_per_bit: Array  # one number
 
 
-def new_sums(n: int, max_rows: int, max_columns: int) -> Sums:
+def new_sums(n: int, max_rows: int, max_columns: int) -> ScreenSums:
     """Allocate working space."""
     shapes = [(max_rows + 1, n + 1), (n + 1,), (n + 1,), (max_columns, n + 1)]
     counts, may_cut, last, best = (aligned_zeros((*shape, BROAD), np.uint16) for shape in shapes)
     of_count, of_size = (aligned_zeros((n + TABLE_SIZE,), np.uint16) for _ in range(2))
     near, far, largest = (np.zeros(size, np.uint32) for size in (n + 1, n + 1, max_rows + 1))
-    return Sums(counts, may_cut, last, best, near, far, largest, of_count, of_size, np.empty(1))
+    return ScreenSums(
+        counts, may_cut, last, best, near, far, largest, of_count, of_size, np.empty(1)
+    )
 
 
 @step
-def set_terms(sums: Sums, aim: int) -> None:
+def set_terms(sums: ScreenSums, aim: int) -> None:
     """Choose the finest unit in which all gains fit, and tabulate the terms."""
     n = len(sums.last) - 1
-    sums.units_per_bit[0] = units = _MOST_UNITS / (n * math.log2(aim))
+    units = _MOST_UNITS / (n * math.log2(aim))
+    sums.units_per_bit[0] = units
     for m in range(1, n + 1):
         sums.of_count[m] = math.ceil(units * m * math.log2(m)) % 2**16
         sums.of_size[m] = math.ceil(units * m * math.log2(aim / m)) % 2**16
@@ -68,7 +71,7 @@ def set_terms(sums: Sums, aim: int) -> None:
 
 @step
 def search_sums(
-    sums: Sums, rows: Array, is_cut: Array, n_rows: int, max_columns: int, bits: Array
+    sums: ScreenSums, rows: Array, is_cut: Array, n_rows: int, max_columns: int, bits: Array
 ) -> None:
     """Set `bits`, by columns and lane, to at least what any grid gains over uniform rows."""
     # Two rows nearly always win, so they need the close bound; for two columns it is cheap.
@@ -87,9 +90,10 @@ def search_sums(
 
 
 @step
-def _list_cuts(sums: Sums, is_cut: Array, may_be_wide: bool) -> int:
+def _list_cuts(sums: ScreenSums, is_cut: Array, may_be_wide: bool) -> int:
     """List the positions at which any lane may be cut; return the index of the last."""
-    cut, n = 0, len(is_cut) - 1
+    cut = 0
+    n = len(is_cut) - 1
     for position in range(1, n + 1):
         may_cut = load_broad(is_cut, (position, 0))
         if not greatest(may_cut):
@@ -106,7 +110,7 @@ def _list_cuts(sums: Sums, is_cut: Array, may_be_wide: bool) -> int:
 
 
 @step
-def _count_row(sums: Sums, rows: Array, row: int) -> None:
+def _count_row(sums: ScreenSums, rows: Array, row: int) -> None:
     count = load_broad(sums.counts, (row, 0, 0))
     for position in range(len(rows) - 1):
         count += is_equal(load_broad(rows, (position, 0)), row)
@@ -115,12 +119,15 @@ def _count_row(sums: Sums, rows: Array, row: int) -> None:
 
 
 @step
-def _gain_up_to(sums: Sums, n_rows: int, n_starts: int, end: int) -> None:
+def _gain_up_to(sums: ScreenSums, n_rows: int, n_starts: int, end: int) -> None:
     """Fill `last` for the first starts, two rows at a time."""
-    counts, stop = sums.counts, sums.near[end]
-    low, high = load_broad(sums.of_count, (0,)), load_broad(sums.of_count, (BROAD,))
+    counts = sums.counts
+    stop = sums.near[end]
+    low = load_broad(sums.of_count, (0,))
+    high = load_broad(sums.of_count, (BROAD,))
     for row in range(0, n_rows, 2):
-        one, other = load_broad(counts, (row, stop, 0)), load_broad(counts, (row + 1, stop, 0))
+        one = load_broad(counts, (row, stop, 0))
+        other = load_broad(counts, (row + 1, stop, 0))
         for start in range(unsigned(n_starts)):
             first = sums.far[start]
             gain = look_up(low, high, one - load_broad(counts, (row, first, 0)))
@@ -138,9 +145,10 @@ def _gain_up_to(sums: Sums, n_rows: int, n_starts: int, end: int) -> None:
 
 
 @step
-def _turn_page(sums: Sums, row: int, page: int, n_starts: int, end: int) -> None:
+def _turn_page(sums: ScreenSums, row: int, page: int, n_starts: int, end: int) -> None:
     """Correct the terms of counts from `page` on, which were read from the page before."""
-    table, at_end = sums.of_count, load_broad(sums.counts, (row, sums.near[end], 0))
+    table = sums.of_count
+    at_end = load_broad(sums.counts, (row, sums.near[end], 0))
     low = load_broad(table, (page,)) - load_broad(table, (page - TABLE_SIZE,))
     high = load_broad(table, (page + BROAD,)) - load_broad(table, (page - BROAD,))
     for start in range(unsigned(n_starts)):
@@ -153,7 +161,7 @@ def _turn_page(sums: Sums, row: int, page: int, n_starts: int, end: int) -> None
 
 
 @step
-def _extend_best(sums: Sums, end: int, most_columns: int) -> None:
+def _extend_best(sums: ScreenSums, end: int, most_columns: int) -> None:
     """End the best grid of each number of columns at this cut."""
     may_cut = load_broad(sums.may_cut, (end, 0))
     free = sums.of_size[sums.far[end] - sums.near[end]]

@@ -20,7 +20,8 @@ def find_superclumps(
         n_clumps = _aim_at_equal_parts(labels, cut, j, max_clumps, clumps.edges)
     clear_counts(clumps, n_rows, n_clumps)
     for clump in range(n_clumps):
-        counts, order = clumps.counts[clump + 1], cut.orders[j]
+        counts = clumps.counts[clump + 1]
+        order = cut.orders[j]
         for position in range(unsigned(clumps.edges[clump]), unsigned(clumps.edges[clump + 1])):
             counts[unsigned(labels[order[position]])] += 1
     accumulate_counts(clumps, n_rows, n_clumps)
@@ -29,7 +30,9 @@ def find_superclumps(
 
 @step
 def _list_first_clumps(labels: Array, cut: Sorted, j: int, most: int, edges: Array) -> int:
-    edges[0], n_clumps, level = 0, 0, signed(0)
+    edges[0] = 0
+    n_clumps = 0
+    level = signed(0)
     while n_clumps < most and level < cut.n_levels[j]:
         level = _last_of_clump(labels, cut, j, level, signed(1)) + 1
         n_clumps += 1
@@ -40,9 +43,11 @@ def _list_first_clumps(labels: Array, cut: Sorted, j: int, most: int, edges: Arr
 @step
 def _aim_at_equal_parts(labels: Array, cut: Sorted, j: int, n_parts: int, edges: Array) -> int:
     """A part ends before the clump at its aim if that lies mostly beyond, and else after it."""
-    total, closed = len(labels), 0
+    total = len(labels)
+    closed = 0
     while closed + 1 < n_parts:
-        start, parts_left = signed(edges[closed]), n_parts - closed
+        start = signed(edges[closed])
+        parts_left = n_parts - closed
         level = signed(cut.codes[j, cut.orders[j, start + (total - start) // parts_left]])
         low = signed(cut.edges[j, _last_of_clump(labels, cut, j, level, signed(-1))])
         high = signed(cut.edges[j, _last_of_clump(labels, cut, j, level, signed(1)) + 1])
@@ -69,7 +74,8 @@ def _last_of_clump(labels: Array, cut: Sorted, j: int, level: int, direction: in
 
 @step
 def _row_of_level(labels: Array, cut: Sorted, j: int, level: int) -> int:
-    start, end = cut.edges[j, unsigned(level)], cut.edges[j, unsigned(level + 1)]
+    start = cut.edges[j, unsigned(level)]
+    end = cut.edges[j, unsigned(level + 1)]
     row = signed(labels[cut.orders[j, start]])
     for position in range(unsigned(start) + unsigned(1), unsigned(end)):
         if labels[cut.orders[j, position]] != row:

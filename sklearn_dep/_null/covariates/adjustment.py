@@ -31,7 +31,8 @@ class Adjustment:
     """The transform for tests against one target, or with no target for pairs of columns."""
 
     def __init__(self, basis: Basis, X: Table, target: Target | None = None) -> None:
-        self._basis, n = basis, X.n_samples
+        self._basis = basis
+        n = X.n_rows
         description = basis.positions
         if target is not None:
             description = np.vstack([description, target.table.dense()])
@@ -61,7 +62,7 @@ class Adjustment:
         """Return the adjusted columns. A second table's positions must follow the first's."""
         refuse_labels(X, "covariates=", "One-hot encode it, or use strata= instead.")
         keys: Any = _AdjustedKeys(self, X, first_position)
-        if not sparse.issparse(X.keys) or X.n_samples * len(X) <= _MAX_STORED_VALUES:
+        if not sparse.issparse(X.keys) or X.n_rows * len(X) <= _MAX_STORED_VALUES:
             keys = keys[:, :]
         return Table(keys, np.zeros(len(X), dtype=bool), X.n_missing, X.names, is_adjusted=True)
 
@@ -97,7 +98,8 @@ class Adjustment:
         if is_missing.any():
             n_present = np.count_nonzero(~is_missing, axis=1, keepdims=True)
             scores = ndtri(np.where(is_missing, np.nan, codes + 0.5) / np.maximum(n_present, 1))
-        residuals, lines = np.empty(codes.shape), self._basis.lines
+        residuals = np.empty(codes.shape)
+        lines = self._basis.lines
         for stack in stacks_of(scores, len(lines)):
             if stack.present is None:
                 residuals[stack.genes] = without(stack.values[0], lines)
@@ -122,13 +124,15 @@ class _AdjustedKeys:
     """The keys of an adjusted table, computed when ``keys[:, columns]`` asks for them."""
 
     def __init__(self, adjustment: Adjustment, X: Table, first_position: int) -> None:
-        self._adjustment, self._X, self._first_position = adjustment, X, first_position
-        self.shape = X.n_samples, len(X)
+        self._adjustment = adjustment
+        self._X = X
+        self._first_position = first_position
+        self.shape = X.n_rows, len(X)
 
     def __getitem__(self, place: tuple[slice, Any]) -> Array:
         columns = np.arange(len(self._X))[place[1]]
-        values = np.empty((len(columns), self._X.n_samples), dtype=np.float32)
-        for batch in batches(len(columns), _BLOCK_VALUES // self._X.n_samples):
+        values = np.empty((len(columns), self._X.n_rows), dtype=np.float32)
+        for batch in batches(len(columns), _BLOCK_VALUES // self._X.n_rows):
             ranked = self._X.take(columns[batch]).rank()
             values[batch] = self._adjustment.of_columns(
                 ranked, self._first_position + columns[batch]

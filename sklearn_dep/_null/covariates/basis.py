@@ -95,7 +95,8 @@ def _warn_of_collinear(covariates: list[Covariate], linear: list[Array], plain: 
 def make_strata(positions: Array) -> list[Array]:
     """Halve the rows along their widest coordinate until few remain; equal rows stay together."""
     n = positions.shape[1]
-    finished, waiting = [], [np.arange(n)]
+    finished = []
+    waiting = [np.arange(n)]
     while waiting:
         rows = waiting.pop()
         widths = np.ptp(positions[:, rows], axis=1)

@@ -19,9 +19,9 @@ def places_of_rows(description: Array, table: Table) -> Array:
     `description` is (line, row). The table is consulted only if that leaves rows equal.
     """
     keys = list(description)
-    if np.unique(description, axis=1).shape[1] < table.n_samples:
-        sums = np.zeros(table.n_samples, dtype=np.uint64)
-        for batch in column_batches(len(table), table.n_samples):
+    if np.unique(description, axis=1).shape[1] < table.n_rows:
+        sums = np.zeros(table.n_rows, dtype=np.uint64)
+        for batch in column_batches(len(table), table.n_rows):
             weights = _mixed(np.arange(batch.start, batch.stop))
             sums += weights @ table.take(batch).rank().codes.astype(np.uint64)
         keys.insert(0, sums)
@@ -34,7 +34,8 @@ def untied_codes(columns: Columns, positions: Array, places: Array) -> Array:
     tied = np.flatnonzero(columns.n_levels < n_present)
     if not len(tied):
         return columns.codes
-    codes, of_rows = columns.codes[tied], _mixed(places)
+    codes = columns.codes[tied]
+    of_rows = _mixed(places)
     of_columns = _mixed(positions[tied]) + codes.astype(np.uint64) @ of_rows
     jitter = (_mixed(of_columns[:, None] + of_rows) >> np.uint64(32)) / 2**32
     untied = columns.codes.copy()

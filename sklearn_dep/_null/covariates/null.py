@@ -30,7 +30,8 @@ class NoiseNull(Null):
         of_left = _number_gaps(pairs.X)[pairs.i]
         of_right = _number_gaps(pairs.Y)[pairs.j] if pairs.Y.is_adjusted else pairs.j
         for members in group_equal(of_left, of_right):
-            x, y = pairs.X.take(pairs.i[members[:1]]), pairs.Y.take(pairs.j[members[:1]])
+            x = pairs.X.take(pairs.i[members[:1]])
+            y = pairs.Y.take(pairs.j[members[:1]])
             scores = self._against_noise(x, y) if y.is_adjusted else self._against_target(x, y)
             yield Nulls([members], scores[None])
 
@@ -40,21 +41,23 @@ class NoiseNull(Null):
 
     def decoys(self, table: Table, generator: np.random.Generator) -> Table:
         """Return noise with the table's gaps."""
-        parts = column_batches(len(table), table.n_samples)
+        parts = column_batches(len(table), table.n_rows)
         return self._adjustment.noise(
             np.vstack([_presence(table.take(p)) for p in parts]), generator
         )
 
     def _against_target(self, x: Table, y: Table) -> Array:
-        scores, generator = np.empty((len(self._engines), self.n_shuffles)), self.generator()
-        for batch in column_batches(self.n_shuffles, x.n_samples):
+        scores = np.empty((len(self._engines), self.n_shuffles))
+        generator = self.generator()
+        for batch in column_batches(self.n_shuffles, x.n_rows):
             noise = self._noise_like(x, batch.stop - batch.start, generator)
             scores[:, batch] = self._score_all(noise, y)
         return scores
 
     def _against_noise(self, x: Table, y: Table) -> Array:
         """All pairs of two small sets of noise give as many scores, far more cheaply."""
-        count, generator = math.isqrt(self.n_shuffles - 1) + 1, self.generator()
+        count = math.isqrt(self.n_shuffles - 1) + 1
+        generator = self.generator()
         left, right = (self._noise_like(column, count, generator) for column in (x, y))
         return self._score_all(left, right)[:, : self.n_shuffles]
 

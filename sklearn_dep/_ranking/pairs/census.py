@@ -30,7 +30,8 @@ class PValueCensus:
     """The histogram of every pair's p-value, from a stored null for each two patterns of ties."""
 
     def __init__(self, X: Table, Y: Table, of_left: Array, of_right: Array) -> None:
-        self._X, self._Y = X, Y
+        self._X = X
+        self._Y = Y
         self._left_examples, self._left = _examples_and_numbers(of_left)
         self._right_examples, self._right = _examples_and_numbers(of_right)
         self._nulls: dict[tuple[int, int], Array] = {}
@@ -46,10 +47,9 @@ class PValueCensus:
         if of_left is None or of_right is None:
             return None
         census = cls(X, Y, of_left, of_right)
-        n_scores, n_searched = census._n_nulls * null.n_shuffles, len(X) * len(Y) / 2
-        if census._n_nulls > 1 and not can_afford_census(
-            measure, X.n_samples, n_scores, n_searched
-        ):
+        n_scores = census._n_nulls * null.n_shuffles
+        n_searched = len(X) * len(Y) / 2
+        if census._n_nulls > 1 and not can_afford_census(measure, X.n_rows, n_scores, n_searched):
             return None
         census._simulate(null)
         return census
@@ -63,7 +63,8 @@ class PValueCensus:
 
     def count(self, i: Array, j: Array, observed: Array) -> Array:
         """Count the permutations that score as high as each pair."""
-        a, b = self._left[i], self._right[j]
+        a = self._left[i]
+        b = self._right[j]
         if self._Y is self._X:
             a, b = np.minimum(a, b), np.maximum(a, b)
         counts = np.empty(len(observed), dtype=np.int64)
@@ -73,7 +74,8 @@ class PValueCensus:
 
     @property
     def _n_nulls(self) -> int:
-        n_left, n_right = len(self._left_examples), len(self._right_examples)
+        n_left = len(self._left_examples)
+        n_right = len(self._right_examples)
         return n_left * (n_left + 1) // 2 if self._Y is self._X else n_left * n_right
 
     def _simulate(self, null: Null) -> None:

@@ -19,7 +19,9 @@ _NUMBERS = ["score", "coverage", "trend", "merit"]
 _FIELDS = [("i", np.intp), ("j", np.intp), *((name, float) for name in _NUMBERS)]
 _MAX_WAITING = 2**17
 # A costly search starts from the floor that the strongest trends give. These change no result.
-_WORK_WORTH_SCOUTING, _SCOUTED_FOR_EACH_KEPT, _PAIRS_FOR_EACH_SCOUTED = 2e-6, 4, 50
+_WORK_WORTH_SCOUTING = 2e-6
+_SCOUTED_FOR_EACH_KEPT = 4
+_PAIRS_FOR_EACH_SCOUTED = 50
 _LEAST_TREND = 0.3
 
 
@@ -53,7 +55,8 @@ class Leaders:
         self._n_kept = len(self._X) * len(self._Y) if k is None else k + MAX_SMALL_TIE + 1
         self._threshold = -np.inf if threshold is None else threshold
         self._floor = least_merit
-        self._settled, self._groups = np.empty(0, _FIELDS), np.empty(0, np.intp)
+        self._settled = np.empty(0, _FIELDS)
+        self._groups = np.empty(0, np.intp)
         self._waiting: list[Array] = []
         self._n_waiting = 0
         self._patience = 2 * self._n_kept
@@ -75,11 +78,13 @@ class Leaders:
         return self._settled, self._groups
 
     def _is_worth_scouting(self) -> bool:
-        X, Y, measure = self._X, self._Y, self._engine.measure
+        X = self._X
+        Y = self._Y
+        measure = self._engine.measure
         return (
             has_shortcut(measure, "score_block_above")
             and has_shortcut(measure, "score_matched")
-            and measure.work_per_pair(X.n_samples) > _WORK_WORTH_SCOUTING
+            and measure.work_per_pair(X.n_rows) > _WORK_WORTH_SCOUTING
             and len(X) * len(Y) > _PAIRS_FOR_EACH_SCOUTED * _SCOUTED_FOR_EACH_KEPT * self._n_kept
             and not (self._beyond_trend or self._engine.gaps or X.nominal.any() or Y.nominal.any())
         )
@@ -93,7 +98,8 @@ class Leaders:
         )
         found, _ = scout.search()
         pairs = ListedPairs(self._X, found["i"], self._Y, found["j"])
-        merits = scores = pairs.apply(self._engine.measure.score_matched)
+        scores = pairs.apply(self._engine.measure.score_matched)
+        merits = scores
         if self._evidence is not None:
             merits = self._evidence.of_pairs(pairs.i, pairs.j, scores, found["coverage"])
         merits = np.sort(merits[scores >= self._threshold])
@@ -105,7 +111,8 @@ class Leaders:
 
     def _add(self, tile: Tile) -> None:
         """Take the pairs of a tile that may be among the best."""
-        coverage, trends = self._coverage(tile), np.broadcast_to(0.0, tile.scores.shape)
+        coverage = self._coverage(tile)
+        trends = np.broadcast_to(0.0, tile.scores.shape)
         bounds = tile.scores * coverage if self._X.has_gaps or self._Y.has_gaps else tile.scores
         if self._beyond_trend:
             trends = squared_trends(self._X.take(tile.rows), self._Y.take(tile.columns))
@@ -115,9 +122,12 @@ class Leaders:
         places = np.flatnonzero(np.triu(enters, 1) if on_diagonal else enters)
         i, j = np.divmod(places, enters.shape[1])  # many times faster than np.nonzero
         pairs = np.empty(len(i), _FIELDS)
-        pairs["i"], pairs["j"] = i + tile.rows.start, j + tile.columns.start
-        pairs["score"], pairs["coverage"] = tile.scores[i, j], coverage[i, j]
-        pairs["trend"], pairs["merit"] = trends[i, j], bounds[i, j]
+        pairs["i"] = i + tile.rows.start
+        pairs["j"] = j + tile.columns.start
+        pairs["score"] = tile.scores[i, j]
+        pairs["coverage"] = coverage[i, j]
+        pairs["trend"] = trends[i, j]
+        pairs["merit"] = bounds[i, j]
         self._waiting.append(pairs)
         self._n_waiting += len(pairs)
         check_pairs_fit(self._n_waiting)
@@ -126,10 +136,13 @@ class Leaders:
 
     def _settle(self) -> None:
         pairs = np.concatenate([self._settled, *self._waiting])
-        n_settled, self._waiting, self._n_waiting = len(self._settled), [], 0
+        n_settled = len(self._settled)
+        self._waiting = []
+        self._n_waiting = 0
 
         def merits_of(which: Array, floor: float) -> Array:
-            merits, is_new = pairs["merit"][which], which >= n_settled
+            merits = pairs["merit"][which]
+            is_new = which >= n_settled
             if self._evidence is not None:
                 new = pairs[which[is_new]]
                 plain = self._evidence.of_pairs(
@@ -155,7 +168,8 @@ class Leaders:
             order = order.break_ties(in_doubt, statistics, places[tied])
         # Twice the margin, so that a large tie that is cut here still looks large.
         kept = slice(self._n_kept + MAX_SMALL_TIE)
-        self._settled, self._groups = pairs[order.positions[kept]], order.tie_groups[kept]
+        self._settled = pairs[order.positions[kept]]
+        self._groups = order.tie_groups[kept]
         if len(pairs) >= self._n_kept:
             last = self._settled["merit"][self._n_kept - 1]
             self._floor = max(self._floor, lowest_tie(last).item())
@@ -165,7 +179,7 @@ class Leaders:
             return np.broadcast_to(1.0, tile.scores.shape)
         sides = self._X.take(tile.rows), self._Y.take(tile.columns)
         bits = (gaps.presence_bits(-np.isnan(side.dense()).astype(np.int8)) for side in sides)
-        return gaps.count_complete(*bits) / self._X.n_samples
+        return gaps.count_complete(*bits) / self._X.n_rows
 
 
 def check_pairs_fit(n_pairs: int) -> None:

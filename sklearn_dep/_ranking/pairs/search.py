@@ -50,8 +50,12 @@ class PairSearch:
         beyond_trend: bool,
         adjustment: Adjustment | None,
     ) -> None:
-        self._engine, self._X, self._Y = engine, X, Y
-        self._k, self._ranking, self._adjustment = k, ranking, adjustment
+        self._engine = engine
+        self._X = X
+        self._Y = Y
+        self._k = k
+        self._ranking = ranking
+        self._adjustment = adjustment
         evidence = Evidence(engine, X, Y, is_target=False) if ranking == "evidence" else None
         self._criteria = Criteria(engine, X, Y, evidence, threshold, beyond_trend)
         self.n_pairs = len(X) * (len(X) - 1) // 2 if Y is X else len(X) * len(Y)
@@ -85,14 +89,16 @@ class PairSearch:
         rates = np.empty(0)
         if len(pairs):
             rates = decoy_qvalues(test.null, self._criteria, pairs["merit"], n_searches)
-        pairs, rates = pairs[: self._k], rates[: self._k]
+        pairs = pairs[: self._k]
+        rates = rates[: self._k]
         return FoundPairs(pairs, test.to_pvalues(self._count(test, pairs)), rates, "decoy")
 
     def _corrected(
         self, test: PermutationTest, pairs: Array, counts: Array, histogram: Array
     ) -> FoundPairs:
         """Correct over all pairs. Those not in the histogram count as p = 1."""
-        pvalues, rates = test.to_pvalues(counts), qvalues(histogram, self.n_pairs)[counts]
+        pvalues = test.to_pvalues(counts)
+        rates = qvalues(histogram, self.n_pairs)[counts]
         warn_if_too_few_permutations(test.n_permutations, pvalues, rates)
         kind = "exact" if histogram.sum() == self.n_pairs else "upper bound"
         return FoundPairs(pairs, pvalues, rates, kind)
@@ -102,7 +108,7 @@ class PairSearch:
         if self._criteria.threshold is None and self._k is not None and self._k >= self.n_pairs:
             return 0
         affordable = affordable_searches(
-            self._engine.measure, self._X.n_samples, self.n_pairs, self._engine.gaps
+            self._engine.measure, self._X.n_rows, self.n_pairs, self._engine.gaps
         )
         count = min(affordable, n_permutations)
         return count if count * self.n_pairs > n_permutations else 0

@@ -141,7 +141,8 @@ def cstats(
     >>> cstats([[1, 2, 3, 4]], [[4, 3, 2, 1], [0, 0, 0, 0]])[0]
     array([[1., 0.]])
     """
-    left, right = _columns(X), _columns(Y)
+    left = _columns(X)
+    right = _columns(Y)
     mic, tic = (pairwise_dependence(left, right, measure=m) for m in _measures(alpha, c, est))
     return mic, tic
 

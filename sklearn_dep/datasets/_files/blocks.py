@@ -70,7 +70,8 @@ def _shared_words(header: list[str]) -> dict[str, Block]:
         if not QUANTITIES.search(column):
             continue
         for joint in re.finditer(f"[{_JOINTS}]+", column):
-            start, end = column[: joint.start()], column[joint.end() :]
+            start = column[: joint.start()]
+            end = column[joint.end() :]
             for words, name in [(start, end), (end, start)]:
                 if name and QUANTITIES.search(words):
                     groups[words][name] = j

@@ -61,11 +61,13 @@ class _Chunk(NamedTuple):
 
 def read_body(text: bytes, head: Head, names: int, options: Options) -> Body:
     """Parse the lines; column `names` stays text, whatever it holds."""
-    width, n_lines = head.dialect.width, text.count(b"\n", head.dialect.offset) + 1
+    width = head.dialect.width
+    n_lines = text.count(b"\n", head.dialect.offset) + 1
     is_text = [j == names or _is_mostly_text(head.rows, j) for j in range(width)]
     splitter = _Splitter(head.dialect, np.array(is_text))
     body = Body(np.empty((n_lines, width)), np.zeros((n_lines, width), np.int8), {}, {})
-    evidence, waiting = DecimalEvidence(head.dialect.separator), []
+    evidence = DecimalEvidence(head.dialect.separator)
+    waiting = []
     decimal = None if options.decimal == "auto" else options.decimal
     for chunk in splitter.chunks(text):
         if decimal is None and _has_marks(chunk, evidence, len(splitter.number_columns)):
@@ -126,7 +128,8 @@ class _Splitter:
             yield chunk
 
     def _after_the_text(self, record: str) -> tuple[list[str], str] | None:
-        separator, n_texts = self._dialect.separator, len(self.text_columns)
+        separator = self._dialect.separator
+        n_texts = len(self.text_columns)
         if not self._text_leads or record.count(separator) != self._dialect.width - 1:
             return None
         run = record.split(separator, n_texts)[-1]

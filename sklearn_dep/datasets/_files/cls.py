@@ -15,7 +15,8 @@ def read_cls(text: str, notes: list[str]) -> pd.DataFrame:
     if lines[0].lower() == "#numeric":
         named = zip(lines[1::2], lines[2::2], strict=False)
         return pd.DataFrame({n.lstrip("# "): list(map(float, v.split())) for n, v in named})
-    classes, labels = lines[1].lstrip("#").split(), " ".join(lines[2:]).split()
+    classes = lines[1].lstrip("#").split()
+    labels = " ".join(lines[2:]).split()
     if not set(labels) <= set(classes):
         class_of = _classes_of_codes(list(dict.fromkeys(labels)), classes, notes)
         labels = [class_of[label] for label in labels]

@@ -12,7 +12,8 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _CONTROL = bytes({*range(32)} - {*b"\t\n\r\f\x1a"})
-_SAMPLE_BYTES, _PIECE_BYTES = 2**16, 2**22
+_SAMPLE_BYTES = 2**16
+_PIECE_BYTES = 2**22
 # Western text has its accents one or two at a time; these scripts have whole words of them.
 _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4,}")
 _OTHER_ENCODINGS = ["cp1251", "gb18030", "cp932", "cp949"]

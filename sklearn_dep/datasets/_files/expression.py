@@ -91,7 +91,8 @@ def _narrowed(found: Expression, options: Options) -> Expression:
     if options.columns is not None:
         block = pick_block(list(map(str, samples.index)), options.columns)
         places = list(block.values())
-        values, samples = values[places], samples.iloc[places].set_axis(list(block))
+        values = values[places]
+        samples = samples.iloc[places].set_axis(list(block))
     if not options.ignore:
         return Expression(values, samples, genes)
     if unknown := sorted(set(options.ignore) - {*samples.index, *genes.index}):

@@ -13,7 +13,8 @@ from .layout import Expression, Layout
 from .lines import clean, split_line
 from .source import refuse_if_too_large
 
-_GEO_BEGIN, _GEO_END = b"!series_matrix_table_begin", b"!series_matrix_table_end"
+_GEO_BEGIN = b"!series_matrix_table_begin"
+_GEO_END = b"!series_matrix_table_end"
 _GEO_FIELDS = re.compile(r"(title|source_name|description|characteristics)(_ch\d)?")
 _REPLICATE = r"(?i)[\s,_-]*(biological )?rep(licate)?[\s._#-]*\d+$"
 
@@ -38,7 +39,8 @@ def read_known_format(text: bytes, options: Options) -> Expression | None:
 
 
 def _read_geo(text: bytes, options: Options) -> Expression:
-    begin, end = text.find(_GEO_BEGIN), text.rfind(_GEO_END)
+    begin = text.find(_GEO_BEGIN)
+    end = text.rfind(_GEO_END)
     if not 0 <= begin < end:
         raise ValueError(
             "the GEO series matrix is truncated: its table does not end. Download it again."

@@ -27,7 +27,8 @@ class Grid(NamedTuple):
 def read_grid(text: bytes, options: Options) -> Grid:
     """Read a table of names and numbers."""
     head = read_head(text, options)
-    header, width = head.header, head.dialect.width
+    header = head.header
+    width = head.dialect.width
     first = next(j for j in range(width) if header[j] or any(row[j].strip() for row in head.rows))
     body = read_body(text, head, first, options)
     used = [j for j in range(first + 1, width) if header[j] or not body.is_empty(j)]

@@ -66,7 +66,8 @@ def _read_h5ad(file: Any, path: Path, options: Options) -> Expression:
     if options.layer is None and len(places) > 1:
         advice = how_to_say("layer", list(places)[1:], "For another, pass")
         options.notes.append(f"Read the matrix X. {advice}")
-    stored, is_raw = file[places[layer]], places[layer].startswith("raw")
+    stored = file[places[layer]]
+    is_raw = places[layer].startswith("raw")
     is_dense = hasattr(stored, "size")
     n_bytes = 8 * stored.size if is_dense else tenx.BYTES_PER_ENTRY * stored["data"].size
     refuse_if_too_large(n_bytes, f"The matrix {layer}")
@@ -77,7 +78,8 @@ def _read_h5ad(file: Any, path: Path, options: Options) -> Expression:
                 data = anndata.read_h5ad(path)
                 source = data.raw if is_raw else data
                 values = source.X if is_raw or layer == "X" else data.layers[layer]
-                cells, genes = data.obs, source.var
+                cells = data.obs
+                genes = source.var
             else:
                 parts = stored, file["obs"], file["raw/var" if is_raw else "var"]
                 values, cells, genes = map(anndata.io.read_elem, parts)

@@ -11,7 +11,9 @@ from .choices import Options, choose
 from .lines import Dialect, clean, form_of, split_line
 from .numbers import is_number_like
 
-_HEAD_LINES, _MIN_HEAD_LINES, _HEAD_BYTES = 200, 8, 2**17
+_HEAD_LINES = 200
+_MIN_HEAD_LINES = 8
+_HEAD_BYTES = 2**17
 _MOSTLY = 0.7  # of the lines, which leaves room for titles, notes and a truncated end
 _CELLS_TO_JUDGE = 50
 
@@ -51,7 +53,8 @@ def read_head(text: bytes, options: Options) -> Head:
 
 
 def _first_lines(text: bytes) -> list[str]:
-    stream, lines = io.BytesIO(text), list[str]()
+    stream = io.BytesIO(text)
+    lines = list[str]()
     while (line := stream.readline()) and len(lines) < _HEAD_LINES:
         lines.append(line.decode())
         if stream.tell() > _HEAD_BYTES and len(lines) >= _MIN_HEAD_LINES:

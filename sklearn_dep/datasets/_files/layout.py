@@ -36,7 +36,9 @@ class Layout:
 
     def __init__(self, grid: Grid, options: Options, stated: tuple[int, int] = (0, 0)) -> None:
         """`stated` has the numbers of rows and columns of annotation that a format declares."""
-        self._grid, self._options, self._is_stated = grid, options, any(stated)
+        self._grid = grid
+        self._options = options
+        self._is_stated = any(stated)
         self._header = list(grid.header)
         self._side_rows = np.arange(len(grid.names)) < stated[0]
         self._side_columns = np.arange(len(grid.header)) < stated[1]
@@ -78,7 +80,8 @@ class Layout:
 
     def _set_words_aside(self) -> None:
         """Take columns of words, and then lines of words, as annotation."""
-        body, columns = self._grid.body, self._grid.columns
+        body = self._grid.body
+        columns = self._grid.columns
         for place in np.flatnonzero(body.has_text()[columns] & ~self._side_columns):
             j = columns[place]
             words = body.column(j)[body.kinds[:, j] == WORD]
@@ -157,10 +160,12 @@ class Layout:
 
     def _parted(self, row: str, column: str) -> tuple[Array, pd.DataFrame, pd.DataFrame]:
         """Return the values, and the annotation of their rows and of their columns."""
-        grid, is_row = self._grid, ~self._side_rows & ~self._is_dropped
+        grid = self._grid
+        is_row = ~self._side_rows & ~self._is_dropped
         if not is_row.any() or self._side_columns.all():
             raise ValueError(NO_NUMBERS)
-        rows, columns = np.flatnonzero(is_row), grid.columns[~self._side_columns]
+        rows = np.flatnonzero(is_row)
+        columns = grid.columns[~self._side_columns]
         row_names = list(compress(grid.names, is_row))
         column_names = list(compress(self._header, ~self._side_columns))
         check_names(row_names, row)

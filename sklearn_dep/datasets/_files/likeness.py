@@ -5,10 +5,12 @@ from scipy.stats import rankdata
 
 from ..._typing import Array
 
-_ROWS_TO_JUDGE, _COLUMNS_TO_JUDGE = 2000, 50
+_ROWS_TO_JUDGE = 2000
+_COLUMNS_TO_JUDGE = 50
 # Samples of one study agree on which genes are high. That shows in so many genes, if the known
 # ones correlate this well; a column with under half of their correlation is then none of them.
-_MIN_GENES, _CLEAR_CORRELATION = 20, 0.6
+_MIN_GENES = 20
+_CLEAR_CORRELATION = 0.6
 _SIZE_RATIO = 20  # beyond the known columns' sizes, where correlation cannot tell
 
 
@@ -28,8 +30,10 @@ def are_like(values: Array, known: list[int], doubtful: list[int]) -> Array:
         among_known = (ranks.T @ ranks)[np.triu_indices(ranks.shape[1], 1)].mean()
         if among_known > _CLEAR_CORRELATION:
             return is_like & ((ranks.T @ _unit_ranks(columns)).mean(axis=0) > among_known / 2)
-    sizes, known_sizes = np.abs(columns).mean(axis=0), np.abs(samples).mean(axis=0)
-    least, most = known_sizes.min() / _SIZE_RATIO, known_sizes.max() * _SIZE_RATIO
+    sizes = np.abs(columns).mean(axis=0)
+    known_sizes = np.abs(samples).mean(axis=0)
+    least = known_sizes.min() / _SIZE_RATIO
+    most = known_sizes.max() * _SIZE_RATIO
     return is_like & (sizes >= least) & (sizes <= most)
 
 

@@ -45,7 +45,8 @@ def split_line(line: str, separator: str) -> list[str]:
 
 def records(text: bytes, dialect: Dialect) -> Iterator[tuple[int, str]]:
     """Yield each line below the header with its number, joined to the next within quotes."""
-    stream, number = io.BytesIO(text), dialect.n_lines_above
+    stream = io.BytesIO(text)
+    number = dialect.n_lines_above
     stream.seek(dialect.offset)
     while line := stream.readline().decode():
         number += 1
@@ -91,7 +92,8 @@ def _rest_of_record(line: str, stream: io.BytesIO, dialect: Dialect) -> str:
     def is_whole(record: str) -> bool:
         return len(split_line(record.rstrip("\r\n"), dialect.separator)) == dialect.width
 
-    start, rest = stream.tell(), ""
+    start = stream.tell()
+    rest = ""
     for _ in range(_MAX_LINES_OF_A_CELL):
         following = stream.readline().decode()
         if not rest and is_whole(line) and is_whole(following):

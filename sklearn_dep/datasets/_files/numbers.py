@@ -32,8 +32,10 @@ class DecimalEvidence:
 
     def __init__(self, separator: str) -> None:
         self.proven: str | None = None
-        self._separator, self._example = separator, ""
-        self._n_marked = self._n_cells = 0
+        self._separator = separator
+        self._example = ""
+        self._n_marked = 0
+        self._n_cells = 0
 
     def see(self, cells: Iterable[str]) -> None:
         """Take some cells; the mark that most of them prove is the table's."""

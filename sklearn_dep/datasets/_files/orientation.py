@@ -70,7 +70,9 @@ def refuse_long_form(grid: Grid) -> None:
         return
     coded = [(name, pd.factorize(cells)[0], is_text) for name, cells, is_text in named]
     for (one, a, a_is_text), (other, b, b_is_text) in itertools.combinations(coded, 2):
-        n_a, n_b, n_lines = a.max() + 1, b.max() + 1, len(a)
+        n_a = a.max() + 1
+        n_b = b.max() + 1
+        n_lines = len(a)
         both_repeat = max(n_a, n_b) <= n_lines / 2 and n_a * n_b <= 2 * n_lines
         if (a_is_text or b_is_text) and both_repeat and len(np.unique(a * n_b + b)) == n_lines:
             raise ValueError(

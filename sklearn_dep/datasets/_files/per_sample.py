@@ -80,7 +80,8 @@ def find_files(folder: Path, options: Options) -> dict[Path, Program]:
 
 def read_files(files: dict[Path, Program], options: Options) -> Expression:
     """Merge the files' estimated counts."""
-    program, names = next(iter(files.values())), _sample_names(list(files))
+    program = next(iter(files.values()))
+    names = _sample_names(list(files))
     parts = [_read_one(path, each, options) for path, each in files.items()]
     genes = parts[0].genes.filter(["symbol"])
     first = next(iter(files))

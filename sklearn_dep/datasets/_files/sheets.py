@@ -65,7 +65,8 @@ class Sheet(NamedTuple):
         if self.is_in_order:
             return self._in_order(names, notes)
         place, match, *_ = self._column_of_names(names)
-        title, ids = str(self.frame.columns[place]), self._cells(place)
+        title = str(self.frame.columns[place])
+        ids = self._cells(place)
         rest = self.frame.iloc[:, np.arange(self.frame.shape[1]) != place].set_axis(ids)
         if "" in rest.columns[1:] or (place == 0 and "" in rest.columns):
             raise ValueError("a column of the sample sheet has no name; give it one header line.")
@@ -90,7 +91,8 @@ class Sheet(NamedTuple):
 
     def _candidates(self, names: list[str]) -> list[_Column]:
         """Return the columns that fit the names as well as any does, the fullest first."""
-        matcher, columns = Matcher(names), []
+        matcher = Matcher(names)
+        columns = []
         for place in range(self.frame.shape[1]) if self.name_place is None else [self.name_place]:
             ids = self._cells(place)
             is_unique = len(set(ids)) == len(ids)
@@ -117,7 +119,8 @@ class Sheet(NamedTuple):
             )
 
         def agree(one: _Column, other: _Column) -> bool:
-            ours, theirs = self._rows_of(one), self._rows_of(other)
+            ours = self._rows_of(one)
+            theirs = self._rows_of(other)
             return all(ours[name] == theirs[name] for name in ours.keys() & theirs.keys())
 
         readings = {self.title_of(column.place): column for column in columns}

@@ -11,7 +11,10 @@ from .choices import Options
 from .encodings import as_utf8
 from .workbook import from_workbook
 
-GZIP, ZIP, HDF5, OLD_EXCEL = b"\x1f\x8b", b"PK\x03\x04", b"\x89HDF", b"\xd0\xcf\x11\xe0"
+GZIP = b"\x1f\x8b"
+ZIP = b"PK\x03\x04"
+HDF5 = b"\x89HDF"
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 DAMAGED_GZIP = (EOFError, zlib.error, gzip.BadGzipFile)
 _SAMPLE_BYTES = 2**22
 _BYTES_PER_CELL = 20  # the matrix, the copy without its annotation, and some room

@@ -16,7 +16,8 @@ from .numbers import whole_if_possible
 from .source import read_bytes, read_text, refuse_if_too_large
 
 MATRIX = "matrix.mtx"
-BYTES_PER_ENTRY, _BYTES_PER_NAME = 60, 100
+BYTES_PER_ENTRY = 60
+_BYTES_PER_NAME = 100
 
 
 def is_matrix(path: Path) -> bool:
@@ -73,7 +74,8 @@ def _of_genes_only(
     genes.index = pd.Index(genes["symbol" if "symbol" in genes else "id"].to_numpy())
     if "type" in genes and 0 < (kept := (genes["type"] == "Gene Expression").to_numpy()).mean() < 1:
         options.notes.append(f"Left out {np.sum(~kept):,} features that are not 'Gene Expression'.")
-        values, genes = values[:, kept], genes[kept]
+        values = values[:, kept]
+        genes = genes[kept]
     return Expression(values, pd.DataFrame(index=pd.Index(cells, dtype=object)), genes)
 
 

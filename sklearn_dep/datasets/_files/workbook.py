@@ -51,13 +51,15 @@ def _is_wanted(sheet: Any, worksheet: str | None) -> bool:
 def _as_text(sheet: Any) -> str:
     """Write only the rows and columns that hold a value: a mere style can lie very far out."""
     sheet.reset_dimensions()  # some programs state them wrongly
-    rows, used = [], set[int]()
+    rows = []
+    used = set[int]()
     for row in filter(None, sheet.iter_rows(values_only=True)):
         cells = {j: _cell_text(value) for j, value in enumerate(row) if value is not None}
         if cells:
             rows.append(cells)
             used.update(cells)
-    columns, text = sorted(used), io.StringIO()
+    columns = sorted(used)
+    text = io.StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
     writer.writerows([row.get(j, "") for j in columns] for row in rows)
     return text.getvalue()

@@ -14,7 +14,8 @@ from .standardised import Standardised
 _CLIP = 2.5
 # Each column gets this many times its variance, plus a floor, as noise of its own. With far
 # more columns than rows, correlations among the picks are mostly noise, so they count little.
-_SHRINKAGE, _FLOOR = 4, 0.1
+_SHRINKAGE = 4
+_FLOOR = 0.1
 # Each direction of the residuals costs another scan of all pairs, and the first hold the most.
 _MAX_DIRECTIONS = 2
 _ROUNDING = 1e-5  # in float32; so small a direction comes from outputs that repeat each other
@@ -24,7 +25,8 @@ class Additive:
     """The columns' contrasts and variances, conditioned on the picks one Cholesky row at a time."""
 
     def __init__(self, table: Table, target: Target, alpha: float) -> None:
-        n, has_classes = table.n_samples, target.has_classes
+        n = table.n_rows
+        has_classes = target.has_classes
         self.values = Standardised(table, _CLIP if has_classes else np.inf)
         totals = table.coverage.astype(np.float32)  # a gap adds no variance
         self._codes = target.codes if has_classes else None
@@ -33,14 +35,16 @@ class Additive:
             self._means = self.values.products(self._y.T / n)
             # Correlated outputs count as fewer, by Satterthwaite's rule.
             overlap = float(np.square(np.corrcoef(self._y.T)).sum()) / self._y.shape[1]
-            explained, df = np.square(self._means).sum(axis=0) / overlap, self._y.shape[1] / overlap
+            explained = np.square(self._means).sum(axis=0) / overlap
+            df = self._y.shape[1] / overlap
             # One output gets plain ridge regression; several are shrunk as classes are.
             self._variances = totals + min(df, _SHRINKAGE)
         else:
             sizes = np.bincount(self._codes)
             self._members = np.eye(len(sizes))[self._codes] / sizes
             self._means = self.values.products(self._members.T)
-            explained, df = (sizes / n).astype(np.float32) @ self._means**2, len(sizes) - 1
+            explained = (sizes / n).astype(np.float32) @ self._means**2
+            df = len(sizes) - 1
             within = (totals - explained).clip(0)
             self._variances = within + np.float32(_SHRINKAGE) * (within + np.float32(_FLOOR))
             self._pairs = np.triu_indices(len(sizes), 1)
@@ -63,14 +67,16 @@ class Additive:
             return (self._means[0] - self._means[1]) ** 2 / self._variances
         # Pairs of classes that are not yet told apart count most.
         weights = np.exp((self._distances.min() - self._distances) / 8)
-        gains, scales = np.zeros(len(self._variances)), -(1 + _SHRINKAGE) / 8 / self._variances
+        gains = np.zeros(len(self._variances))
+        scales = -(1 + _SHRINKAGE) / 8 / self._variances
         for a, b, weight in zip(*self._pairs, weights, strict=True):
             gains -= weight * np.expm1((self._means[a] - self._means[b]) ** 2 * scales)
         return gains
 
     def condition_on(self, j: int) -> None:
         """Take a pick's part out of every column."""
-        column, root = self.values.columns([j])[:, 0], np.sqrt(self._variances[j])
+        column = self.values.columns([j])[:, 0]
+        root = np.sqrt(self._variances[j])
         contrasts = self._means[:, j] / root
         if self._codes is not None:
             column -= (column @ self._members)[self._codes]

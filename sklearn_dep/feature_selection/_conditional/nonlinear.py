@@ -76,13 +76,14 @@ def _statistics(weights: Array, terms: Array) -> Array:
 
 
 def _each_batch(table: Table) -> Iterator[tuple[slice, Array, Array]]:
-    for batch in column_batches(len(table), table.n_samples):
+    for batch in column_batches(len(table), table.n_rows):
         yield batch, *terms_of(table.take(batch))
 
 
 def _curves(table: Table, residuals: Array, level: float) -> tuple[Array, Array]:
     """Return the squares' statistics over their threshold, and which columns vary."""
-    statistics, varies = np.empty(len(table)), np.empty(len(table), dtype=bool)
+    statistics = np.empty(len(table))
+    varies = np.empty(len(table), dtype=bool)
     for batch, linear, squares in _each_batch(table):
         statistics[batch] = _statistics(residuals, squares).sum(axis=0)
         varies[batch] = linear.any(axis=1)
@@ -95,11 +96,10 @@ def _with_picks(
     """Test each column times all the whitened picks; name the pick that matters most to it."""
     own = terms_of(table.take(picks))[0].astype(float)
     _, singular, axes = np.linalg.svd(own, full_matrices=False)
-    whitened = axes[singular > 1e-4 * singular[0]] * np.sqrt(table.n_samples)
-    jointly, singly = (
-        (residuals[:, None] * f).reshape(-1, table.n_samples) for f in (whitened, own)
-    )
-    statistics, partners = np.empty(len(table)), np.empty(len(table), dtype=np.intp)
+    whitened = axes[singular > 1e-4 * singular[0]] * np.sqrt(table.n_rows)
+    jointly, singly = ((residuals[:, None] * f).reshape(-1, table.n_rows) for f in (whitened, own))
+    statistics = np.empty(len(table))
+    partners = np.empty(len(table), dtype=np.intp)
     for batch, linear, _ in _each_batch(table):
         statistics[batch] = _statistics(jointly, linear).sum(axis=0)
         by_pick = _statistics(singly, linear).reshape(len(residuals), len(picks), -1).sum(axis=0)

@@ -11,11 +11,12 @@ from ..._typing import Array
 from ..._validation import Table
 from .terms import FLOOR, terms_of
 
-_TILE_WIDTH, _TILE_VALUES = 512, 2**22
+_TILE_WIDTH = 512
+_TILE_VALUES = 2**22
 _MAX_PAIRS_OF_TILE = 2000  # bounds the memory where nearly all pairs interact; the best stay
 
 
-class _Tile(NamedTuple):
+class _TwoBlocks(NamedTuple):
     """Two blocks of columns: their positions, and their terms as (kind, column, sample)."""
 
     rows: Array
@@ -32,21 +33,21 @@ def all_pairs(
     """Yield, tile by tile, the significant pairs and their statistics over the threshold."""
     n_pairs = len(scanned) * (len(scanned) - 1) // 2
     thresholds = chdtri(len(residuals) * np.arange(5).clip(1), level / max(n_pairs, 1))
-    width = min(_TILE_WIDTH, _TILE_VALUES // table.n_samples)
+    width = min(_TILE_WIDTH, _TILE_VALUES // table.n_rows)
     parts = [scanned[batch] for batch in batches(len(scanned), width)]
     terms = [np.array(terms_of(table.take(part))) for part in parts]
     tasks = (
-        _Tile(parts[a], parts[b], terms[a], terms[b], residuals.astype(np.float32), thresholds)
+        _TwoBlocks(parts[a], parts[b], terms[a], terms[b], residuals.astype(np.float32), thresholds)
         for a in range(len(parts))
         for b in range(a, len(parts))
     )
     with scheduler.progress(len(parts) * (len(parts) + 1) // 2, "tiles of pairs") as progress:
-        for found in scheduler.map(_scan, tasks, 2e-10 * n_pairs * table.n_samples):
+        for found in scheduler.map(_scan, tasks, 2e-10 * n_pairs * table.n_rows):
             yield found
             progress.update()
 
 
-def _scan(tile: _Tile) -> tuple[Array, Array, Array]:
+def _scan(tile: _TwoBlocks) -> tuple[Array, Array, Array]:
     has_left, has_right = (np.asarray(side.any(axis=2)) for side in (tile.left, tile.right))
     thresholds = tile.thresholds.astype(np.float32)[np.outer(has_left.sum(0), has_right.sum(0))]
     sums = {
@@ -57,8 +58,10 @@ def _scan(tile: _Tile) -> tuple[Array, Array, Array]:
     }
     # The floor bounds each statistic, so most columns never need the denominators.
     might_pass = (sum(sums.values()) > FLOOR * thresholds) & (tile.rows[:, None] < tile.columns)
-    i, j = np.flatnonzero(might_pass.any(axis=1)), np.flatnonzero(might_pass.any(axis=0))
-    place, statistics = np.ix_(i, j), np.zeros((len(i), len(j)))
+    i = np.flatnonzero(might_pass.any(axis=1))
+    j = np.flatnonzero(might_pass.any(axis=0))
+    place = np.ix_(i, j)
+    statistics = np.zeros((len(i), len(j)))
     for (d, a, b), squared in sums.items():
         variances = (tile.left[a, i] * tile.residuals[d]) ** 2 @ (tile.right[b, j] ** 2).T
         statistics += squared[place] / np.maximum(variances, FLOOR)

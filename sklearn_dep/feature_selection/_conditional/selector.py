@@ -15,9 +15,11 @@ from .additive import Additive
 from .nonlinear import Findings, search
 
 # The model whose residuals are searched is as large as a default panel, with 4 rows a pick.
-_PICKS_OF_LINEAR_MODEL, _ROWS_PER_PICK = 10, 4
+_PICKS_OF_LINEAR_MODEL = 10
+_ROWS_PER_PICK = 4
 # A default scan of all pairs takes under a minute, and holds 270 MB of terms.
-_MAX_PAIR_VALUES, _MAX_SCANNED_VALUES = 1e11, 2**25
+_MAX_PAIR_VALUES = 1e11
+_MAX_SCANNED_VALUES = 2**25
 
 
 class ConditionalSelector(DependenceSelector):
@@ -166,7 +168,8 @@ class ConditionalSelector(DependenceSelector):
 
     def _search(self, problem: Problem, additive: Additive, scheduler: Scheduler) -> Findings:
         table = problem.X
-        nothing, n = np.zeros(len(table)), table.n_samples
+        nothing = np.zeros(len(table))
+        n = table.n_rows
         findings = Findings(
             nothing, nothing, np.empty((0, 2), np.intp), np.empty(0, np.intp), False, []
         )
@@ -182,7 +185,8 @@ class ConditionalSelector(DependenceSelector):
             findings = search(
                 table, model.residuals(picks), picks, additive.evidence, self.alpha, most, scheduler
             )
-        self.scanned_, self.shortlisted_ = findings.scanned, findings.is_shortlist
+        self.scanned_ = findings.scanned
+        self.shortlisted_ = findings.is_shortlist
         return findings
 
     def _reported(self, pairs: Array) -> Array:

@@ -17,7 +17,7 @@ class Standardised:
     def __init__(self, table: Table, limit: float) -> None:
         self._offsets = np.zeros(len(table), np.float32)
         self._matrix: Any
-        batches = column_batches(len(table), table.n_samples)
+        batches = column_batches(len(table), table.n_rows)
         if isinstance(table.keys, np.ndarray):
             self._matrix = _standardise(finite_values(table), limit)
         elif sparse.issparse(table.keys):
@@ -31,7 +31,8 @@ class Standardised:
     def _as_sparse(self, table: Table, batch: slice, limit: float) -> Any:
         """All of a column's zeros become one value, which is kept as its offset."""
         values = finite_values(table.take(batch))
-        standard, a_zero = _standardise(values, limit), (values == 0).argmax(axis=0)
+        standard = _standardise(values, limit)
+        a_zero = (values == 0).argmax(axis=0)
         self._offsets[batch] = standard[a_zero, np.arange(len(a_zero))]
         return sparse.csc_array(standard - self._offsets[batch])
 

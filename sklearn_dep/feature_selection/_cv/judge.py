@@ -20,14 +20,18 @@ class Judge:
     def __init__(
         self, estimator: Any, scoring: Any, X: Data, y: Data, table: Table, target: Target
     ) -> None:
-        self._X, self._y, self._table = X, y, None
+        self._X = X
+        self._y = y
+        self._table = None
         if estimator is None:
             estimator, usual_scoring = _linear_model(target, table.has_gaps)
             scoring = usual_scoring if scoring is None else scoring
-            self._table, self._y = table, _as_numbers(target)
+            self._table = table
+            self._y = _as_numbers(target)
         if isinstance(scoring, list | tuple | set | dict):
             raise ValueError("scoring must be one name or scorer, as it chooses the size.")
-        self._estimator, self._scorer = estimator, check_scoring(estimator, scoring)
+        self._estimator = estimator
+        self._scorer = check_scoring(estimator, scoring)
 
     def score(self, columns: Array, train: Array, test: Array) -> float:
         """Fit on some columns, in their original order as a pipeline has them, and score."""

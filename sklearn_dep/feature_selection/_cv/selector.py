@@ -169,7 +169,8 @@ class SelectorCV(ColumnSelector):
         """
         check_choice("rule", self.rule, ("best", "one_se"))
         check_integer("n_halves", self.n_halves, 0)
-        selector, scheduler = self._new_selector(), Scheduler(self.n_jobs, self.verbose)
+        selector = self._new_selector()
+        scheduler = Scheduler(self.n_jobs, self.verbose)
         table = self._read_columns(X)
         self._note_features(X, table)
         with warnings.catch_warnings(action="ignore", category=DependenceWarning):
@@ -193,7 +194,8 @@ class SelectorCV(ColumnSelector):
         self.cv_results_ = _as_results(sizes, scores)
         self.k_ = int(sizes[self._best_size(scores)])
         self.selector_ = selector.set_params(k=self.k_).fit(X, y, **fit_params)
-        self.selected_, self.target_type_ = self.selector_.selected_, target.kind
+        self.selected_ = self.selector_.selected_
+        self.target_type_ = target.kind
 
         self.frequency_: Array | None = None
         self.stability_: float | None = None
@@ -327,7 +329,8 @@ def _stability(panels: list[Array], n_features: int, n_forced: int) -> float:
     """Return how far the halves' shared picks exceed chance, as a share of the most possible."""
     pairs = zip(panels[::2], panels[1::2], strict=True)
     n_shared = np.mean([len(np.intersect1d(one, other)) for one, other in pairs]) - n_forced
-    n_picks, n_free = len(panels[0]) - n_forced, n_features - n_forced
+    n_picks = len(panels[0]) - n_forced
+    n_free = n_features - n_forced
     if n_picks in (0, n_free):
         return np.nan
     by_chance = n_picks**2 / n_free

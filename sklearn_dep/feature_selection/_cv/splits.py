@@ -77,7 +77,8 @@ def _feasible_count(wanted: int, target: Target, groups: Array | None) -> int:
         cause = f"There are only {groups.max() + 1} {units}"
     else:
         sizes = [len(np.unique(groups[target.codes == c])) for c in range(len(target.classes))]
-        most, smallest = min(sizes), target.classes.tolist()[np.argmin(sizes)]
+        most = min(sizes)
+        smallest = target.classes.tolist()[np.argmin(sizes)]
         cause = f"The class {smallest!r} has only {most} {units}"
     if most < 2:
         raise ValueError(f"{cause}, which is too few to cross-validate. Drop it, or add samples.")

@@ -46,7 +46,7 @@ class Candidates:
             self._statistics = [TargetStatistics(each.X, each.y) for each in problem.outputs()]
         table = problem.as_given  # adjusting would hide the copies that have ties
         # So few rows have so few orders that unrelated columns share them by luck.
-        is_tiny = math.lgamma(table.n_samples + 1) < math.log(len(table) / LEVEL)
+        is_tiny = math.lgamma(table.n_rows + 1) < math.log(len(table) / LEVEL)
         self._inspection = Inspection(table, by_values=is_tiny and ranking == "evidence")
         self._forced = column_positions("include", include, table.names, len(table))
         if len(self._forced) > k:

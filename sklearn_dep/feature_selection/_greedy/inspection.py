@@ -16,8 +16,9 @@ class Inspection:
     """A tall table's first rows settle nearly every case, and only the others need all rows."""
 
     def __init__(self, table: Table, by_values: bool) -> None:
-        self._whole = self._head = _Fingerprints(table, by_values)
-        if table.n_samples > _VALUES_AT_ONCE:
+        self._whole = _Fingerprints(table, by_values)
+        self._head = self._whole
+        if table.n_rows > _VALUES_AT_ONCE:
             self._head = _Fingerprints(table.on_rows(slice(_ROWS_OF_A_HEAD)), by_values)
         self._picks_by_head: dict[bytes, list[int]] = {}
 
@@ -40,7 +41,7 @@ class Inspection:
 
     def look_at_best(self, merits: Array) -> None:
         """Look ahead, as ranking a few dozen short columns costs hardly more than ranking one."""
-        count = min(_VALUES_AT_ONCE // self._head.table.n_samples, len(merits))
+        count = min(_VALUES_AT_ONCE // self._head.table.n_rows, len(merits))
         if count > 1:
             self._head.find(np.argpartition(merits, -count)[-count:].tolist())
 
@@ -49,7 +50,8 @@ class _Fingerprints:
     """A table's fingerprints, found as they are asked for."""
 
     def __init__(self, table: Table, by_values: bool) -> None:
-        self.table, self._by_values = table, by_values
+        self.table = table
+        self._by_values = by_values
         self.known: dict[int, bytes] = {}
 
     def of(self, j: int) -> bytes:
@@ -63,7 +65,7 @@ class _Fingerprints:
             return
         table = self.table.take(new)
         ranked = table.rank()
-        are_constant = (ranked.n_levels < 2) | (table.n_samples - table.n_missing < MIN_ROWS)
+        are_constant = (ranked.n_levels < 2) | (table.n_rows - table.n_missing < MIN_ROWS)
         for place, fingerprint in enumerate(fingerprints(ranked)):
             if are_constant[place]:
                 fingerprint = _CONSTANT

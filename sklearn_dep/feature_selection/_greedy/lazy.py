@@ -23,9 +23,10 @@ class LazySums:
     def __init__(
         self, engine: Engine, table: Table, blocks: Blocks, relevance: Array | None
     ) -> None:
-        self._engine, self._table = engine, table
+        self._engine = engine
+        self._table = table
         ends = np.cumsum(_COHORTS)
-        self._seconds = engine.measure.seconds_per_pair(table.n_samples)
+        self._seconds = engine.measure.seconds_per_pair(table.n_rows)
         order = np.arange(len(table))
         ends = ends[(2 * ends <= len(table)) & (relevance is not None)]
         if relevance is not None and len(ends):
@@ -73,7 +74,8 @@ class LazySums:
         return 1 + int(4 * _SECONDS_OF_A_CALL / (len(self._members[cohort]) * self._seconds))
 
     def _advance(self, cohort: int, end: int) -> None:
-        members, steps = self._members[cohort], range(self._n_done[cohort], end)
+        members = self._members[cohort]
+        steps = range(self._n_done[cohort], end)
         picks = self._picks[steps.start : end]
         if cohort == 0 and len(self._members) > 1:
             lines = [self._foreseen_scores(j) for j in picks]

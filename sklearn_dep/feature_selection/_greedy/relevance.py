@@ -8,7 +8,8 @@ from ..._ranking import Evidence, TargetStatistics, find_ceiling, split_off_best
 from ..._typing import Array
 from ..._validation import Table
 
-_FIRST_BATCH, _VALUES_OF_A_FIRST_BATCH = 64, 2**18
+_FIRST_BATCH = 64
+_VALUES_OF_A_FIRST_BATCH = 2**18
 
 
 class Relevance:
@@ -21,7 +22,7 @@ class Relevance:
         # A ceiling that luck can reach squeezes relevance, so redundancy must shrink alike.
         self.redundancy_weight = 1.0
         self._merits = self.scores * X.coverage
-        self._batch_size = min(_FIRST_BATCH, _VALUES_OF_A_FIRST_BATCH // X.n_samples + 1)
+        self._batch_size = min(_FIRST_BATCH, _VALUES_OF_A_FIRST_BATCH // X.n_rows + 1)
         if ranking == "evidence":
             self.settled = self.evidence.left.learn_from(blocks)
             if not self.settled.all():
@@ -50,7 +51,7 @@ class Relevance:
         reached = np.flatnonzero(ceiling.holds(self._merits))
         if len(reached):
             self._merits[reached] = ceiling.spread(TargetStatistics(X, y)(reached))
-        score_of_a_copy = self.evidence.engine.matrix(untied(X.n_samples)).item()
+        score_of_a_copy = self.evidence.engine.matrix(untied(X.n_rows)).item()
         self.redundancy_weight = ceiling.score / max(score_of_a_copy, ceiling.score)
 
     def _settle(self, columns: Array, floor: float) -> None:

@@ -39,7 +39,9 @@ class Gains:
         is_constant: Callable[[int], bool],
         ranking: str,
     ) -> None:
-        self._copula, self._table, self._scheduler = copula, table, scheduler
+        self._copula = copula
+        self._table = table
+        self._scheduler = scheduler
         self._is_constant = is_constant
         self._y = target.rank()
         self._picks: list[int] = []
@@ -49,12 +51,12 @@ class Gains:
         # Ties only empty bins, so only a label with more levels than bins is favoured by chance.
         labels = np.flatnonzero(table.nominal & (ranking == "evidence"))
         n_levels = [table.take([j]).rank().n_levels[0] for j in labels.tolist()]
-        self._labels = labels[np.greater(n_levels, copula.n_bins(table.n_samples, 3))]
+        self._labels = labels[np.greater(n_levels, copula.n_bins(table.n_rows, 3))]
         self._nulls: dict[int, Array] = {}
         self._entropy = None  # of the binned target, where that bounds the gains
         is_plain_histogram = copula.estimator == "histogram" and copula.normalize is None
         is_bounded = is_plain_histogram and not table.has_gaps
-        is_costly = engine.measure.seconds_per_pair(table.n_samples) * len(table) > _COSTLY_PASS
+        is_costly = engine.measure.seconds_per_pair(table.n_rows) * len(table) > _COSTLY_PASS
         if is_bounded and is_costly:
             self._entropy = self._engine(copula).matrix(target).item()
         order = None if self._entropy is None else self.relevance.scores
@@ -86,7 +88,8 @@ class Gains:
         self, picked: list[int], y: Columns | None = None, columns: Shuffles | None = None
     ) -> Array:
         """Return the mean gain given each pick; `y` and `columns` stand in for the real ones."""
-        y, side = self._y if y is None else y, self._blocks if columns is None else columns
+        y = self._y if y is None else y
+        side = self._blocks if columns is None else columns
         gains = self._engine(ConditionalGain(self._copula, y)).matrix(
             side, self._table.take(picked)
         )
@@ -109,7 +112,8 @@ class Gains:
 
     def related_picks(self, j: int, picked: list[int]) -> list[int]:
         """Return the picks on which a column depends beyond doubt, by a G test."""
-        n, bins = self._table.n_samples, self._copula.n_bins(self._table.n_samples, 3)
+        n = self._table.n_rows
+        bins = self._copula.n_bins(self._table.n_rows, 3)
         engine = self._engine(CopulaEntropy(bins=bins))
         nats = engine.matrix(self._table.take([j]), self._table.take(picked))[0]
         return np.compress(2 * n * nats > chdtri((bins - 1) ** 2, _BEYOND_DOUBT), picked).tolist()
@@ -143,7 +147,7 @@ class Gains:
     def _null_given(self, pick: int) -> Array:
         """Return the gains of shuffles of an untied column, and then of each label."""
         if pick not in self._nulls:
-            n = self._table.n_samples
+            n = self._table.n_rows
             # Dealing to the sorted rows keeps their order out of the shuffles.
             rows = np.lexsort([self._table.take([pick]).rank().codes[0], self._y.codes[0]])
             orders = fixed_orders(SHUFFLES_FOR_A_MEAN, n)[:, np.argsort(rows)]
@@ -154,7 +158,8 @@ class Gains:
         return self._nulls[pick]
 
     def _bins(self, column: Columns, n_bins: int) -> Array:
-        labels, present = column.codes[0].copy(), column.codes[0] != MISSING
+        labels = column.codes[0].copy()
+        present = column.codes[0] != MISSING
         if present.any():
             histogram = Histogram(int(present.sum()), n_bins)
             labels[present] = histogram.label(column.on_rows(present))[0][0]

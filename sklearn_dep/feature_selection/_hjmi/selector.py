@@ -165,13 +165,15 @@ class HJMISelector(RankingSelector):
         candidates = Candidates(problem, self.include, k, self.ranking)
         generator = make_generator(self.random_state)
         scheduler = Scheduler(self.n_jobs, self.verbose)
-        copula = self._copula(table.n_samples)
+        copula = self._copula(table.n_rows)
         gains = Gains(copula, table, problem.y, scheduler, candidates.is_constant, self.ranking)
         self.relevance_ = gains.relevance.scores
 
         self.rejected_: int | None = None
         self.rejected_gain_: float | None = None
-        gain, path, merits = self.relevance_, [0.0], []
+        gain = self.relevance_
+        path = [0.0]
+        merits = []
         with scheduler.progress(None if self.k == "auto" else k, "picks") as progress:
             for n_picked in range(k):
                 if n_picked:
@@ -181,13 +183,15 @@ class HJMISelector(RankingSelector):
                     j, merit = candidates.best_by(gains.relevance)
                     stops = False
                 if stops:
-                    self.rejected_, self.rejected_gain_ = j, float(gain[j] * self.coverage_[j])
+                    self.rejected_gain_ = float(gain[j] * self.coverage_[j])
+                    self.rejected_ = j
                     break
                 candidates.pick(j)
                 path.append(path[-1] + gain[j] * self.coverage_[j])
                 merits.append(merit[j])
                 progress.update()
-        self.selected_, self.criterion_ = np.array(candidates.picked), np.array(path[1:])
+        self.selected_ = np.array(candidates.picked)
+        self.criterion_ = np.array(path[1:])
         self.merit_ = np.array(merits)
         self._warn_of_constants(candidates.count_constant_picks())
         if len(self.selected_) < len(table):

@@ -23,14 +23,17 @@ class PermutationStop:
         alpha: float | None,
         generator: np.random.Generator,
     ) -> None:
-        self._gains, self._candidates, self._generator = gains, candidates, generator
+        self._gains = gains
+        self._candidates = candidates
+        self._generator = generator
         self._alpha = alpha or 1 / (n_permutations + 1)
         self._count = max(n_permutations, math.ceil(round(1 / self._alpha, 9)) - 1)
         self._nulls: list[Array] = []
 
     def passes(self, j: int, merit: float) -> bool:
         """Tell whether a merit beats the best of all columns in enough of the shuffles."""
-        picked, fresh = self._candidates.picked, self._candidates.fresh
+        picked = self._candidates.picked
+        fresh = self._candidates.fresh
         more = self._gains.shuffled_targets(picked, j, self._count, self._generator)
         allowed = math.floor(round(self._alpha * (self._count + 1), 9)) - 1
         for shuffle in range(self._count):
@@ -53,7 +56,8 @@ class PermutationStop:
         level = self._alpha / np.count_nonzero(self._candidates.fresh)
         for pick in self._gains.related_picks(j, picked):
             as_copy = self._gains.as_copy_of(pick, j, picked, SHUFFLES_FOR_A_DEVIATION)
-            mean, deviation = as_copy.mean(), as_copy.std(ddof=1)
+            mean = as_copy.mean()
+            deviation = as_copy.std(ddof=1)
             bins_hide_something = mean > within_bins.mean() + deviation / 2
             if bins_hide_something and gain <= mean - stdtrit(len(as_copy) - 1, level) * deviation:
                 return True

@@ -30,7 +30,8 @@ class Criterion:
 
     def __init__(self, engine: Engine, problem: Problem, scheme: str, ranking: str) -> None:
         X = problem.X
-        self._scheme, self._coverage = scheme, X.coverage
+        self._scheme = scheme
+        self._coverage = X.coverage
         self._picks: list[int] = []
         blocks = engine.split(X, n_partners=1)
         parts = [Relevance(engine, blocks, X, output.y, ranking) for output in problem.outputs()]

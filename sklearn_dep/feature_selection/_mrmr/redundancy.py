@@ -19,7 +19,7 @@ class ChanceRedundancy:
 
     def __init__(self, engine: Engine, ties: Ties) -> None:
         self._ties = ties
-        self._chance = Chance(engine, ties.table.n_samples, SHUFFLES_FOR_A_MEAN)
+        self._chance = Chance(engine, ties.table.n_rows, SHUFFLES_FOR_A_MEAN)
         self._factors = np.ones(len(ties.table))
         self._any_differs = False
 

@@ -139,7 +139,8 @@ class MRMRSelector(RankingSelector):
                 path.append((*criterion.plain(j), merits[j]))
                 candidates.pick(j)
                 progress.update()
-        self.selected_, self.relevance_ = np.array(candidates.picked), criterion.relevance.scores
+        self.selected_ = np.array(candidates.picked)
+        self.relevance_ = criterion.relevance.scores
         self.redundancy_, self.criterion_, self.merit_ = np.array(path).T.copy()
         self._warn_of_constants(candidates.count_constant_picks())
         if k < len(table):
