@@ -178,10 +178,14 @@ _ON_DEMAND = ("preprocessing", "feature_selection", "manifold", "cluster", "plot
 if not TYPE_CHECKING:  # or type checkers would accept any name
 
     def __getattr__(name: str) -> Any:
-        for package in _ON_DEMAND if name in __all__ else ():
-            module = importlib.import_module(f".{package}", __name__)
-            if name == package or name in module.__all__:
-                return getattr(module, name, module)
+        if name in __all__:
+            for package in _ON_DEMAND:
+                module = importlib.import_module(f".{package}", __name__)
+                if name == package:
+                    return module
+                if name in module.__all__:
+                    globals()[name] = getattr(module, name)
+                    return globals()[name]
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

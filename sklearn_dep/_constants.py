@@ -11,6 +11,10 @@ MIN_GENES = 50
 EXACT_IN_FLOAT = 2**53
 # The squares of larger values, and their sums, could overflow.
 MAX_SQUARABLE = 1e150
+# A sum of squares this far under another is only rounding.
+NEGLIGIBLE_SQUARES = 1e-24
+# Enough for a logistic regression on scaled columns to converge, where the default is not.
+MAX_LOGISTIC_STEPS = 1000
 # The marks that can part the cells of a table.
 SEPARATORS = "\t;,| "
 # Values made dense at one time: 16 MB as floats. It changes no result.

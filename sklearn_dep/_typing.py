@@ -1,6 +1,6 @@
 """Type names shared by the package."""
 
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,3 +9,11 @@ Array: TypeAlias = NDArray[Any]
 Seed: TypeAlias = int | np.random.RandomState | np.random.Generator | None
 # Arrays, lists, frames, series and sparse matrices have no common static type.
 Data: TypeAlias = Any
+
+
+NanPolicy: TypeAlias = Literal["raise", "omit"]
+Ranking: TypeAlias = Literal["evidence", "score"]
+TargetOption: TypeAlias = Literal["auto", "classes", "continuous"]
+CopulaEstimator: TypeAlias = Literal["histogram", "empirical"]
+CopulaNormalization: TypeAlias = Literal["max", "gauss"] | None
+Scale: TypeAlias = Literal["auto", "counts", "intensity", "log"]

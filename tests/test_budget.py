@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import sklearn_dep as sd
-from sklearn_dep._null import budget
+from sklearn_dep._null import budget, fixed
 
 from .cases import counts, gene_means
 
@@ -59,7 +59,7 @@ RELEASED = {
 def test_the_numbers_of_shuffles_are_those_of_earlier_releases(name):
     measure = sd.get_measure(name)
     found = [
-        *(budget.shuffles_for_evidence(measure, n, 256) for n in (100, 1000)),
+        *(fixed.shuffles_for_merit(measure, n, 256) for n in (100, 1000)),
         *(budget.affordable_searches(measure, 100, 10**6, gaps) for gaps in (False, True)),
         budget.affordable_permutations(measure, 300, 20_000),
     ]

@@ -30,9 +30,9 @@ from sklearn_dep._kernels.correlation import slots
 from sklearn_dep._kernels.mic import clumps
 from sklearn_dep._kernels.mic.superclumps import find_superclumps
 from sklearn_dep._null.pvalues import count_in_nulls
+from sklearn_dep._ranking.copies import Copies
 from sklearn_dep._ranking.pairs import leaders
 from sklearn_dep._validation import read_numbers
-from sklearn_dep.feature_selection._greedy.inspection import Inspection
 
 seeds = st.integers(0, 9999)
 
@@ -110,7 +110,7 @@ def test_a_floor_from_trends_changes_no_pair(seed, options, monkeypatch):
     X, floors = related(seed, 100, 80), []
     plain = sd.top_pairs(X, measure="mic", k=3, **options).to_frame()
     scout = leaders.Leaders._floor_from_trends
-    monkeypatch.setattr(leaders, "_PAIRS_FOR_EACH_SCOUTED", 1)
+    monkeypatch.setattr(leaders, "_PAIRS_FOR_EACH_TRIED", 1)
     monkeypatch.setattr(
         leaders.Leaders, "_floor_from_trends", lambda self: floors.append(scout(self)) or floors[0]
     )
@@ -216,12 +216,11 @@ def test_sparse_rows_become_scipys_columns(seed, n_columns, density):
 @given(seeds, st.lists(st.integers(1, 20), min_size=1, max_size=6))
 def test_scores_are_placed_in_their_own_nulls(seed, sizes):
     rng = np.random.default_rng(seed)
-    nulls, scores = rng.integers(9, size=(len(sizes), 50)) / 7, rng.integers(9, size=sum(sizes)) / 7
-    members = np.split(rng.permutation(sum(sizes)), np.cumsum(sizes)[:-1])
-    counts = np.empty(len(scores), int)
-    count_in_nulls(nulls, members, scores, counts)
-    for null, own in zip(nulls, members, strict=True):
-        assert_array_equal(counts[own], (null >= scores[own, None]).sum(axis=1))
+    nulls = rng.integers(9, size=(len(sizes), 50)) / 7
+    scores = rng.integers(9, size=sum(sizes)) / 7
+    lines = rng.permutation(np.repeat(np.arange(len(sizes)), sizes))
+    expected = (nulls[lines] >= scores[:, None]).sum(axis=1)
+    assert_array_equal(count_in_nulls(nulls, lines, scores), expected)
 
 
 def test_k_means_scores_no_centre_twice_in_a_row():
@@ -274,7 +273,7 @@ def test_the_first_rows_of_a_tall_table_decide_nothing_alone(container):
     is_late = np.arange(9000) >= 5000
     copy, alike_at_first, flat_at_first = -(x**3), np.where(is_late, noise, x), is_late * noise
     X = container(np.column_stack([x, copy, alike_at_first, flat_at_first, np.zeros(9000)]))
-    inspected = Inspection(read_numbers(X, "raise"), by_values=False)
+    inspected = Copies(read_numbers(X, "raise"), by_values=False)
     inspected.add_pick(0)
     assert [inspected.copies_a_pick(j) for j in range(1, 5)] == [True, False, False, False]
     assert [inspected.is_constant(j) for j in range(1, 5)] == [False, False, False, True]

@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 import sklearn_dep as sd
 from sklearn_dep._engine import layout
 from sklearn_dep._kernels.mic import screen as mic_screen
-from sklearn_dep.feature_selection._greedy import lazy as _lazy
-from sklearn_dep.feature_selection._hjmi import gains as _gains
+from sklearn_dep._ranking import pick_scores
+from sklearn_dep.feature_selection._hjmi import criterion as hjmi
 
 from .cases import ALL_MEASURES, make_pair, over_measures, pairs
 
@@ -62,12 +62,12 @@ def tables(sizes=(12, 40, 90), width=40, gaps=(False,)):
 
 
 def fit_lazily_and_plainly(selector, X, y):
-    """Return the fitted attributes with tiny cohorts that lag step by step, and with none."""
+    """Return the fitted attributes with tiny batches that lag step by step, and with none."""
     found = []
-    for cohorts in [(2, 3, 8), (10**6,)]:
+    for sizes in [(2, 3, 8), (10**6,)]:
         with (
-            mock.patch.multiple(_lazy, _COHORTS=cohorts, _SECONDS_OF_A_CALL=0),
-            mock.patch.object(_gains, "_COSTLY_PASS", 0 if len(cohorts) > 1 else np.inf),
+            mock.patch.multiple(pick_scores, _BATCH_SIZES=sizes, _SECONDS_WORTH_A_CALL=0),
+            mock.patch.object(hjmi, "_SECONDS_WORTH_WAITING", 0 if len(sizes) > 1 else np.inf),
         ):
             found.append({k: v for k, v in vars(selector.fit(X, y)).items() if k.endswith("_")})
     return found

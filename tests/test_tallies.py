@@ -9,8 +9,7 @@ from scipy import sparse
 from scipy.stats import spearmanr
 
 import sklearn_dep as sd
-from sklearn_dep._engine import tallies
-from sklearn_dep._null import null, tallied
+from sklearn_dep._null import binned, tally
 from sklearn_dep._null.shuffles import ShuffleStream, free_shuffles
 from sklearn_dep._validation import Table
 
@@ -78,9 +77,9 @@ def test_no_column_is_made_dense(cells, monkeypatch):
 def test_batches_change_nothing(cells, monkeypatch):
     options = {"per_class": True, "n_permutations": 50, "random_state": 0, "measure": "ccc"}
     whole = sd.rank_features(*cells, **options).to_frame()
-    monkeypatch.setattr(tallies, "_BATCH_ENTRIES", 60)
-    monkeypatch.setattr(tallied, "_BATCH_COUNTS", 1500)
-    monkeypatch.setattr(null, "_BATCH_SCORES", 300)
+    monkeypatch.setattr(tally, "_BATCH_ENTRIES", 60)
+    monkeypatch.setattr(binned, "_BATCH_COUNTS", 1500)
+    monkeypatch.setattr(binned, "BATCH_SCORES", 300)
     assert sd.rank_features(*cells, **options).to_frame().equals(whole)
 
 

@@ -182,7 +182,10 @@ def differences(before: dict[str, Any], after: dict[str, Any]) -> Iterator[str]:
     """Yield the fields that have changed or gone. New ones are no difference."""
     for field, value in before.items():
         try:
-            np.testing.assert_equal(after[field], value)
+            if isinstance(value, pd.DataFrame):
+                pd.testing.assert_frame_equal(after[field], value, check_exact=True)
+            else:
+                np.testing.assert_equal(after[field], value)
         except (AssertionError, KeyError):
             yield field
 

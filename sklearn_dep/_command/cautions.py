@@ -25,6 +25,7 @@ _MIN_CELLS = 100
 _MOST_ROWS = 1000
 _MOST_COLUMNS = 200
 _PERMUTATIONS = 999
+_MOST_FILLED_IN_CELLS = 0.25  # tables of single cells are mostly zeros
 
 
 def warn_of_unnamed_design(study: Inputs, design: Comparison, log: Log) -> None:
@@ -78,7 +79,7 @@ def _are_single_cells(study: Inputs) -> bool:
     if all(map(_BARCODE.search, study.samples)):
         return n_samples >= _MIN_CELLS
     n_nonzero = X.nnz if sparse.issparse(X) else np.count_nonzero(X)
-    return n_samples >= _MIN_CELLS and 4 * n_nonzero < n_samples * X.shape[1]
+    return n_samples >= _MIN_CELLS and n_nonzero < _MOST_FILLED_IN_CELLS * n_samples * X.shape[1]
 
 
 def _is_like_subjects(column: pd.Series, design: Comparison) -> bool:

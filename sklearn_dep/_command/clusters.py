@@ -20,6 +20,7 @@ _MIN_SAMPLES = 4
 _MOST_GAPS = 0.2
 _GENES_OF_COMPONENTS = 1000
 _LEVELS = (2, 4, 8, 16)
+_LEVELS_ALWAYS_GIVEN = 8  # finer cuts are given only up to twice the clusters that were found
 
 
 class Clusters(NamedTuple):
@@ -84,7 +85,7 @@ def _as_table(study: Inputs, model: ConsensusClustering, depths: Array) -> pd.Da
     if study.design is not None:
         table["target"] = pd.Series(study.design.values, study.design.rows)
     for k in _LEVELS:
-        if k < len(model.sample_indices_) and k <= max(8, 2 * model.n_clusters_):
+        if k < len(model.sample_indices_) and k <= max(_LEVELS_ALWAYS_GIVEN, 2 * model.n_clusters_):
             table[f"cluster_of_{k}"] = model.cut(k) + 1
     return table.assign(depth=depths)
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._typing import Array
+from .._typing import Array, TargetOption
 from .._validation import read_table, read_target
 from ..plotting import natural_order
 from .log import Log, listed
@@ -38,7 +38,7 @@ class Comparison(NamedTuple):
     is_of_clusters: bool = False  # which came from the genes, so that no test is valid
 
     @property
-    def kind(self) -> str:
+    def kind(self) -> TargetOption:
         """The value for ``target=``."""
         return "classes" if self.has_classes else "continuous"
 
@@ -106,7 +106,9 @@ def read_design(columns: SheetColumns, options: Namespace, log: Log) -> Comparis
     assert columns.target is not None
     rows = np.flatnonzero(columns.target.notna())
     target = _checked(columns.target.iloc[rows], "--target")
-    kind = "classes" if options.compare and options.target_kind == "auto" else options.target_kind
+    kind: TargetOption = options.target_kind
+    if options.compare and kind == "auto":
+        kind = "classes"
     try:
         _, parsed = read_target(read_table(rows[:, None]), target, kind, "raise")
     except ValueError as error:

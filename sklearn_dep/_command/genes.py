@@ -48,8 +48,9 @@ def run_test(
         n_jobs=-1,
         verbose=log.verbose,
     )
-    for note in result.notes if is_shown else ():
-        log.note(note)
+    if is_shown:
+        for note in result.notes:
+            log.note(note)
     return result
 
 

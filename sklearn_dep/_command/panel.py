@@ -17,6 +17,7 @@ from sklearn.model_selection import (
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
+from .._constants import MAX_LOGISTIC_STEPS
 from .._typing import Array
 from .._validation import as_dense
 from ..feature_selection import ConditionalSelector, SelectorCV
@@ -33,6 +34,10 @@ _MOST_ROWS = 3000
 _VALUES_OF_HALVES = 5 * 10**7
 _MIN_SUBJECTS = 3  # of a class, so that every fold still learns from two
 _STEADY_PANEL = 0.5  # of the stability: above it, two half-studies share most of their genes
+# Two splits into halves give a rough stability, and ten are the selector's own default.
+_FEWEST_HALVES = 2
+_MOST_HALVES = 10
+_ROWS_OF_A_FOLD = 4  # with fewer, a fold's score says next to nothing
 
 
 class Panel(NamedTuple):
@@ -57,7 +62,8 @@ def choose_panel(X: Any, study: Inputs, design: Comparison, options: Namespace, 
     given = {name: value for name, value in given.items() if value is not None}
     folds = _splitter(design, n_folds)
     selector = _new_selector(design, folds, size, log)
-    selector.set_params(n_halves=int(np.clip(_VALUES_OF_HALVES // np.prod(X.shape), 2, 10)))
+    affordable = _VALUES_OF_HALVES // np.prod(X.shape)
+    selector.set_params(n_halves=int(np.clip(affordable, _FEWEST_HALVES, _MOST_HALVES)))
     metric = "balanced_accuracy" if design.has_classes else "r2"
     try:
         score = selector.fit(X, y, **given).cv_results_["mean_test_score"][0]
@@ -78,9 +84,10 @@ def _rows_and_folds(design: Comparison, log: Log) -> tuple[Array, int]:
     """Return the rows whose class is large enough, and as many folds as all of those can fill."""
     units = pd.Series(design.rows if design.subjects is None else design.subjects.to_numpy())
     if not design.has_classes:
-        if len(units) < 4 * _FOLDS or units.nunique() < _FOLDS:
+        if len(units) < _ROWS_OF_A_FOLD * _FOLDS or units.nunique() < _FOLDS:
             raise Skipped(
-                f"cross-validation needs at least {4 * _FOLDS} samples, from {_FOLDS} subjects."
+                f"cross-validation needs at least {_ROWS_OF_A_FOLD * _FOLDS} samples, from "
+                f"{_FOLDS} subjects."
             )
         return np.ones(len(units), dtype=bool), _FOLDS
     least, unit = (_FOLDS, "samples") if design.subjects is None else (_MIN_SUBJECTS, "subjects")
@@ -129,7 +136,7 @@ def _nested_score(
 ) -> float:
     """Choose the size anew in each fold, since the best of many sizes' scores is too good."""
     inner = SelectorCV(selector.selector, cv=selector.cv.n_splits - 1, n_halves=0)
-    model = LogisticRegression(max_iter=1000) if design.has_classes else Ridge()
+    model = LogisticRegression(max_iter=MAX_LOGISTIC_STEPS) if design.has_classes else Ridge()
     filling = FunctionTransformer(as_dense), SimpleImputer(keep_empty_features=True)
     scores = cross_val_score(
         make_pipeline(inner, *filling, StandardScaler(), model),

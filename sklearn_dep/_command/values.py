@@ -11,6 +11,7 @@ from .design import Comparison, only_rows
 from .log import Log
 
 _SCALES = {"counts": "raw counts", "intensity": "unlogged intensities", "log": "ready to use"}
+_NOTABLE_THINNING = 0.01  # of the depth; less is not worth a note
 
 
 def fit_normalizer(X: Any, options: Namespace, log: Log) -> ExpressionNormalizer:
@@ -44,7 +45,7 @@ def for_measures(X: Any, design: Comparison, normalizer: ExpressionNormalizer, l
         return only_rows(normalizer.transform(X), design.rows)
     counts = thin_counts(only_rows(X, design.rows), design.values, target=design.kind)
     anew = clone(normalizer).set_params(scale="counts").fit(counts)
-    if np.ptp(np.log(anew.depths_ / normalizer.depths_[design.rows])) > 0.01:
+    if np.ptp(np.log(anew.depths_ / normalizer.depths_[design.rows])) > _NOTABLE_THINNING:
         log.note(
             "For scores and the panel, reads of deeper samples were dropped at random, so that "
             "depth cannot pass for an effect of the target."

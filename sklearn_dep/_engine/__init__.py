@@ -3,10 +3,9 @@
 from .blocks import Blocks, Shuffles
 from .distances import check_enough_features, get_bounded_measure, is_signed, to_distances
 from .grouping import batches, column_batches, group_equal, group_positions
-from .listed import ListedPairs, directions, directions_of_target, rank_covariance, surprises
+from .listed import ListedPairs, directions, surprise
 from .memory import check_fits
 from .scheduling import Scheduler
-from .tallies import TalliedClasses, Tallies, Tally, tally_of
 from .tiles import Engine, Tile
 
 __all__ = [
@@ -15,22 +14,16 @@ __all__ = [
     "ListedPairs",
     "Scheduler",
     "Shuffles",
-    "TalliedClasses",
-    "Tallies",
-    "Tally",
     "Tile",
     "batches",
     "check_enough_features",
     "check_fits",
     "column_batches",
     "directions",
-    "directions_of_target",
     "get_bounded_measure",
     "group_equal",
     "group_positions",
     "is_signed",
-    "rank_covariance",
-    "surprises",
-    "tally_of",
+    "surprise",
     "to_distances",
 ]

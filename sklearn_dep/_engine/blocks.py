@@ -13,7 +13,7 @@ from .._columns import Columns
 from .._kernels import MISSING, N_BUCKETS
 from .._typing import Array
 from .._validation import Table
-from ..measures import Measure, bins_of_ranks, checked_scores, has_shortcut
+from ..measures import Measure, binning_of, checked_scores, has_shortcut
 
 # The kinds of column. One that is constant, or has gaps, is left out of a block's parts.
 UNSCORED = -1
@@ -66,8 +66,8 @@ def prepare_block(measure: Measure, columns: Columns, gaps: bool = False) -> Blo
 def prepare_table(measure: Measure, table: Table, gaps: bool) -> Block:
     """Rank and prepare columns. Tall ones that are only binned need not be sorted whole."""
     is_tall = table.n_rows > N_BUCKETS and not gaps and not table.nominal.any()
-    if is_tall and (bin_of_rank := bins_of_ranks(measure, table.n_rows)) is not None:
-        columns, bound = table.rank_coarsely(bin_of_rank)
+    if is_tall and (binning := binning_of(measure, table.n_rows)) is not None:
+        columns, bound = table.rank_coarsely(binning.bin_of_rank)
         return prepare_block(measure, columns)._replace(tied_pairs_bound=bound)
     return prepare_block(measure, table.rank(with_values=not measure.rank_based), gaps)
 

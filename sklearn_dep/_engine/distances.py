@@ -1,5 +1,7 @@
 """1 - dependence as a distance between rows."""
 
+from typing import Literal
+
 import numpy as np
 
 from .._typing import Array
@@ -20,7 +22,7 @@ def get_bounded_measure(measure: MeasureLike) -> Measure:
     return resolved
 
 
-def is_signed(signed: bool | str, samples: Table, weights: Array | None = None) -> bool:
+def is_signed(signed: bool | Literal["auto"], samples: Table, weights: Array | None = None) -> bool:
     """Resolve the option: centring makes two groups mirror images, which need the sign."""
     if isinstance(signed, str) and signed == "auto":
         return are_centred(samples, weights)
@@ -42,9 +44,10 @@ def to_distances(scores: Array, signed: bool = False) -> Array:
     """Turn scores into distances in place, holding a user's measure to its bounds."""
     low = scores.min()
     high = scores.max()
-    if not (low >= -int(signed) - _ROUNDING and high <= 1 + _ROUNDING):
+    least = -1 if signed else 0
+    if not (low >= least - _ROUNDING and high <= 1 + _ROUNDING):
         raise ValueError(
             "A distance needs a measure bounded by 0 and 1, but this one returned "
             f"values from {low:g} to {high:g}."
         )
-    return np.subtract(1, scores.clip(-int(signed), 1, out=scores), out=scores)
+    return np.subtract(1, scores.clip(least, 1, out=scores), out=scores)

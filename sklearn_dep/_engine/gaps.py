@@ -13,12 +13,13 @@ from .grouping import batches, group_equal, group_positions
 
 _BATCH_VALUES = 2**17  # so that the new codes stay in the cache
 _SECONDS_PER_TWO_PATTERNS = 3e-4
+_SECONDS_PER_RANKED_ROW = 1e-8
 
 
 def extra_seconds_per_pair(measure: Measure, n_samples: int) -> float:
     """Guess what gaps add to the cost of a pair."""
     if has_shortcut(measure, "score_matched"):
-        return 1e-8 * n_samples
+        return _SECONDS_PER_RANKED_ROW * n_samples
     return _SECONDS_PER_TWO_PATTERNS
 
 

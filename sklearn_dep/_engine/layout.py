@@ -26,11 +26,15 @@ _MAX_BLOCK_BYTES = 2**24
 _KEPT_BYTES = 220 * 2**20
 _BLOCKS_IN_USE = 4  # by one worker: a block, and the temporaries of preparing it
 SECONDS_PER_PREPARED_VALUE = 3e-8
+_TILES_PER_WORKER = 64  # so that all workers finish at about the same time
 
 
 def pair_seconds(measure: Measure, n_samples: int, gaps: bool) -> float:
     """Guess the cost of one pair."""
-    return measure.seconds_per_pair(n_samples) + gaps * extra_seconds_per_pair(measure, n_samples)
+    seconds = measure.seconds_per_pair(n_samples)
+    if gaps:
+        seconds += extra_seconds_per_pair(measure, n_samples)
+    return seconds
 
 
 def block_width(
@@ -38,7 +42,7 @@ def block_width(
 ) -> int:
     """Return the columns in a block that is to meet `n_partners` others."""
     seconds = pair_seconds(measure, source.n_rows, gaps)
-    share = len(source) * n_partners * seconds / (64 * scheduler.n_workers)
+    share = len(source) * n_partners * seconds / (_TILES_PER_WORKER * scheduler.n_workers)
     longest = _MAX_REMOTE_TILE_SECONDS if scheduler.is_remote else _MAX_TILE_SECONDS
     pairs = min(min(max(share, _MIN_TILE_SECONDS), longest) / seconds, _MAX_TILE_PAIRS)
     width = min(pairs / min(n_partners, math.sqrt(pairs)), _MAX_BLOCK_VALUES / source.n_rows)

@@ -10,10 +10,9 @@ from .._constants import MIN_ROWS
 from .._kernels import gaps, matched
 from .._typing import Array
 from .._validation import Table
-from ..measures import centred_ranks, matched_spearman
+from ..measures import matched_spearman
 from .gaps import on_complete_rows
 from .grouping import column_batches
-from .tallies import tally_of
 
 
 @dataclass(frozen=True)
@@ -63,34 +62,14 @@ class ListedPairs:
         return results
 
 
-def surprises(pairs: ListedPairs) -> Array:
-    """Return -log of the chance that a shuffle gives exactly each pair's table of values."""
-    if (tally := tally_of(pairs.X, pairs.Y)) is not None:
-        return tally.of_all.surprises[pairs.i, tally.target]
-    return pairs.apply(surprise)
-
-
 def surprise(left: Columns, right: Columns) -> Array:
-    """Do the same for matched variables."""
-    return matched.surprise(*((c.codes, int(c.n_levels.max())) for c in (left, right)))
-
-
-def rank_covariance(left: Columns, right: Columns) -> Array:
-    """Return the size of Spearman's rho, with no credit for the variance that ties remove."""
-    products = np.einsum("ij,ij->i", centred_ranks(left), centred_ranks(right))
-    return np.abs(products) / left.n_samples**3
+    """Return -log of the chance that a shuffle gives exactly each pair's table of values."""
+    one = (left.codes, int(left.n_levels.max()))
+    other = (right.codes, int(right.n_levels.max()))
+    return matched.surprise(one, other)
 
 
 def directions(pairs: ListedPairs) -> Array:
     """Return Spearman's rho, or NaN for labels, which have no direction."""
     has_labels = pairs.X.nominal[pairs.i] | pairs.Y.nominal[pairs.j]
     return np.where(has_labels, np.nan, pairs.apply(matched_spearman))
-
-
-def directions_of_target(X: Table, y: Table, columns: Array) -> Array:
-    """Do the same against a target. Two classes have a direction, from the first to the second."""
-    if not y.rank().has_order:
-        return np.full(len(columns), np.nan)
-    if (tally := tally_of(X, y)) is not None:
-        return tally.directions()[columns]
-    return directions(ListedPairs.with_target(X, Table.of_numbers(y.keys), columns))

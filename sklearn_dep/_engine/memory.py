@@ -6,6 +6,7 @@ from pathlib import Path
 
 _OWN_GROUPS = Path("/proc/self/cgroup")
 _GROUPS = Path("/sys/fs/cgroup")
+_ALWAYS_FITS = 2**26  # bytes, for which the limits are not worth reading
 
 
 class ResultTooLargeError(MemoryError, ValueError):
@@ -14,7 +15,7 @@ class ResultTooLargeError(MemoryError, ValueError):
 
 def check_fits(n_bytes: int, what: str, advice: str) -> None:
     """Refuse a result before any work, rather than be killed once it is filled."""
-    if n_bytes > 2**26 and n_bytes > (limit := _memory_limit()):
+    if n_bytes > _ALWAYS_FITS and n_bytes > (limit := _memory_limit()):
         raise ResultTooLargeError(
             f"{what} needs {n_bytes / 1e9:,.1f} GB, but this machine has "
             f"{limit / 1e9:,.1f} GB of memory. {advice}"

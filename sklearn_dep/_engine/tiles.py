@@ -6,7 +6,6 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .._typing import Array
-from .._validation import Table
 from ..measures import Measure, MeasureLike, get_measure
 from . import layout
 from .blocks import Block, Blocks, Pending, Source, prepared, score_blocks
@@ -14,7 +13,6 @@ from .gaps import score_pairs_with_gaps
 from .grouping import batches
 from .layout import size_of
 from .scheduling import Scheduler
-from .tallies import tally_of
 
 Side: TypeAlias = Source | Blocks
 # Given a tile's rows and columns, the score under which its pairs are of no interest.
@@ -106,12 +104,6 @@ class Engine:
                 out[columns, rows] = scores.T
             out[rows, columns] = scores
         return out
-
-    def against_target(self, X: Table, y: Table, blocks: Blocks | None = None) -> Array:
-        """Score every column against the only one of y; `blocks` may hold X prepared."""
-        if (tally := tally_of(X, y, self.measure)) is not None:
-            return tally.scores(self.measure)
-        return self.matrix(X if blocks is None else blocks, y, bar=blocks is None)[:, 0]
 
     def _cut(self, side: Side, n_partners: int) -> Blocks:
         if isinstance(side, Blocks):

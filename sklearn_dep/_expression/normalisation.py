@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._typing import Array
+from .._typing import Array, Scale
 from .._validation import as_dense, check_choice
 from .._warnings import warn
 from .scale import NEAR_ZERO, SCALES, are_unlogged, extremes, find_scale, typical_values
@@ -17,12 +17,12 @@ _NAMED_ROWS = 5
 class Normalisation(NamedTuple):
     """How a table's values are read, before depth is taken out."""
 
-    scale: str
+    scale: Scale
     floor: float = 0.0  # to which lower intensities are raised
     zeros_are_gaps: bool = False
 
     @classmethod
-    def of(cls, X: Any, scale: str) -> "Normalisation":
+    def of(cls, X: Any, scale: Scale) -> "Normalisation":
         """Find or check the scale of a dense or sparse matrix."""
         check_choice("scale", scale, SCALES)
         if scale == "auto" and (scale := find_scale(X)) == "log":

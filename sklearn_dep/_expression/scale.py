@@ -1,13 +1,13 @@
 """Telling counts, unlogged intensities and logged values apart, by the bulk of the values."""
 
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from scipy import sparse
 
-from .._typing import Array
+from .._typing import Array, Scale
 
-SCALES = ("auto", "counts", "intensity", "log")
+SCALES = get_args(Scale)
 # Any table of counts has values this small. An instrument's least intensity is far higher.
 NEAR_ZERO = 10
 # Logs of expression stay under 30, and their skewness under 2, that of an exponential.
@@ -23,7 +23,7 @@ _NEVER_LOGGED = 1000  # a typical value that no logarithm has, however the other
 _SAMPLED_VALUES = 2**18
 
 
-def find_scale(X: Any) -> str:
+def find_scale(X: Any) -> Scale:
     """Return "counts", "intensity" or "log" for a dense or sparse matrix."""
     values = typical_values(X)
     if not len(values):

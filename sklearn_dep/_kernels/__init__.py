@@ -2,7 +2,7 @@
 
 from . import ccc, mic
 from .clustering import hartigan, mixture
-from .columns import gaps, runs, scaling
+from .columns import gaps, running, runs, scaling
 from .columns.buckets import N_BUCKETS, coarse_ranks
 from .columns.levels import Sorted, look_up_ranks, sample_orders
 from .columns.offsets import from_least
@@ -39,6 +39,7 @@ __all__ = [
     "mic",
     "mixture",
     "new_stream",
+    "running",
     "runs",
     "sample_orders",
     "scaling",

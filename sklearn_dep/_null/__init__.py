@@ -1,18 +1,18 @@
 """What chance does: patterns of ties, shuffles, nulls, p-values and covariates."""
 
-from .budget import (
-    SHUFFLES_FOR_A_DEVIATION,
-    SHUFFLES_FOR_A_MEAN,
-    SHUFFLES_OF_A_TARGET,
-    affordable_permutations,
-    affordable_searches,
-    can_afford_census,
-)
-from .chance import Chance
+from .budget import affordable_permutations, affordable_searches, can_afford_census
 from .covariates import Adjustment, Basis, make_basis
-from .null import Null
-from .problem import Problem, find_pvalues, score_against_target
-from .pvalues import PermutationTest, count_as_large, warn_if_too_few_permutations
+from .fixed import SHUFFLES_FOR_A_DEVIATION, SHUFFLES_FOR_A_MEAN, SHUFFLES_OF_A_TARGET, FixedNull
+from .pair_problem import PairProblem
+from .permutations import PermutationNull
+from .problem import Problem, make_problem, problems_by_class, typical_square
+from .pvalues import (
+    PermutationTest,
+    count_as_large,
+    find_pvalues,
+    score_against_target,
+    warn_if_too_few_permutations,
+)
 from .shuffles import FIXED_SEED, fixed_orders, shuffled_apart, shuffles_within
 from .ties import Ties, in_order, untied
 
@@ -23,8 +23,9 @@ __all__ = [
     "SHUFFLES_OF_A_TARGET",
     "Adjustment",
     "Basis",
-    "Chance",
-    "Null",
+    "FixedNull",
+    "PairProblem",
+    "PermutationNull",
     "PermutationTest",
     "Problem",
     "Ties",
@@ -36,9 +37,12 @@ __all__ = [
     "fixed_orders",
     "in_order",
     "make_basis",
+    "make_problem",
+    "problems_by_class",
     "score_against_target",
     "shuffled_apart",
     "shuffles_within",
+    "typical_square",
     "untied",
     "warn_if_too_few_permutations",
 ]

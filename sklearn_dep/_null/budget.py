@@ -1,4 +1,4 @@
-"""How many shuffles are made, where the user does not say.
+"""How much work goes into p-values and q-values, where the user does not say.
 
 Each use has an allowance of work, and makes as many shuffles as that pays for, between a
 least and a greatest number. A pair is charged `Measure.work_per_pair`, a fixed price in
@@ -7,17 +7,6 @@ nominal seconds. These numbers decide results, so they do not follow the code's 
 
 from ..measures import Measure, has_shortcut
 
-# The most fixed shuffles in a null. 32 give its mean to a fifth of a deviation; 64 and 256
-# give the deviation itself to 9% and 4%. Only a target, whose nulls are few, gets the last.
-SHUFFLES_FOR_A_MEAN = 32
-SHUFFLES_FOR_A_DEVIATION = 64
-SHUFFLES_OF_A_TARGET = 256
-# A selector may need thousands of nulls, and should still take seconds.
-_WORK_OF_A_NULL = 2.5e-3
-# Its shuffles stay in memory, 32 MB at most.
-_MAX_SHUFFLED_VALUES = 2**22
-# Fewer shuffles give no usable deviation.
-_MIN_SHUFFLES = 8
 # Exact q-values are worth half a minute, and 160 MB of stored scores.
 _WORK_OF_A_CENSUS = 30
 _MAX_STORED_SCORES = 2 * 10**7
@@ -31,13 +20,6 @@ _WORK_OF_A_PAIR_WITH_GAPS = 3e-4
 _WORK_OF_A_STUDY = 300
 _MIN_PERMUTATIONS = 199
 _MAX_PERMUTATIONS = 9999
-
-
-def shuffles_for_evidence(measure: Measure, n_samples: int, most: int) -> int:
-    """Return the number of fixed shuffles in one null of the evidence."""
-    affordable = _WORK_OF_A_NULL / measure.work_per_pair(n_samples)
-    storable = _MAX_SHUFFLED_VALUES / n_samples
-    return max(int(min(most, affordable, storable)), _MIN_SHUFFLES)
 
 
 def can_afford_census(measure: Measure, n_samples: int, n_scores: int, n_searched: float) -> bool:

@@ -6,19 +6,92 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .._constants import LEVEL
-from .._engine import Engine, ListedPairs, batches
+from .._engine import Engine, ListedPairs, batches, group_positions
 from .._typing import Array, Seed
-from .._validation import Table, check_integer, make_generator
+from .._validation import Survival, Table, check_integer, check_scorable, make_generator
 from .._warnings import warn
 from ..measures import lowest_tie
 from .covariates import Adjustment, NoiseNull
-from .null import Null, Nulls
+from .permutations import PermutationNull
+from .problem import Problem
+from .shuffles import Nulls
 
 # A score near 0 can be the difference of large terms, as distance correlation is. Its
 # rounding then goes with the size of the null's scores, and not with its own.
 _ROUNDING_OF_NULL = 1e-10
+# These two only choose the quicker way to count.
 _SCORES_WORTH_A_SORT = 8
 _CACHED_SCORES = 2**16
+
+
+def score_against_target(
+    engines: Sequence[Engine],
+    problem: Problem,
+    n_permutations: int,
+    random_state: Seed,
+    strata: Array | None = None,
+) -> tuple[Array, Array | None]:
+    """Return each column's score by the first measure, and its p-value if asked for."""
+    check_integer("n_permutations", n_permutations, 0)
+    for engine in engines:
+        n_pairs = len(problem.X) + n_permutations
+        check_scorable(engine.measure, problem.X, problem.y, n_pairs=n_pairs)
+    scores = _score(engines, problem)
+    if not n_permutations:
+        return scores[0], None
+    _, pvalues = find_pvalues(engines, problem, scores, n_permutations, random_state, strata)
+    return scores[0], pvalues
+
+
+def find_pvalues(
+    engines: Sequence[Engine],
+    problem: Problem,
+    scores: Array,
+    n_permutations: int,
+    random_state: Seed,
+    strata: Array | None,
+) -> tuple[Array, Array]:
+    """Return the least and the calibrated p-value of each column's (measure, column) scores."""
+    survival = problem.target.survival
+    if problem.adjustment is not None and strata is not None:
+        raise ValueError("Pass strata or covariates, not both: make the strata a covariate.")
+    if problem.adjustment is not None and survival is not None:
+        raise ValueError(
+            "p-values for a censored target given covariates are not valid here, since what is "
+            "known of a censored row would have to depend on them. Pass strata= instead, or "
+            "rank without permutations."
+        )
+    test = PermutationTest(engines, n_permutations, random_state, problem.adjustment)
+    if survival is not None:
+        y = _uncensored(survival, problem.X, strata, test.null.generator().spawn(1)[0])
+        problem = problem.against(y)
+        scores = _score(engines, problem)
+    return test.against_target(problem, scores, strata)
+
+
+def _score(engines: Sequence[Engine], problem: Problem) -> Array:
+    return np.array([problem.scores(engine) for engine in engines])
+
+
+def _uncensored(
+    survival: Survival, X: Table, strata: Array | None, generator: np.random.Generator
+) -> Table:
+    """Return a target that says nothing of who was censored, for a valid test.
+
+    A martingale residual shows whether its row was censored, so a column that predicts only
+    censoring would depend on it. On the scale of the cumulative hazard, every lifetime is
+    exponential, and what is left of a censored one is so too. It is drawn, and added.
+    """
+    n = len(survival.times)
+    strata = np.zeros(n, dtype=np.intp) if strata is None else strata
+    lifetimes = np.empty(n)
+    for rows in group_positions(strata):
+        lifetimes[rows] = Survival(survival.events[rows], survival.times[rows]).cumulative_hazard()
+    # Sorting keeps the order of the rows out of the draws, as far as one column can.
+    rows = np.lexsort([X.take([0]).dense()[0], survival.times, strata])
+    censored = rows[~survival.events[rows]]
+    lifetimes[censored] += generator.exponential(size=len(censored))
+    return Table.of_numbers(-lifetimes[:, None])
 
 
 class PermutationTest:
@@ -36,7 +109,7 @@ class PermutationTest:
         seed = int(make_generator(random_state).integers(2**63))
         without_gaps = [Engine(engine.measure, engine.scheduler) for engine in engines]
         if adjustment is None:
-            self.null = Null(without_gaps, self.n_permutations, seed)
+            self.null = PermutationNull(without_gaps, self.n_permutations, seed)
         else:
             self.null = NoiseNull(without_gaps, self.n_permutations, seed, adjustment)
 
@@ -49,29 +122,30 @@ class PermutationTest:
         return self._count(self.null.of_pairs(pairs), scores[None])[1]
 
     def against_target(
-        self, X: Table, y: Table, scores: Array, strata: Array | None = None
+        self, problem: Problem, scores: Array, strata: Array | None = None
     ) -> tuple[Array, Array]:
         """Return each column's least p-value over the measures, and its calibrated one.
 
         `scores` is (measure, column). For one measure, the two p-values are the same.
         """
         if strata is None:
-            nulls = self.null.of_target(X, y)
+            nulls = problem.permutation_nulls(self.null)
         else:
-            nulls = self.null.within_strata(X, y, strata)
+            nulls = self.null.within_strata(problem.X, problem.y, strata)
         least, calibrated = self.to_pvalues(self._count(nulls, scores))
         return least, calibrated
 
-    def _count(self, nulls: Iterator[Nulls], scores: Array) -> Array:
+    def _count(self, all_nulls: Iterator[Nulls], scores: Array) -> Array:
         # A pair with too few rows has no null, and keeps p = 1.
         counts = np.full((2, scores.shape[1]), self.n_permutations, dtype=np.int64)
-        for some in nulls:
+        for positions, lines, nulls in all_nulls:
             if len(scores) == 1:
-                count_in_nulls(some.scores[:, 0], some.members, scores[0], counts[0])
+                counts[:, positions] = count_in_nulls(nulls[:, 0], lines, scores[0, positions])
                 continue
-            for members, null in zip(some.members, some.scores, strict=True):
-                counts[:, members] = calibrate(null, scores[:, members])
-        return counts[[0, 0]] if len(scores) == 1 else counts
+            for group in group_positions(lines):
+                members = positions[group]
+                counts[:, members] = calibrate(nulls[lines[group[0]]], scores[:, members])
+        return counts
 
 
 def warn_if_too_few_permutations(
@@ -97,18 +171,20 @@ def count_as_large(sorted_null: Array, observed: Array) -> Array:
     return len(sorted_null) - np.searchsorted(sorted_null, _floors(observed, sorted_null))
 
 
-def count_in_nulls(nulls: Array, members: list[Array], scores: Array, counts: Array) -> None:
-    """Fill `counts` for the members of each line of unsorted nulls, from their `scores`."""
-    sizes = np.fromiter(map(len, members), np.intp)
-    for line in np.flatnonzero(sizes > _SCORES_WORTH_A_SORT):
-        counts[members[line]] = count_as_large(np.sort(nulls[line]), scores[members[line]])
-    is_compared = np.repeat(sizes <= _SCORES_WORTH_A_SORT, sizes)
-    positions = np.concatenate(members)[is_compared]
-    lines = np.repeat(np.arange(len(members)), sizes)[is_compared]
-    for batch in batches(len(lines), _CACHED_SCORES // nulls.shape[1]):
-        own = nulls[lines[batch]]
-        floors = _floors(scores[positions[batch]], own)
-        counts[positions[batch]] = np.count_nonzero(own >= floors[:, None], axis=1)
+def count_in_nulls(nulls: Array, lines: Array, scores: Array) -> Array:
+    """Count, for each score, the values that reach it in its own line of unsorted nulls."""
+    counts = np.empty(len(scores), dtype=np.int64)
+    is_worth_a_sort = np.bincount(lines)[lines] > _SCORES_WORTH_A_SORT
+    searched = np.flatnonzero(is_worth_a_sort)
+    for group in group_positions(lines[searched]):
+        members = searched[group]
+        counts[members] = count_as_large(np.sort(nulls[lines[members[0]]]), scores[members])
+    compared = np.flatnonzero(~is_worth_a_sort)
+    for batch in batches(len(compared), _CACHED_SCORES // nulls.shape[1]):
+        members = compared[batch]
+        own = nulls[lines[members]]
+        counts[members] = np.count_nonzero(own >= _floors(scores[members], own)[:, None], axis=1)
+    return counts
 
 
 def _floors(scores: Array, nulls: Array) -> Array:

@@ -1,6 +1,12 @@
-"""Drawing new orders of the rows. Seeded results depend on how each is drawn."""
+"""Shuffles: new orders of the rows. Seeded results depend on how each is drawn.
+
+A null is what a pair of columns scores when one of the two is shuffled. Both are sorted first.
+That keeps the order of the rows out of the result, and lets all pairs with the same two
+patterns of ties share one null.
+"""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -11,7 +17,28 @@ from .._typing import Array
 from .._validation import Table
 from .ties import in_order
 
+# Null scores in memory at one time: 64 MB. It changes no result.
+BATCH_SCORES = 2**23
 FIXED_SEED = 0  # of the shuffles that decide ranks, which must be the same in every call
+
+
+class Nulls(NamedTuple):
+    """What some columns, or pairs, score in each shuffle. Several may share one null."""
+
+    positions: Array  # of the columns or pairs, among those that were asked for
+    lines: Array  # for each of them, its line in `scores`
+    scores: Array  # (line, measure, shuffle)
+
+    @classmethod
+    def of_groups(cls, groups: list[Array], scores: Array) -> "Nulls":
+        """Give each group of positions its own line."""
+        sizes = [len(group) for group in groups]
+        return cls(np.concatenate(groups), np.repeat(np.arange(len(groups)), sizes), scores)
+
+    @classmethod
+    def one_each(cls, positions: Array, scores: Array) -> "Nulls":
+        """Give each position its own line."""
+        return cls(positions, np.arange(len(positions)), scores)
 
 
 def free_shuffles(count: int, n_samples: int, generator: np.random.Generator) -> Array:

@@ -12,10 +12,11 @@ import numpy as np
 
 from .._columns import Columns
 from .._constants import MIN_ROWS
-from .._engine import Blocks, Tally, column_batches
-from .._kernels import MISSING, counting
+from .._engine import Blocks, column_batches
+from .._kernels import MISSING, counting, runs
 from .._typing import Array
 from .._validation import Table
+from ..measures import Binning
 
 # Ties are few while two rows are equal at most this often, as among 50 even levels.
 _FEW_TIES = 0.02
@@ -26,80 +27,108 @@ _UNKNOWN = 0
 
 
 class Ties:
-    """A table's patterns of ties, found out as its columns are asked about."""
+    """A table's ties, found out as its columns are asked about."""
 
-    def __init__(self, table: Table, rank_based: bool) -> None:
+    def __init__(self, table: Table) -> None:
         self.table = table
-        self._rank_based = rank_based
-        self._known = np.zeros(len(table), dtype=bool)
-        self._cleared = np.zeros(len(table), dtype=bool)  # of many ties, without inspection
-        self._many = np.zeros(len(table), dtype=bool)
-        self._tied = np.zeros(len(table), dtype=bool)
-        self._constant = np.zeros(len(table), dtype=bool)
-        self._patterns = np.full(len(table), _UNKNOWN, dtype=np.int64)
+        self._is_known = np.zeros(len(table), dtype=bool)
+        self._has_any = np.zeros(len(table), dtype=bool)
+        self._has_many = np.zeros(len(table), dtype=bool)
+        self._is_constant = np.zeros(len(table), dtype=bool)
+        # This can be told of some columns before the rest is known.
+        self._has_few = np.zeros(len(table), dtype=bool)
+        self._patterns: dict[bool, Array] = {}
+        self._runs: runs.Runs | None = None
 
-    def learn_from(self, blocks: Blocks) -> Array:
-        """Clear the columns whose prepared blocks leave no room for many ties; mask them."""
+    def learn_from_blocks(self, blocks: Blocks) -> None:
+        """Note the columns whose prepared blocks leave no room for many ties."""
         for part, block in zip(blocks.slices, blocks.prepared, strict=False):
             n_present = self.table.n_rows - self.table.n_missing[part]
             are_few = _are_few(block.most_tied_pairs(n_present), n_present)
-            self._cleared[part] = are_few & (block.n_levels > 2) & ~self.table.nominal[part]
-        return self._cleared | (self._known & ~self._many)
+            self._has_few[part] |= are_few & (block.n_levels > 2) & ~self.table.nominal[part]
 
-    def learn_from_tally(self, tally: Tally) -> None:
-        """Take every column's ties from its runs."""
-        runs = tally.of_all.sorted[0]
-        self._learn(slice(None), runs.ends - runs.starts - 1, tally.of_all.sums.tied_pairs)
+    def learn_from_runs(self, known: runs.Runs, tied_pairs: Array) -> None:
+        """Take every column's ties from its runs, so that none needs to be sorted."""
+        self._runs = known
+        self._learn(slice(None), known.ends - known.starts - 1, tied_pairs)
+
+    def known_to_be_few(self) -> Array:
+        """Mask the columns that are known, without a further look, to have few ties."""
+        return self._has_few.copy()
 
     def are_many(self, columns: Array) -> Array:
         """Tell which of the columns chance may treat unlike an untied one."""
         if self.table.is_adjusted:  # they all have the same ties, which so favour none of them
             return np.zeros(len(columns), dtype=bool)
-        self._inspect(columns[~self._cleared[columns]])
-        return self._many[columns]
+        self._look_at(columns[~self._has_few[columns]])
+        return self._has_many[columns]
 
-    def are_tied(self, columns: Array) -> Array:
+    def are_any(self, columns: Array) -> Array:
         """Tell which of the columns have any equal values."""
-        self._inspect(columns)
-        return self._tied[columns]
+        self._look_at(columns)
+        return self._has_any[columns]
 
     def are_constant(self, columns: Array) -> Array:
         """Tell which of the columns have too few rows or values to be scored."""
-        self._inspect(columns)
-        return self._constant[columns]
+        self._look_at(columns)
+        return self._is_constant[columns]
 
-    def patterns(self, columns: Array) -> Array:
+    def patterns(self, columns: Array, rank_based: bool) -> Array:
         """Return a number for each column, the same for those that have the same null."""
-        for part, table in self._parts(columns[self._patterns[columns] == _UNKNOWN]):
-            self._patterns[part] = _pattern_numbers(table, self._rank_based)
-        return self._patterns[columns]
+        if rank_based not in self._patterns:
+            self._patterns[rank_based] = np.full(len(self.table), _UNKNOWN, dtype=np.int64)
+        numbers = self._patterns[rank_based]
+        for part, table in self._in_batches(columns[numbers[columns] == _UNKNOWN]):
+            numbers[part] = _pattern_numbers(table, rank_based)
+        return numbers[columns]
 
     def precedence(self, columns: Array) -> list[tuple[bool, bytes]]:
         """Return keys that put the patterns of complete columns in a fixed order."""
         keys = {}
-        for part, table in self._parts(columns):
+        for part, table in self._in_batches(columns):
             for j, codes, nominal in zip(part, table.rank().codes, table.nominal, strict=True):
                 sizes = np.sort(np.bincount(codes)) if nominal else np.bincount(codes)
                 tied = np.flatnonzero(sizes > 1)
                 keys[j] = bool(nominal), np.append(tied, sizes[tied]).astype(np.int32).tobytes()
         return [keys[j] for j in columns]
 
-    def _inspect(self, columns: Array) -> None:
-        for part, table in self._parts(columns[~self._known[columns]]):
+    def bin_edges(self, binning: Binning, columns: Array) -> Array:
+        """Return the sorted positions between which complete numbers' bins lie, a line each."""
+        if self._runs is not None:
+            return runs.bin_edges(self._runs.take(columns), binning.bin_of_rank, binning.n_bins)
+        edges = np.empty((len(columns), binning.n_bins + 1), np.int32)
+        for batch in column_batches(len(columns), self.table.n_rows):
+            found = runs.find_runs(self.table.take(columns[batch]).dense())
+            edges[batch] = runs.bin_edges(found, binning.bin_of_rank, binning.n_bins)
+        return edges
+
+    def level_edges(self, columns: Array) -> Array:
+        """Do the same for complete labels, whose levels lie in the order of their sizes."""
+        sizes = [np.unique(self.table.take([j]).dense(), return_counts=True)[1] for j in columns]
+        edges = np.zeros((len(columns), max(map(len, sizes)) + 1), np.int32)
+        for line, own_sizes in zip(edges, sizes, strict=True):
+            line[-len(own_sizes) :] = np.cumsum(np.sort(own_sizes))
+        return edges
+
+    def _look_at(self, columns: Array) -> None:
+        for part, table in self._in_batches(columns[~self._is_known[columns]]):
             ranked = table.rank()
             self._learn(part, ranked.n_levels, _tied_pairs(ranked, table.n_missing))
 
     def _learn(self, columns: Array | slice, n_levels: Array, tied_pairs: Array) -> None:
         n_present = self.table.n_rows - self.table.n_missing[columns]
-        constant = (n_levels < 2) | (n_present < MIN_ROWS)
-        few = _are_few(tied_pairs, n_present) & ~self.table.nominal[columns]
-        self._known[columns] = True
-        self._constant[columns] = constant
-        self._many[columns] = ~few & ~constant
-        self._tied[columns] = n_levels < n_present
+        is_constant = (n_levels < 2) | (n_present < MIN_ROWS)
+        are_few = _are_few(tied_pairs, n_present) & ~self.table.nominal[columns]
+        self._is_known[columns] = True
+        self._has_any[columns] = n_levels < n_present
+        self._has_many[columns] = ~are_few & ~is_constant
+        self._has_few[columns] = are_few | is_constant
+        self._is_constant[columns] = is_constant
 
-    def _parts(self, columns: Array) -> Iterator[tuple[Array, Table]]:
-        distinct = np.unique(columns) if len(columns) else columns
+    def _in_batches(self, columns: Array) -> Iterator[tuple[Array, Table]]:
+        if not len(columns):
+            return
+        distinct = np.unique(columns)
         for batch in column_batches(len(distinct), self.table.n_rows):
             yield distinct[batch], self.table.take(distinct[batch])
 
@@ -137,8 +166,7 @@ def _digest(line: bytes, kind: int) -> int:
 
 
 def _tied_pairs(columns: Columns, n_missing: Array) -> Array:
-    sizes = np.arange(columns.n_samples + 1, dtype=np.int64)
-    pairs = sizes * (sizes - 1) // 2
+    pairs = counting.pair_counts(columns.n_samples)
     with_gaps = counting.marginal_sums(columns.codes - MISSING, columns.n_samples + 1, pairs)
     return with_gaps - pairs[n_missing]
 

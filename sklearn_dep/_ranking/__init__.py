@@ -1,24 +1,30 @@
 """From scores to an order: merits, the greedy search and the search for pairs."""
 
-from .ceiling import find_ceiling
-from .evidence import RANKINGS, Evidence, discounted
+from .copies import Copies, fingerprints
+from .merit import carried, null_for_merit
+from .order import MAX_SMALL_TIE, Ranked, rank_columns, warn_if_tie_is_cut, warn_of_tie
 from .pairs import PairSearch, check_pairs_fit
-from .ranking import Ranked, rank_columns, split_off_best
-from .tie_breaks import MAX_SMALL_TIE, TargetStatistics, warn_if_tie_is_cut, warn_of_tie
+from .pairs.search import QValueKind
+from .pick_scores import PickScores
+from .search import Criterion, GreedySearch, Stop, Verdict
 from .trend import squared_trends, warn_if_it_sees_only_trends
 
 __all__ = [
     "MAX_SMALL_TIE",
-    "RANKINGS",
-    "Evidence",
+    "Copies",
+    "Criterion",
+    "GreedySearch",
     "PairSearch",
+    "PickScores",
+    "QValueKind",
     "Ranked",
-    "TargetStatistics",
+    "Stop",
+    "Verdict",
+    "carried",
     "check_pairs_fit",
-    "discounted",
-    "find_ceiling",
+    "fingerprints",
+    "null_for_merit",
     "rank_columns",
-    "split_off_best",
     "squared_trends",
     "warn_if_it_sees_only_trends",
     "warn_if_tie_is_cut",

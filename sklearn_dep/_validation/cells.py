@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from decimal import Decimal
 from numbers import Integral, Real
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -23,7 +23,7 @@ class RawColumn(NamedTuple):
 
     values: Array
     missing: Array | None = None  # gaps that `values` cannot show
-    kind: str = "unknown"  # or "nominal" or "ordinal", where the dtype says so
+    kind: Literal["unknown", "nominal", "ordinal"] = "unknown"  # as far as the dtype says
     levels: Array | None = None  # what the values of an ordinal column stand for
 
 

@@ -56,7 +56,8 @@ def as_exact_array(frame: Data) -> Array | None:
     """Convert a frame of numbers at once, unless that might merge large integers."""
     if not holds_plain_numbers(frame):
         return None
-    array = (frame if is_pandas(frame) else nw.from_native(frame)).to_numpy()
+    readable = frame if is_pandas(frame) else nw.from_native(frame)
+    array = readable.to_numpy()
     if array.dtype.kind == "f" and array.size:
         largest = max(np.fmax.reduce(array, None), -np.fmin.reduce(array, None))
         if largest >= 2 ** np.finfo(array.dtype).nmant and any(
@@ -138,8 +139,9 @@ def _from_narwhals(series: Any) -> RawColumn:
         codes = np.array([position.get(c, 0) for c in cells])
         return RawColumn(codes, missing, "ordinal", np.array(list(position), dtype=object))
     values = np.fromiter(cells, dtype=object, count=len(cells))
-    kind = "nominal" if series.dtype == nw.Categorical else "unknown"
-    return RawColumn(values, missing, kind)
+    if series.dtype == nw.Categorical:
+        return RawColumn(values, missing, "nominal")
+    return RawColumn(values, missing)
 
 
 def _with_gaps(present: Array, missing: Array) -> RawColumn:

@@ -1,14 +1,14 @@
 """Reading a table, as users have it, whose variables are its columns."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from scipy import sparse
 
 from .._constants import BATCH_VALUES, EXACT_IN_FLOAT
 from .._kernels import to_columns
-from .._typing import Array, Data
+from .._typing import Array, Data, NanPolicy
 from .._warnings import warn
 from . import frames
 from .cells import ParsedColumn, RawColumn, parse_column, parse_labels, refuse_identifier
@@ -16,13 +16,13 @@ from .containers import matrix_of, names_of
 from .options import check_choice, is_integer
 from .table import Table, count_missing, describe_column
 
-NAN_POLICIES = ("raise", "omit")
+NAN_POLICIES = get_args(NanPolicy)
 _ARRAY_PROTOCOLS = ("__array__", "__array_interface__")
 NAN_ADVICE = "Fill or drop the gaps, or pass nan_policy='omit' to use complete rows."
 
 
 def read_table(
-    X: Data, *, name: str = "X", categorical_features: Any = None, nan_policy: str = "raise"
+    X: Data, *, name: str = "X", categorical_features: Any = None, nan_policy: NanPolicy = "raise"
 ) -> Table:
     """Validate a table whose variables are its columns."""
     check_choice("nan_policy", nan_policy, NAN_POLICIES)

@@ -8,7 +8,7 @@ from sklearn.utils.validation import check_array
 
 from .._constants import BATCH_VALUES, EXACT_IN_FLOAT
 from .._kernels import from_least
-from .._typing import Array, Data
+from .._typing import Array, Data, NanPolicy
 from .containers import has_names, note_features
 from .reading import read_table, refuse_gaps
 from .table import Table, count_missing
@@ -18,7 +18,7 @@ _CENTRED = 0.3
 
 
 def read_samples(
-    X: Data, *, name: str = "X", nan_policy: str | None = "raise", finite: bool = False
+    X: Data, *, name: str = "X", nan_policy: NanPolicy | None = "raise", finite: bool = False
 ) -> Table:
     """Validate a table of numbers and transpose it, so that samples are the variables.
 
@@ -34,7 +34,7 @@ def read_samples(
     return Table(keys, np.zeros(keys.shape[1], dtype=bool), count_missing(keys))
 
 
-def read_numbers(X: Data, nan_policy: str) -> Table:
+def read_numbers(X: Data, nan_policy: NanPolicy) -> Table:
     """Validate a table of finite numbers, whose keys are then its values."""
     table = read_table(X, nan_policy=nan_policy)
     _refuse_infinity(table, "X")
@@ -66,7 +66,9 @@ def as_dense(X: Any) -> Array:
     return np.array(X.toarray() if sparse.issparse(X) else X, dtype=float, order="C")
 
 
-def read_estimator_samples(estimator: Any, X: Data, nan_policy: str | None, reset: bool) -> Table:
+def read_estimator_samples(
+    estimator: Any, X: Data, nan_policy: NanPolicy | None, reset: bool
+) -> Table:
     """Validate finite samples, and set or check an estimator's features."""
     if has_names(X):
         note_features(estimator, X, reset)

@@ -7,7 +7,7 @@ import numpy as np
 from .._columns import Columns
 from .._constants import EXACT_IN_FLOAT, MIN_ROWS
 from .._kernels import dense_ranks
-from .._typing import Data
+from .._typing import Data, NanPolicy
 from .._warnings import warn
 from .reading import NAN_POLICIES
 from .table import Table
@@ -39,7 +39,9 @@ class Scorer(Protocol):
     def advice_if_slow(self, n_samples: int, n_pairs: int) -> str | None: ...
 
 
-def read_scorable(measure: Scorer, nan_policy: str, n_pairs: int = 1, **variables: Data) -> Table:
+def read_scorable(
+    measure: Scorer, nan_policy: NanPolicy, n_pairs: int = 1, **variables: Data
+) -> Table:
     """Validate a measure's parameters and the variables of one call."""
     measure.check_parameters()
     table = read_variables(variables, nan_policy).table
@@ -47,7 +49,7 @@ def read_scorable(measure: Scorer, nan_policy: str, n_pairs: int = 1, **variable
     return table
 
 
-def read_pair(measure: Scorer, x: Data, y: Data, nan_policy: str) -> Columns:
+def read_pair(measure: Scorer, x: Data, y: Data, nan_policy: NanPolicy) -> Columns:
     """Validate and rank one pair; two plain arrays skip all that they cannot need."""
     if _is_plain(x) and _is_plain(y) and len(x) == len(y) and nan_policy in NAN_POLICIES:
         measure.check_parameters()

@@ -40,7 +40,8 @@ def take_columns(X: Data, columns: Array, container: str = "default") -> Data:
     """Return some columns. A frame of plain numbers becomes an array, unless `container` says."""
     if not frames.is_frame(X):
         X = matrix_of(X)
-        return (_indexable(X) if sparse.issparse(X) else as_array(X, "X"))[:, columns]
+        matrix = _indexable(X) if sparse.issparse(X) else as_array(X, "X")
+        return matrix[:, columns]
     selected = frames.select_columns(X, columns, container)
     if container == "default" and frames.holds_plain_numbers(X):
         array = frames.as_exact_array(selected)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from .._columns import Columns
-from .._constants import BATCH_VALUES
+from .._constants import BATCH_VALUES, MAX_SQUARABLE
 from .._kernels import coarse_ranks, dense_ranks
 from .._typing import Array
 from .cells import fits_in_float
@@ -81,8 +81,9 @@ class Table:
         """Return the first column of numbers that holds either infinity."""
         found = [j for j in map(self.first_holding, (-np.inf, np.inf)) if j is not None]
         for j, values in self.originals.items():  # whose keys are only ranks
-            if not self.nominal[j] and values.dtype.kind in "fO":
-                found += [j] * any(value in (-np.inf, np.inf) for value in values.tolist())
+            may_be_infinite = not self.nominal[j] and values.dtype.kind in "fO"
+            if may_be_infinite and any(value in (-np.inf, np.inf) for value in values.tolist()):
+                found.append(j)
         return min(found, default=None)
 
     def describe(self, j: int) -> str:
@@ -119,6 +120,17 @@ class Table:
     def dense(self) -> Array:
         """Return the keys as an array of shape (column, sample)."""
         return self.keys.T.toarray() if sparse.issparse(self.keys) else self.keys[:, :].T
+
+    def centred(self) -> Array:
+        """Return the keys less their means, as (column, row), with 0 for gaps and infinities."""
+        values = self.dense().astype(float)
+        finite = np.abs(values) < MAX_SQUARABLE
+        if finite.all():
+            return values - values.mean(axis=1, keepdims=True)
+        values[~finite] = 0
+        n_finite = finite.sum(axis=1, keepdims=True)
+        means = values.sum(axis=1, keepdims=True) / np.maximum(n_finite, 1)
+        return np.where(finite, values - means, 0)
 
     def rank(self, with_values: bool = False) -> Columns:
         """Rank all the columns."""

@@ -3,12 +3,12 @@
 import functools
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from .._kernels import from_least
-from .._typing import Array, Data
+from .._typing import Array, Data, NanPolicy, TargetOption
 from .._warnings import warn
 from . import frames
 from .cells import ParsedColumn, RawColumn, parse_labels
@@ -20,8 +20,9 @@ from .table import Table
 from .target_kinds import TARGETS, are_whole, look_like_classes, parse_target, warn_if_ambiguous
 from .variables import complete_rows, named_columns, raw_variable
 
-SURVIVAL = "survival"
-SEVERAL = "multioutput"
+TargetKind: TypeAlias = Literal["classes", "continuous", "survival", "multioutput"]
+SURVIVAL: TargetKind = "survival"
+SEVERAL: TargetKind = "multioutput"
 _FEW_EVENTS = 10  # the usual least number for estimating one effect
 
 
@@ -29,7 +30,7 @@ _FEW_EVENTS = 10  # the usual least number for estimating one effect
 class Target:
     """A target on the rows in which it is known."""
 
-    kind: str  # "classes", "continuous", "survival" or "multioutput"
+    kind: TargetKind
     table: Table  # what columns are scored against; a column for each output
     is_known: Array  # for each of the user's rows
     classes: Array | None = None  # as the user wrote them; class c is ``classes[c]``
@@ -92,7 +93,7 @@ class Target:
 
 
 def read_target(
-    X: Table, y: Data, kind: str, nan_policy: str, also: Collection[str] = ()
+    X: Table, y: Data, kind: TargetOption, nan_policy: NanPolicy, also: Collection[TargetKind] = ()
 ) -> tuple[Table, Target]:
     """Validate a target; return X and y on the rows where y is known.
 
@@ -141,7 +142,7 @@ def describe_annotations(annotations: Data) -> list[tuple[str, Array, list[Any] 
     return described
 
 
-def read_truth_and_prediction(y_true: Data, y_pred: Data, kind: str) -> Table:
+def read_truth_and_prediction(y_true: Data, y_pred: Data, kind: TargetOption) -> Table:
     """Validate a scorer's arguments. Predictions are classes only if the truth is."""
     raw = raw_variable(y_true, "y_true")
     predicted = raw_variable(y_pred, "y_pred")
@@ -165,7 +166,7 @@ def _refuse_unless(is_taken: bool, what_y_is: str) -> None:
         )
 
 
-def _read_one(raw: RawColumn, kind: str, nan_policy: str) -> Target:
+def _read_one(raw: RawColumn, kind: TargetOption, nan_policy: NanPolicy) -> Target:
     column = parse_target(raw, "y", kind)
     table, is_known = complete_rows({"y": column}, nan_policy)
     _check_varies(table)
@@ -176,7 +177,9 @@ def _read_one(raw: RawColumn, kind: str, nan_policy: str) -> Target:
     return Target("continuous", table, is_known)
 
 
-def _read_outputs(columns: list[tuple[str, RawColumn]], kind: str, nan_policy: str) -> Target:
+def _read_outputs(
+    columns: list[tuple[str, RawColumn]], kind: TargetOption, nan_policy: NanPolicy
+) -> Target:
     parsed = {name: parse_target(raw, name, kind) for name, raw in columns}
     table, is_known = complete_rows(parsed, nan_policy)
     _check_varies(table)
@@ -188,7 +191,7 @@ def _read_outputs(columns: list[tuple[str, RawColumn]], kind: str, nan_policy: s
     return Target(SEVERAL, table.take(varying), is_known)
 
 
-def _read_survival(y: Array, kind: str, nan_policy: str) -> Target:
+def _read_survival(y: Array, kind: TargetOption, nan_policy: NanPolicy) -> Target:
     if kind != "auto":
         raise ValueError(f"y is a censored (event, time) array, so target={kind!r} does not fit.")
     table, is_known = complete_rows(parse_survival(y), nan_policy)

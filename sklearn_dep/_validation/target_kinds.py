@@ -1,13 +1,15 @@
 """Telling classes from measurements in a target."""
 
+from typing import get_args
+
 import numpy as np
 
-from .._typing import Array
+from .._typing import Array, TargetOption
 from .._warnings import warn
 from .cells import ParsedColumn, RawColumn, parse_column
 from .options import check_choice
 
-TARGETS = ("auto", "classes", "continuous")
+TARGETS = get_args(TargetOption)
 # Studies seldom have more classes than this, and counts or ages usually have more values.
 _MAX_AUTO_CLASSES = 20
 # Rows a level, on average, from which whole numbers are classes. Ages skip values, and
@@ -21,7 +23,7 @@ _ROWS_OF_A_CLEAR_CLASS = 5
 _MAX_SPAN_OF_CODES = 1.2
 
 
-def parse_target(raw: RawColumn, name: str, target: str) -> ParsedColumn:
+def parse_target(raw: RawColumn, name: str, target: TargetOption) -> ParsedColumn:
     """Read a target, which is nominal if it holds classes."""
     check_choice("target", target, TARGETS)
     if target != "auto":

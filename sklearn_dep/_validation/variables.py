@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from .._constants import MIN_ROWS
-from .._typing import Array, Data
+from .._typing import Array, Data, NanPolicy
 from . import frames
 from .cells import ParsedColumn, RawColumn, parse_column, parse_labels
 from .containers import has_names, warn_if_misaligned
@@ -22,7 +22,7 @@ class Complete(NamedTuple):
     is_kept: Array  # for each of the user's rows
 
 
-def read_variables(variables: dict[str, Data], nan_policy: str = "raise") -> Complete:
+def read_variables(variables: dict[str, Data], nan_policy: NanPolicy = "raise") -> Complete:
     """Validate named variables of one length; return their complete rows."""
     hint = "pass them as a pandas.Categorical"
     parsed = {n: parse_column(raw_variable(v, n), n, hint) for n, v in variables.items()}
@@ -80,7 +80,7 @@ def check_enough_samples(n_samples: int, minimum: int) -> None:
 
 
 def complete_rows(
-    columns: dict[str, ParsedColumn], nan_policy: str, min_samples: int = MIN_ROWS
+    columns: dict[str, ParsedColumn], nan_policy: NanPolicy, min_samples: int = MIN_ROWS
 ) -> Complete:
     """Join parsed variables, and refuse or drop the rows that have gaps."""
     check_choice("nan_policy", nan_policy, NAN_POLICIES)

@@ -1,6 +1,6 @@
 """Consensus clustering of a whole expression table."""
 
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -33,6 +33,12 @@ _ROWS_OF_A_CLUSTER = 4
 _ROWS_OF_REPLICATES = 2
 _BATCH_ROWS = 1024
 _UNKNOWN = -1
+_MIN_ROWS = 4  # two clusters of two
+_GENES_TO_SORT_BY = 100  # enough to tell any two real samples apart
+_IDENTICAL = 1e-12  # rows that differ by this share of their values differ only by rounding
+_DECIMALS = 9  # to which embedded rows must agree to count as one
+_ON_A_ROW = 1e-18  # of the total variance; it keeps a training row's own vote finite
+_SECONDS_PER_PAIR = 1e-6
 
 
 class ConsensusClustering(ClusterMixin, MeasureHolder):
@@ -116,7 +122,7 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
 
     def __init__(
         self,
-        n_clusters: int | str = "auto",
+        n_clusters: int | Literal["auto"] = "auto",
         *,
         measure: MeasureLike = "spearman",
         allow_single_cluster: bool = False,
@@ -156,16 +162,16 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         check_flag("allow_single_cluster", self.allow_single_cluster)
         check_flag("equal_noise", self.equal_noise)
         check_integer("max_clusters", self.max_clusters, 2)
-        check_integer("max_samples", self.max_samples, 4)
+        check_integer("max_samples", self.max_samples, _MIN_ROWS)
         measure = get_measure(self.measure)
         scheduler = Scheduler(self.n_jobs, self.verbose)
         generator = make_generator(self.random_state)
         rows = read_estimator_samples(self, X, None, reset=True).keys.T
-        check_enough_samples(rows.shape[0], 4)
+        check_enough_samples(rows.shape[0], _MIN_ROWS)
         values = self._choose(rows, generator)
         self._fit_projection(values)
         # Sorted, so that the order of the rows cannot steer the runs.
-        order = np.lexsort(values.T[::-1][-100:])
+        order = np.lexsort(values.T[::-1][-_GENES_TO_SORT_BY:])
         values = values[order] / self.scale_
         seed = int(generator.integers(2**31))
         self.cluster_counts_ = self._counts_to_try()
@@ -281,7 +287,7 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         profiles = self._profiles(values)
         self.mean_ = profiles.mean(axis=0)
         centred = profiles - self.mean_
-        if np.abs(centred).max() <= 1e-12 * np.abs(profiles).max():
+        if np.abs(centred).max() <= _IDENTICAL * np.abs(profiles).max():
             raise ValueError(
                 "All rows of X are identical, or are so once each is standardised; at least 2 "
                 "distinct rows are needed."
@@ -295,7 +301,7 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         return _views.standardised_rows(scaled) if self._is_expression else scaled
 
     def _counts_to_try(self) -> Array:
-        rounded = np.round(self.embedding_ / np.abs(self.embedding_).max(), 9) + 0.0
+        rounded = np.round(self.embedding_ / np.abs(self.embedding_).max(), _DECIMALS) + 0.0
         n = len(rounded)
         n_distinct = len(np.unique(rounded, axis=0))
         if isinstance(self.n_clusters, str):
@@ -317,7 +323,7 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         neighbours = measure if self._is_expression else None
         views = []
         matrices = []
-        seconds = 1e-6 * n * n
+        seconds = _SECONDS_PER_PAIR * n * n
         with scheduler.progress(len(widths) + len(ks), "steps") as progress:
             tasks = ((values[:, :width], neighbours, ks[-1]) for width in widths)
             for view in scheduler.map(_views.make_view, tasks, seconds):
@@ -372,7 +378,7 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         placed = (self._profiles(values) - self.mean_) @ self.components_.T
         squares = cdist(placed, self.embedding_, "sqeuclidean")
         count = min(_VOTERS, len(self.embedding_))
-        tiny = 1e-18 * self.embedding_.var(axis=0).sum()
+        tiny = _ON_A_ROW * self.embedding_.var(axis=0).sum()
         voters = np.argpartition(squares, count - 1, axis=1)[:, :count]
         weights = 1 / (np.take_along_axis(squares, voters, axis=1) + tiny)
         weights /= weights.sum(axis=1, keepdims=True)

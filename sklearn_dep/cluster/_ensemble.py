@@ -12,6 +12,8 @@ from ._views import View
 
 _RUNS = 5  # on each of 16 embeddings, which gives a consensus in steps of about 1%
 _SHARPNESS = 8  # a k that is a tenth less stable than another gets under half its weight
+_LEAST_STABILITY = 1e-3  # so that the weights cannot all be 0
+_ROUNDING = 1e-9  # of a consensus of 0
 
 
 def partition(
@@ -19,7 +21,8 @@ def partition(
 ) -> tuple[Array, float]:
     """Return the labels and the sum of squares of k-means, for points scaled to a total of 1."""
     centred = points - points.mean(axis=0)
-    scaled = np.ascontiguousarray(centred / (np.linalg.norm(centred) or 1))
+    length = np.linalg.norm(centred)
+    scaled = np.ascontiguousarray(centred / length if length > 0 else centred)
     weights = np.ones(len(points)) if weights is None else weights
     return hartigan.best_partition(scaled, weights, generator.random((n_runs, k)))
 
@@ -69,7 +72,7 @@ def expected_ari(consensus: Array, labels: Array) -> float:
 
 def blend(matrices: list[Array], stabilities: Array) -> Array:
     """Average the co-clustering of several k, the stable ones above all."""
-    weights = stabilities.clip(1e-3) ** _SHARPNESS
+    weights = stabilities.clip(_LEAST_STABILITY) ** _SHARPNESS
     total = np.zeros(matrices[0].shape)
     for weight, matrix in zip(weights / weights.sum(), matrices, strict=True):
         total += weight * matrix
@@ -98,4 +101,4 @@ def confidence(consensus: Array, labels: Array) -> Array:
     means = (consensus @ members - members) / (members.sum(axis=0) - members).clip(1)
     totals = means.sum(axis=1)
     own = means[np.arange(len(labels)), labels]
-    return np.divide(own, totals, out=np.ones(len(labels)), where=totals > 1e-9).clip(0, 1)
+    return np.divide(own, totals, out=np.ones(len(labels)), where=totals > _ROUNDING).clip(0, 1)

@@ -1,11 +1,16 @@
 """k-means with 1 - dependence as the distance: on any measure, and two presets."""
 
 from collections.abc import Sequence
+from typing import Literal, TypeAlias, get_args
 
-from .._typing import Data, Seed
+from .._typing import Data, NanPolicy, Seed
 from .._validation import check_choice
 from ..measures import CCC, MIC, BackMIC, ChiMIC, Measure, MeasureLike
 from ._kmeans_base import BaseDependenceKMeans
+from ._samples import Center
+from ._starts import Start
+
+MICAlgorithm: TypeAlias = Literal["backmic", "chimic", "approx"]
 
 
 class DependenceKMeans(BaseDependenceKMeans):
@@ -80,12 +85,12 @@ class DependenceKMeans(BaseDependenceKMeans):
         n_clusters: int = 8,
         *,
         measure: MeasureLike = "ccc",
-        signed: bool | str = "auto",
-        center: str = "rank",
-        init: str | Data = "rank-k-means",
-        n_init: int | str = "auto",
+        signed: bool | Literal["auto"] = "auto",
+        center: Center = "rank",
+        init: Start | Data = "rank-k-means",
+        n_init: int | Literal["auto"] = "auto",
         max_iter: int = 100,
-        nan_policy: str = "raise",
+        nan_policy: NanPolicy = "raise",
         random_state: Seed = None,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -134,12 +139,12 @@ class CCCKMeans(BaseDependenceKMeans):
         n_clusters: int = 8,
         *,
         k_max: int | Sequence[int] | None = None,
-        signed: bool | str = "auto",
-        center: str = "rank",
-        init: str | Data = "rank-k-means",
-        n_init: int | str = "auto",
+        signed: bool | Literal["auto"] = "auto",
+        center: Center = "rank",
+        init: Start | Data = "rank-k-means",
+        n_init: int | Literal["auto"] = "auto",
         max_iter: int = 100,
-        nan_policy: str = "raise",
+        nan_policy: NanPolicy = "raise",
         random_state: Seed = None,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -196,16 +201,16 @@ class MICKMeans(BaseDependenceKMeans):
         self,
         n_clusters: int = 8,
         *,
-        algorithm: str = "backmic",
+        algorithm: MICAlgorithm = "backmic",
         alpha: float = 0.6,
         c: float | None = None,
         threshold: float = 0.01,
-        signed: bool | str = "auto",
-        center: str = "rank",
-        init: str | Data = "rank-k-means",
-        n_init: int | str = "auto",
+        signed: bool | Literal["auto"] = "auto",
+        center: Center = "rank",
+        init: Start | Data = "rank-k-means",
+        n_init: int | Literal["auto"] = "auto",
         max_iter: int = 100,
-        nan_policy: str = "raise",
+        nan_policy: NanPolicy = "raise",
         random_state: Seed = None,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -228,7 +233,7 @@ class MICKMeans(BaseDependenceKMeans):
         self.threshold = threshold
 
     def _measure(self) -> Measure:
-        check_choice("algorithm", self.algorithm, ("backmic", "chimic", "approx"))
+        check_choice("algorithm", self.algorithm, get_args(MICAlgorithm))
         measure: Measure = MIC(alpha=self.alpha)
         if self.algorithm != "approx":
             kind = BackMIC if self.algorithm == "backmic" else ChiMIC

@@ -3,7 +3,7 @@
 import math
 import warnings
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self, get_args
 
 import numpy as np
 from scipy.stats import rankdata
@@ -25,7 +25,7 @@ from .._engine import (
     is_signed,
     to_distances,
 )
-from .._typing import Array, Data, Seed
+from .._typing import Array, Data, NanPolicy, Seed
 from .._validation import (
     NAN_POLICIES,
     Table,
@@ -40,10 +40,11 @@ from .._validation import (
 from .._warnings import warn
 from ..measures import CCC, Measure, MeasureHolder, MeasureLike, get_measure, with_sign
 from ._lloyd import State, run_lloyd
-from ._samples import Samples
-from ._starts import STARTS
+from ._samples import Center, Samples
+from ._starts import STARTS, Start
 
 _MOSTLY = 0.7  # from this share of one value, a row's quantiles nearly all coincide
+_RANDOM_STARTS = 10  # as in scikit-learn; the other kinds of start choose among their own runs
 
 
 class BaseDependenceKMeans(
@@ -57,12 +58,12 @@ class BaseDependenceKMeans(
         self,
         n_clusters: int,
         *,
-        signed: bool | str,
-        center: str,
-        init: str | Data,
-        n_init: int | str,
+        signed: bool | Literal["auto"],
+        center: Center,
+        init: Start | Data,
+        n_init: int | Literal["auto"],
         max_iter: int,
-        nan_policy: str,
+        nan_policy: NanPolicy,
         random_state: Seed,
         n_jobs: int | None,
         verbose: int,
@@ -123,7 +124,9 @@ class BaseDependenceKMeans(
                 ConvergenceWarning,
                 stacklevel=2,
             )
-        self.cluster_centers_, self.labels_, self.inertia_, *_ = best
+        self.cluster_centers_ = best.centers
+        self.labels_ = best.labels
+        self.inertia_ = best.inertia
         return self
 
     def transform(self, X: Data) -> Array:
@@ -182,7 +185,7 @@ class BaseDependenceKMeans(
 
     def _check_parameters(self) -> None:
         check_integer("n_clusters", self.n_clusters, 1)
-        check_choice("center", self.center, ("rank", "mean", "medoid"))
+        check_choice("center", self.center, get_args(Center))
         check_integer("n_init", self.n_init, 1, also=["auto"])
         check_integer("max_iter", self.max_iter, 1)
         check_choice("nan_policy", self.nan_policy, NAN_POLICIES)
@@ -210,7 +213,7 @@ class BaseDependenceKMeans(
         if not isinstance(self.init, str):
             return 1
         if self.n_init == "auto":
-            return 1 if self.init in ("rank-k-means", "correlation") else 10
+            return 1 if self.init in ("rank-k-means", "correlation") else _RANDOM_STARTS
         return int(self.n_init)
 
     def _given_centers(self, table: Table) -> Array:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Array
-from ._samples import Samples
+from ._samples import Center, Samples
 
 _PATIENCE = 15  # updates with no better state; on 1 - dependence they need not converge
 _LEAST_GAIN = 0.02  # of the dependence; a smaller gain over a given start is noise
+_ROUNDING = 1e-10  # of an inertia
 
 
 class State(NamedTuple):
@@ -25,11 +26,11 @@ class State(NamedTuple):
         """Prefer no empty cluster, then an inertia lower by more than rounding."""
         if other is None:
             return True
-        return (self.n_empty, self.inertia) < (other.n_empty, other.inertia * (1 - 1e-10))
+        return (self.n_empty, self.inertia) < (other.n_empty, other.inertia * (1 - _ROUNDING))
 
 
 def run_lloyd(
-    samples: Samples, centers: Array, center: str, max_iter: int, keep_start: bool
+    samples: Samples, centers: Array, center: Center, max_iter: int, keep_start: bool
 ) -> tuple[State, int]:
     """Return the best state met and the number of updates made.
 
@@ -61,7 +62,9 @@ def _with_head_start(best: State, samples: Samples) -> State:
     return best._replace(inertia=best.inertia - _LEAST_GAIN * min(abs(dependence), best.inertia))
 
 
-def _assign(samples: Samples, centers: Array, center: str, previous: State | None = None) -> State:
+def _assign(
+    samples: Samples, centers: Array, center: Center, previous: State | None = None
+) -> State:
     """Assign the samples, moving each empty cluster's centre to a distant sample."""
     profiles = samples.profiles(center)
     rows = samples.distinct[0]

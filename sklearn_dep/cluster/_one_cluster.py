@@ -16,6 +16,10 @@ _ROUNDS_OF_WEIGHTS = 4  # after these, the weights hardly move
 # Of a typical sample's squares. It keeps the noise of a copy, or of one sample among more
 # samples than genes, from being 0.
 _RIDGE = 0.01
+# These keep a perfect fit, a constant statistic and two equal ones from the effects of rounding.
+_LEAST_MISFIT = 1e-12
+_LEAST_DEVIATION = 1e-9
+_EQUAL_Z_SCORES = 1e-6
 
 
 def one_cluster_pvalue(values: Array, is_expression: bool, equal_noise: bool, seed: int) -> float:
@@ -36,13 +40,15 @@ def one_cluster_pvalue(values: Array, is_expression: bool, equal_noise: bool, se
     def misfit(vectors: Array) -> list[float]:
         points = unit_rows(vectors * singular) if is_expression else vectors * singular
         ks = range(2, min(_MAX_K, n - 1) + 1)
-        return [np.log(partition(points, k, _RUNS, generator)[1] + 1e-12) for k in ks]
+        return [np.log(partition(points, k, _RUNS, generator)[1] + _LEAST_MISFIT) for k in ks]
 
     noise = generator.normal(size=(_N_ROTATIONS, *axes.shape))
     centred_noise = noise - weights[:, None] * (weights @ noise)[:, None] / (weights @ weights)
     misfits = np.array([misfit(vectors) for vectors in (axes, *np.linalg.qr(centred_noise)[0])])
-    lowest = ((misfits - misfits.mean(axis=0)) / (misfits.std(axis=0) + 1e-9)).min(axis=1)
-    return float(np.mean(lowest <= lowest[0] + 1e-6))
+    lowest = ((misfits - misfits.mean(axis=0)) / (misfits.std(axis=0) + _LEAST_DEVIATION)).min(
+        axis=1
+    )
+    return float(np.mean(lowest <= lowest[0] + _EQUAL_Z_SCORES))
 
 
 def _weighted(values: Array, weights: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+from typing import Literal, TypeAlias
 
 import numpy as np
 from scipy.stats import rankdata
@@ -12,6 +13,8 @@ from .._validation import Table, read_samples
 from ..measures import Measure, has_shortcut, with_sign
 
 _CAUTION = 0.85  # of a sample's last score, as a floor for the next; it changes no result
+_DECIMALS = 9  # of a distance that are more than rounding
+Center: TypeAlias = Literal["rank", "mean", "medoid"]
 
 
 class Samples:
@@ -59,7 +62,7 @@ class Samples:
         scores = self._engine.matrix(
             self._blocks, table, to_beat=lambda rows, _: floors[rows, None]
         )
-        if len(missed := np.flatnonzero(scores.max(axis=1) < floors + 1e-9)):
+        if len(missed := np.flatnonzero(scores.max(axis=1) < floors + 10**-_DECIMALS)):
             scores[missed] = self._engine.matrix(self.table.take(missed), table)
         return to_distances(scores)
 
@@ -68,11 +71,11 @@ class Samples:
         """Whether the measure makes use of a score to beat."""
         return has_shortcut(self._engine.measure, "score_block_above")
 
-    def profiles(self, center: str) -> Array:
+    def profiles(self, center: Center) -> Array:
         """Return the rows of which centres of the given kind are made."""
         return self.ranks if center == "rank" else self.values
 
-    def centers(self, center: str, labels: Array, n_clusters: int) -> Array:
+    def centers(self, center: Center, labels: Array, n_clusters: int) -> Array:
         """Return each cluster's centre; an empty cluster's is constant."""
         profiles = self.profiles(center)
         dtype = profiles.dtype if center == "medoid" else float
@@ -81,7 +84,7 @@ class Samples:
             members = self.order[labels[self.order] == cluster]
             if len(members) and center == "medoid":
                 costs = self._between[np.ix_(members, members)].T @ self.weights[members]
-                centers[cluster] = profiles[members[np.argmin(costs.round(9))]]
+                centers[cluster] = profiles[members[np.argmin(costs.round(_DECIMALS))]]
             elif len(members):
                 centers[cluster] = _weighted_mean(profiles[members], self.weights[members])
         return centers

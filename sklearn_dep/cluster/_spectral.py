@@ -1,7 +1,7 @@
 """Spectral clustering that finds its own number of clusters."""
 
 import warnings
-from typing import Self
+from typing import Literal, Self, TypeAlias, get_args
 
 import numpy as np
 from scipy.stats import multivariate_normal
@@ -12,12 +12,17 @@ from sklearn.mixture import GaussianMixture
 from .._typing import Array, Data, Seed
 from .._validation import check_choice, check_flag, check_integer, make_generator
 from .._warnings import warn
-from ..manifold import BaseSpectral, marks_a_cluster
+from ..manifold import BaseSpectral, EmStart, Selection, marks_a_cluster
 from ..measures import MeasureLike
 from ._euclidean import fit_kmeans, one_openmp_thread
 
 # With the default of 1e-6, BIC rewards splitting a nearly constant level.
 _ADDED_VARIANCE = 0.1
+_DECIMALS = 6  # to which the solvers agree on an eigenvector
+# The usual numbers of starts; a mixture's cost far more than those of k-means.
+_KMEANS_STARTS = 10
+_MIXTURE_STARTS = 3
+Assignment: TypeAlias = Literal["kmeans", "gmm"]
 
 
 class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
@@ -71,17 +76,17 @@ class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
 
     def __init__(
         self,
-        n_clusters: int | str = "auto",
+        n_clusters: int | Literal["auto"] = "auto",
         *,
         allow_single_cluster: bool = False,
-        assign_labels: str = "kmeans",
+        assign_labels: Assignment = "kmeans",
         n_eigenvectors: int = 10,
         affinity: MeasureLike = "local_scaling",
-        selection: str = "guarded",
+        selection: Selection = "guarded",
         weight_by_relevance: bool = False,
-        em_init: str = "deterministic",
+        em_init: EmStart = "deterministic",
         gamma: float | None = None,
-        n_neighbors: int | str | None = "auto",
+        n_neighbors: int | Literal["auto"] | None = "auto",
         random_state: Seed = None,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -117,7 +122,7 @@ class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
         """
         check_integer("n_clusters", self.n_clusters, 1, also=["auto"])
         check_flag("allow_single_cluster", self.allow_single_cluster)
-        check_choice("assign_labels", self.assign_labels, ("kmeans", "gmm"))
+        check_choice("assign_labels", self.assign_labels, get_args(Assignment))
         seed = int(make_generator(self.random_state).integers(2**31))
         given = None if isinstance(self.n_clusters, str) else int(self.n_clusters)
         self._fit_embedding(X, None if given is None else max(given - 1, 1))
@@ -128,7 +133,7 @@ class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
         if given is None:
             self._warn_if_vectors_run_out()
         # Sorted, so that the order of the rows cannot steer the starts.
-        points = self.embedding_[np.lexsort(self.embedding_.round(6).T)]
+        points = self.embedding_[np.lexsort(self.embedding_.round(_DECIMALS).T)]
         counts = self._counts_to_try(points) if given is None else [given]
         means, covariances, weights = self._fit_gaussians(points, counts, seed)
         used = np.unique(_most_likely(points, means, covariances, weights))
@@ -173,7 +178,7 @@ class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
     def _counts_to_try(self, points: Array) -> list[int]:
         if self.allow_single_cluster and self.selection_rule_ == "eigengap":
             return [1]
-        n_distinct = len(np.unique(points.round(6), axis=0))
+        n_distinct = len(np.unique(points.round(_DECIMALS), axis=0))
         if self.assign_labels == "kmeans":
             return [min(points.shape[1] + 1, n_distinct)]
         most = min(self.n_eigenvectors + 1, n_distinct)
@@ -181,10 +186,10 @@ class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
 
     def _fit_gaussians(self, points: Array, counts: list[int], seed: int) -> tuple[Array, ...]:
         if self.assign_labels == "kmeans":
-            means = fit_kmeans(points, counts[0], 10, seed).cluster_centers_
+            means = fit_kmeans(points, counts[0], _KMEANS_STARTS, seed).cluster_centers_
             round_ones = np.tile(np.eye(points.shape[1]), (len(means), 1, 1))
             return means, round_ones, np.full(len(means), 1 / len(means))
-        options = {"reg_covar": _ADDED_VARIANCE, "n_init": 3, "random_state": seed}
+        options = {"reg_covar": _ADDED_VARIANCE, "n_init": _MIXTURE_STARTS, "random_state": seed}
         with one_openmp_thread():
             fits = [GaussianMixture(k, **options).fit(points) for k in counts]
         # A fit that puts every sample in one component would answer 1 unasked.

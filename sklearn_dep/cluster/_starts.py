@@ -1,6 +1,7 @@
 """First centres for k-means."""
 
 import math
+from typing import Literal, TypeAlias
 
 import numpy as np
 from scipy.special import ndtri
@@ -10,13 +11,21 @@ from sklearn.decomposition import PCA
 from .._typing import Array
 from ._ensemble import partition
 from ._euclidean import fit_kmeans
-from ._samples import Samples
+from ._samples import Center, Samples
 from ._views import standardised_rows
 
 _MAX_DIMENSIONS = 128  # far more components than clusters, and few enough for quick k-means
+# The runs of k-means that make one start. More clusters and more dimensions give more local
+# optima, and more rows make each run dearer.
+_FEWEST_RUNS = 10
+_MOST_RUNS = 200
+_RUNS_PER_SQUARED_K = 8
+_RUNS_PER_DIMENSION = 2
+_ROWS_OF_ALL_RUNS = 10**5
+Start: TypeAlias = Literal["rank-k-means", "correlation", "k-means++", "random"]
 
 
-def rank_kmeans(samples: Samples, center: str, k: int, generator: np.random.Generator) -> Array:
+def rank_kmeans(samples: Samples, center: Center, k: int, generator: np.random.Generator) -> Array:
     """Take the clusters of Euclidean k-means on normal scores of the ranks."""
     quantiles = samples.ranks[samples.distinct[0]] / (samples.table.n_rows + 1)
     # Hartigan's moves do better, but unsigned fits keep the labels that they have always had.
@@ -25,7 +34,7 @@ def rank_kmeans(samples: Samples, center: str, k: int, generator: np.random.Gene
     )
 
 
-def correlation(samples: Samples, center: str, k: int, generator: np.random.Generator) -> Array:
+def correlation(samples: Samples, center: Center, k: int, generator: np.random.Generator) -> Array:
     """Take the clusters of Euclidean k-means on standardised samples."""
     values = samples.values[samples.distinct[0]].astype(float)
     present = ~np.isnan(values)
@@ -37,7 +46,7 @@ def correlation(samples: Samples, center: str, k: int, generator: np.random.Gene
 def _from_kmeans(
     samples: Samples,
     scores: Array,
-    center: str,
+    center: Center,
     k: int,
     generator: np.random.Generator,
     by_hartigan: bool,
@@ -48,8 +57,7 @@ def _from_kmeans(
         n_components = min(len(rows), _MAX_DIMENSIONS)
         with config_context(transform_output="default"):
             scores = PCA(n_components, random_state=seed).fit_transform(scores)
-    # Few samples of many features give many local optima, and make runs cheap.
-    n_runs = max(min(8 * k * k, 200, 2 * scores.shape[1], 10**5 // len(rows)), 10)
+    n_runs = _count_runs(k, *scores.shape)
     if by_hartigan:
         found = partition(scores, min(k, len(rows)), n_runs, generator, weights)[0]
     else:
@@ -59,14 +67,22 @@ def _from_kmeans(
     return samples.centers(center, labels, k)
 
 
-def random_samples(samples: Samples, center: str, k: int, generator: np.random.Generator) -> Array:
+def _count_runs(k: int, n_rows: int, n_dimensions: int) -> int:
+    needed = min(_RUNS_PER_SQUARED_K * k * k, _RUNS_PER_DIMENSION * n_dimensions)
+    affordable = min(_MOST_RUNS, _ROWS_OF_ALL_RUNS // n_rows)
+    return max(min(needed, affordable), _FEWEST_RUNS)
+
+
+def random_samples(
+    samples: Samples, center: Center, k: int, generator: np.random.Generator
+) -> Array:
     """Draw distinct samples in proportion to their weight."""
     rows, weights = samples.distinct
     drawn = generator.choice(rows, min(k, len(rows)), replace=False, p=weights / weights.sum())
     return samples.profiles(center)[np.resize(drawn, k)]
 
 
-def plus_plus(samples: Samples, center: str, k: int, generator: np.random.Generator) -> Array:
+def plus_plus(samples: Samples, center: Center, k: int, generator: np.random.Generator) -> Array:
     """Draw samples far from those drawn, keeping the best of a few each time.
 
     1 - measure plays the part of the squared distance in k-means++.

@@ -19,6 +19,11 @@ N_COMPONENTS = 25  # more than any k that is tried; later components are mostly 
 _NEIGHBOUR_DECAY = 4  # in ranks, so that a cluster of a few samples is still a neighbourhood
 _ROUNDING = 1e-14  # of a value, after some dozens of operations
 _MIXED_UNITS = 50  # a ratio of deviations beyond which few features are scaled
+# Of the greatest: a row's length, or an eigenvalue, that is only rounding.
+_NO_LENGTH = 1e-12
+_NO_VARIANCE = 1e-10
+_TINY = 1e-300  # so that nothing is divided by 0
+_FARTHEST_RANK = 160  # later neighbours weigh under 1e-17, and smaller weights are slow
 
 
 def most_variable(X: Any) -> Array:
@@ -50,7 +55,7 @@ def standardised_rows(values: Array) -> Array:
 def unit_rows(points: Array) -> Array:
     """Give each row length 1, unless it has next to none."""
     lengths = np.linalg.norm(points, axis=1, keepdims=True)
-    return points / np.where(lengths > 1e-12 * lengths.max(), lengths, np.inf)
+    return points / np.where(lengths > _NO_LENGTH * lengths.max(), lengths, np.inf)
 
 
 def warn_if_unlogged(values: Array) -> None:
@@ -77,8 +82,8 @@ def principal_axes(centred: Array, count: int) -> tuple[Array, Array]:
     is_tall = len(centred) > centred.shape[1]
     gram = centred.T @ centred if is_tall else centred @ centred.T
     values, vectors = leading_eigenpairs(gram, count)
-    kept = max(np.count_nonzero(values > 1e-10 * values[0]), 1)
-    singular = np.sqrt(values[:kept].clip(1e-300))
+    kept = max(np.count_nonzero(values > _NO_VARIANCE * values[0]), 1)
+    singular = np.sqrt(values[:kept].clip(_TINY))
     vectors = vectors[:, :kept]
     return singular, centred @ vectors / singular if is_tall else vectors
 
@@ -93,7 +98,7 @@ class View(NamedTuple):
 
     def embeddings(self, k: int) -> list[Array]:
         """Return four placements of the samples, for k clusters."""
-        wide = max(min(2 * k + 6, len(self.axes) // 2), 1)
+        wide = max(min(_generous_width(k), len(self.axes) // 2), 1)
         components = (self.axes * self.singular)[:, :N_COMPONENTS]
         graph = unit_rows(self.graph_vectors[:, :k])
         if not self.is_expression:  # where directions alone, or whitened noise, say little
@@ -111,14 +116,19 @@ def make_view(task: tuple[Array, Measure | None, int]) -> View:
         distances = cdist(centred, centred)
     else:
         distances = -Engine(with_sign(measure), Scheduler(1)).matrix(read_samples(values))
-    singular, axes = principal_axes(centred, max(N_COMPONENTS, 2 * k + 6))
+    singular, axes = principal_axes(centred, max(N_COMPONENTS, _generous_width(k)))
     return View(singular, axes, _graph_vectors(distances, k), measure is not None)
+
+
+def _generous_width(k: int) -> int:
+    """Return a number of components that holds k clusters even if noise takes the first few."""
+    return 2 * k + 6
 
 
 def _graph_vectors(distances: Array, count: int) -> Array:
     """Return eigenvectors of the graph in which a neighbour's weight decays with its rank."""
     np.fill_diagonal(distances, np.inf)
-    decay = np.exp(-np.arange(len(distances)).clip(max=160) / _NEIGHBOUR_DECAY)
+    decay = np.exp(-np.arange(len(distances)).clip(max=_FARTHEST_RANK) / _NEIGHBOUR_DECAY)
     weights = np.empty_like(distances)
     np.put_along_axis(weights, np.argsort(distances, axis=1), decay, axis=1)
     np.fill_diagonal(weights, 0)

@@ -3,26 +3,27 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from sklearn.utils import Bunch
 
 from .._constants import SEPARATORS
 from .._validation import check_choice
+from ._files.choices import DecimalMark, GenesIn
 
 
 def read_expression(
     path: str | os.PathLike[str],
     *,
     samples: Any = None,
-    genes: str = "auto",
+    genes: GenesIn = "auto",
     columns: str | None = None,
     ignore: str | Sequence[str] | None = None,
     layer: str | None = None,
     sample_column: str | None = None,
     separator: str | None = None,
-    decimal: str = "auto",
+    decimal: DecimalMark = "auto",
     encoding: str | None = None,
     worksheet: str | None = None,
 ) -> Bunch:
@@ -81,8 +82,8 @@ def read_expression(
     >>> study.data.loc["b"].to_dict(), study.genes.columns.tolist()
     ({'TP53': 9.0, 'MYC': 4.0}, ['Length'])
     """
-    check_choice("genes", genes, ("auto", "rows", "columns"))
-    check_choice("decimal", decimal, ("auto", ".", ","))
+    check_choice("genes", genes, get_args(GenesIn))
+    check_choice("decimal", decimal, get_args(DecimalMark))
     check_choice("separator", separator, (None, *SEPARATORS))
     for name, text in [("columns", columns), ("layer", layer), ("sample_column", sample_column)]:
         if not isinstance(text, str | None):

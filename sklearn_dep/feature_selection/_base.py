@@ -1,6 +1,6 @@
 """What the selectors share: reading X and y, and keeping columns as they are."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, get_args
 
 import numpy as np
 from scipy import sparse
@@ -9,14 +9,15 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._null import Problem, make_basis
-from .._ranking import RANKINGS
-from .._typing import Array, Data
+from .._null import Problem, make_basis, make_problem
+from .._ranking import MAX_SMALL_TIE, GreedySearch, warn_of_tie
+from .._typing import Array, Data, NanPolicy, Ranking, TargetOption
 from .._validation import (
     NAN_ADVICE,
     SEVERAL,
     SURVIVAL,
     Table,
+    TargetKind,
     as_array,
     check_choice,
     check_integer,
@@ -38,7 +39,7 @@ class ColumnSelector(SelectorMixin, MeasureHolder):
     """A selector that takes mixed tables, gaps and sparse matrices."""
 
     categorical_features: Any
-    nan_policy: str
+    nan_policy: NanPolicy
     support_: Array
 
     def transform(self, X: Data) -> Data:
@@ -136,9 +137,9 @@ class DependenceSelector(ColumnSelector):
     """A selector of k columns for a target."""
 
     k: int | str
-    target: str
+    target: TargetOption
 
-    _further_kinds: ClassVar[tuple[str, ...]] = (SURVIVAL, SEVERAL)
+    _further_kinds: ClassVar[tuple[TargetKind, ...]] = (SURVIVAL, SEVERAL)
     __metadata_request__fit: ClassVar[dict[str, bool]] = {"covariates": True}
 
     def _read(self, X: Data, y: Data, covariates: Data) -> Problem:
@@ -146,11 +147,13 @@ class DependenceSelector(ColumnSelector):
         table = self._read_columns(X)
         table, target = read_target(table, y, self.target, self.nan_policy, self._further_kinds)
         self._note_features(X, table)
-        basis = make_basis(read_covariates(covariates, target.is_known))
+        basis = None
+        if covariates is not None:
+            basis = make_basis(read_covariates(covariates, target.is_known))
         warn_if_misaligned(X=X, y=y, covariates=covariates)
         self.target_type_ = target.kind
         self.coverage_ = table.coverage
-        return Problem.of(table, target, basis)
+        return make_problem(table, target, basis)
 
     def _how_many(self, n_features: int, words: tuple[str, ...] = ("all",)) -> int:
         """Return k as a number; any of `words` means no limit."""
@@ -182,8 +185,16 @@ class RankingSelector(DependenceSelector):
     """A selector that ranks by a measure's scores, or by their evidence."""
 
     _former_behaviour: ClassVar[dict[str, Any]] = {"ranking": "score"}
-    ranking: str
+    ranking: Ranking
 
     def _read(self, X: Data, y: Data, covariates: Data) -> Problem:
-        check_choice("ranking", self.ranking, RANKINGS)
+        check_choice("ranking", self.ranking, get_args(Ranking))
         return super()._read(X, y, covariates)
+
+    def _keep_picks(self, search: GreedySearch) -> None:
+        self.selected_ = np.array(search.picks)
+        self.merit_ = np.array(search.merits)
+        self._warn_of_constants(search.count_constant_picks())
+        if search.largest_tie > MAX_SMALL_TIE and len(search.picks) < self.n_features_in_:
+            warn_of_tie(search.largest_tie, "columns", self.ranking)
+        self._keep(self.selected_)

@@ -1,22 +1,24 @@
 """Dropping columns that repeat others, with no target."""
 
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from .._columns import Columns
 from .._engine import Engine, Scheduler, column_batches
 from .._null import FIXED_SEED, shuffled_apart
-from .._typing import Array, Data
+from .._ranking import fingerprints
+from .._typing import Array, Data, NanPolicy
 from .._validation import Table, check_real, check_scorable
 from .._warnings import warn
-from ..measures import MeasureLike, either_way, get_measure, lowest_tie
+from ..measures import Measure, MeasureLike, either_way, get_measure, lowest_tie
 from ._base import ColumnSelector
-from ._copies import AreCopies
 
 _ROUND = 512  # columns that are thinned at one time; it changes no result
 _N_DECOYS = 512  # shuffled columns, which show a chance rate of half a percent
 # Two columns have the same order of 10 rows by luck about once in two million.
 _MIN_SHARED_ROWS = 10
+_ROUNDING = 1e-9  # of the correlation between a column and a multiple of it
 
 
 class RedundancyFilter(ColumnSelector):
@@ -71,7 +73,7 @@ class RedundancyFilter(ColumnSelector):
         *,
         threshold: float = 0.9,
         categorical_features: Any = None,
-        nan_policy: str = "raise",
+        nan_policy: NanPolicy = "raise",
         n_jobs: int | None = None,
         verbose: int = 0,
     ) -> None:
@@ -156,7 +158,7 @@ class RedundancyFilter(ColumnSelector):
         least = lowest_tie(float(self.threshold))
         repeats = engine.matrix(left, right, to_beat=lambda rows, columns: least) >= least
         # Ties can keep a column's score with itself under the threshold.
-        copies = Engine(AreCopies(engine.measure.rank_based), engine.scheduler, engine.gaps)
+        copies = Engine(_AreCopies(engine.measure.rank_based), engine.scheduler, engine.gaps)
         repeats |= copies.matrix(left, right) > 0
         if engine.gaps:
             one, other = (
@@ -165,3 +167,46 @@ class RedundancyFilter(ColumnSelector):
             needed = np.maximum(other.sum(axis=1) / 2, min(_MIN_SHARED_ROWS, left.n_rows))
             repeats &= one @ other.T >= needed
         return repeats
+
+
+class _Prepared(NamedTuple):
+    numbers: Array  # the fingerprints, cut short
+    values: Array | None  # standardised, where equal ranks are not enough
+
+
+class _AreCopies(Measure):
+    """1 for two copies, and otherwise 0. Unless `rank_based`, numbers must also lie on a line."""
+
+    supports_nominal = True
+
+    def __init__(self, rank_based: bool) -> None:
+        self.rank_based = rank_based
+
+    def prepare(self, columns: Columns) -> _Prepared:
+        numbers = np.frombuffer(b"".join(each[:8] for each in fingerprints(columns)), np.int64)
+        needs_values = not self.rank_based and columns.has_order
+        return _Prepared(numbers, columns.standardised() if needs_values else None)
+
+    def score_block(self, left: _Prepared, right: _Prepared) -> Array:
+        are_copies = left.numbers[:, None] == right.numbers
+        if left.values is not None and right.values is not None and are_copies.any():
+            correlations = left.values @ right.values.T / left.values.shape[1]
+            are_copies &= np.abs(correlations) > 1 - _ROUNDING
+        return are_copies
+
+    def score_matched(self, left: Columns, right: Columns) -> Array:
+        are_copies = np.zeros(len(left))
+        if not (left.has_order and right.has_order):
+            suspects = left.n_levels == right.n_levels
+        else:
+            mirrored = left.codes + right.codes == left.n_levels[:, None] - 1
+            suspects = (left.codes == right.codes).all(axis=1) | mirrored.all(axis=1)
+        which = np.flatnonzero(suspects)
+        are_copies[which] = super().score_matched(left.take(which), right.take(which))
+        return are_copies
+
+    def prepared_bytes(self, n_samples: int) -> int:
+        return 8 if self.rank_based else 8 * n_samples
+
+    def seconds_per_pair(self, n_samples: int) -> float:
+        return 1e-8

@@ -1,15 +1,15 @@
 """Univariate selection."""
 
 from collections import deque
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from .._engine import Engine, Scheduler
 from .._expression import warn_if_depth_misleads
 from .._null import score_against_target, warn_if_too_few_permutations
-from .._ranking import Ranked, rank_columns, warn_if_tie_is_cut
-from .._typing import Data, Seed
+from .._ranking import Ranked, null_for_merit, rank_columns, warn_if_tie_is_cut
+from .._typing import Data, NanPolicy, Ranking, Seed, TargetOption
 from ..measures import MeasureLike
 from ._base import RankingSelector
 
@@ -82,12 +82,12 @@ class SelectKDependent(RankingSelector):
         self,
         measure: MeasureLike = "ccc",
         *,
-        k: int | str = 10,
+        k: int | Literal["all"] = 10,
         n_permutations: int = 0,
-        ranking: str = "evidence",
-        target: str = "auto",
+        ranking: Ranking = "evidence",
+        target: TargetOption = "auto",
         categorical_features: Any = None,
-        nan_policy: str = "raise",
+        nan_policy: NanPolicy = "raise",
         random_state: Seed = None,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -126,13 +126,14 @@ class SelectKDependent(RankingSelector):
         scores = []
         pvalues = []
         rankings = []
+        null = null_for_merit(engine, problem.X.n_rows, self.ranking)
         for output in problem.outputs():
             of_output = score_against_target(
                 [engine], output, self.n_permutations, self.random_state
             )
             scores.append(of_output[0])
             pvalues.append(of_output[1])
-            rankings.append(rank_columns(engine, output.X, output.y, scores[-1], k, self.ranking))
+            rankings.append(rank_columns(output, null, scores[-1], k))
         self.scores_ = np.max(scores, axis=0)
         self.pvalues_ = None
         if self.n_permutations:

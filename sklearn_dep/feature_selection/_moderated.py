@@ -5,12 +5,12 @@ import numpy as np
 from .._engine import Scheduler
 from .._expression import Study, make_design, run_gene_tests
 from .._null import FIXED_SEED
-from .._typing import Array, Data
+from .._typing import Array, Data, TargetOption
 from .._validation import check_flag, read_numbers, read_target, warn_if_misaligned
 
 
 def f_moderated(
-    X: Data, y: Data, *, target: str = "auto", equal_var: bool = True
+    X: Data, y: Data, *, target: TargetOption = "auto", equal_var: bool = True
 ) -> tuple[Array, Array]:
     """Return the moderated F statistic of each column, and its p-value.
 

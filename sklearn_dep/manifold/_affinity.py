@@ -17,6 +17,12 @@ GEOMETRIC = ("local_scaling", "rbf", "nearest_neighbors")
 MAX_DENSE_ROWS = 2000  # beyond this, a full eigendecomposition takes many seconds
 _SCALE_NEIGHBOUR = 7  # the usual choice for local scaling: near, but not one lucky neighbour
 _BATCH_SCORES = 2**22
+# Of the rows' spread: distances by dot products are no finer than the first, and a sample is
+# on a row if it is nearer than the second.
+_LEAST_SCALE = 1e-8
+_ON_A_ROW = 1e-6
+_ASYMMETRY = 1e-6  # of the greatest affinity; what float32 can leave
+_TINY = 1e-300  # so that nothing is divided by 0
 
 
 class Affinity(NamedTuple):
@@ -46,15 +52,17 @@ class Affinity(NamedTuple):
         distances, neighbours = self._distances(samples)
         rank = min(_SCALE_NEIGHBOUR, len(self.rows) - 1) - 1
         scales = np.partition(distances, rank, axis=1)[:, rank]
-        scales = np.maximum(scales, 1e-8 * spread(self.rows))  # rounding can give 0
+        scales = np.maximum(scales, _LEAST_SCALE * spread(self.rows))
         if neighbours is not None:
             distances, neighbours = (a[:, : self.n_neighbors] for a in (distances, neighbours))
         if self.kind == "local_scaling":
             others = scales if row_scales is None else row_scales
             exponents = distances**2 / scales[:, None]
             exponents /= others if neighbours is None else others[neighbours]
-        else:
-            exponents = distances**2 * (self.gamma if self.kind == "rbf" else 0)
+        elif self.kind == "rbf":
+            exponents = distances**2 * self.gamma
+        else:  # every neighbour weighs the same
+            exponents = np.zeros_like(distances)
         if samples is not None:  # or a distant sample's affinities would all vanish
             exponents -= exponents.min(axis=1, keepdims=True)
         weights = np.exp(-exponents)
@@ -115,8 +123,8 @@ def nearest_rows(samples: Array, rows: Array) -> tuple[Array, Array]:
     search = NearestNeighbors(n_neighbors=2).fit(rows - centre)
     two = search.kneighbors(samples - centre, return_distance=False)
     first, second = (np.linalg.norm(samples - rows[which], axis=1) for which in two.T)
-    closeness = (1 - 2 * first / second.clip(1e-300)).clip(0)
-    return two[:, 0], np.where(first <= 1e-6 * spread(rows), 1, closeness)
+    closeness = (1 - 2 * first / second.clip(_TINY)).clip(0)
+    return two[:, 0], np.where(first <= _ON_A_ROW * spread(rows), 1, closeness)
 
 
 def read_precomputed(X: Data, square: bool) -> Any:
@@ -130,7 +138,7 @@ def read_precomputed(X: Data, square: bool) -> Any:
         )
     if not square:
         return weights
-    if abs(weights - weights.T).max() > 1e-6 * weights.max():
+    if abs(weights - weights.T).max() > _ASYMMETRY * weights.max():
         raise ValueError(
             "A precomputed affinity must be symmetric, and this one is asymmetric. "
             "Use (A + A.T) / 2."

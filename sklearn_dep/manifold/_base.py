@@ -1,6 +1,6 @@
 """The spectral embedding that the selector and the clusterer share."""
 
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 from scipy import sparse
@@ -21,11 +21,17 @@ from .._validation import (
 )
 from ..measures import MEASURES, Measure, MeasureHolder, MeasureLike
 from ._affinity import GEOMETRIC, MAX_DENSE_ROWS, Affinity, nearest_rows, read_precomputed
-from ._relevance import EM_STARTS, EmOptions, fit_mixtures
-from ._rules import select_vectors
+from ._relevance import EM_STARTS, EmOptions, EmStart, fit_mixtures
+from ._rules import Selection, select_vectors
 from ._spectrum import extend, random_walk_spectrum
 
 _BATCH_ROWS = 4096
+# "auto" keeps an eighth of the rows as neighbours, so that small clusters stay apart. Fewer than
+# 5 let a cluster fall to pieces, and more than 20 add only cost.
+_ROWS_PER_NEIGHBOUR = 8
+_FEWEST_NEIGHBOURS = 5
+_MOST_NEIGHBOURS = 20
+_USUAL_NEIGHBOURS = 10  # scikit-learn's default for a graph of nearest neighbours
 
 
 class BaseSpectral(MeasureHolder):
@@ -33,11 +39,11 @@ class BaseSpectral(MeasureHolder):
 
     n_eigenvectors: int
     affinity: MeasureLike
-    selection: str
+    selection: Selection
     weight_by_relevance: bool
-    em_init: str
+    em_init: EmStart
     gamma: float | None
-    n_neighbors: int | str | None
+    n_neighbors: int | Literal["auto"] | None
     random_state: Seed
     n_jobs: int | None
     verbose: int
@@ -105,7 +111,7 @@ class BaseSpectral(MeasureHolder):
 
     def _check_parameters(self) -> None:
         check_integer("n_eigenvectors", self.n_eigenvectors, 1)
-        check_choice("selection", self.selection, ("guarded", "relevance"))
+        check_choice("selection", self.selection, get_args(Selection))
         check_choice("em_init", self.em_init, EM_STARTS)
         check_flag("weight_by_relevance", self.weight_by_relevance)
         check_integer("n_neighbors", self.n_neighbors, 1, also=[None, "auto"])
@@ -140,11 +146,12 @@ class BaseSpectral(MeasureHolder):
     def _affinity(self) -> Affinity:
         n_neighbors = self.n_neighbors
         if isinstance(n_neighbors, str):
-            n_neighbors = min(max(len(self.nodes_) // 8, 5), 20, len(self.nodes_) - 1)
+            wanted = max(len(self.nodes_) // _ROWS_PER_NEIGHBOUR, _FEWEST_NEIGHBOURS)
+            n_neighbors = min(wanted, _MOST_NEIGHBOURS, len(self.nodes_) - 1)
         elif n_neighbors is None and self.affinity == "nearest_neighbors":
-            n_neighbors = 10
+            n_neighbors = _USUAL_NEIGHBOURS
         elif n_neighbors is None and len(self.nodes_) > MAX_DENSE_ROWS:
-            n_neighbors = 20
+            n_neighbors = _MOST_NEIGHBOURS
         gamma = self.gamma or 1 / (self.nodes_.var(axis=0).sum() or 1)
         scheduler = Scheduler(self.n_jobs, self.verbose)
         return Affinity(self._kind(), self.nodes_, gamma, n_neighbors, scheduler)

@@ -1,6 +1,6 @@
 """How well two modes describe each eigenvector."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
@@ -16,10 +16,14 @@ from .._validation import (
     read_samples,
 )
 
-EM_STARTS = ("deterministic", "random", "k-means")
+EmStart: TypeAlias = Literal["deterministic", "random", "k-means"]
+EM_STARTS = get_args(EmStart)
 _MAX_EXACT_VALUES = 4096  # a longer vector is binned, which bounds the cost of a step of EM
 _STEPS_PER_DEVIATION = 256  # far finer than the narrowest mode that the floor allows
 _NO_MODES = (0.0, 0.5, 0.0, 1.0, 0.0, 1.0)
+_CUT_QUANTILES = (0.1, 0.5, 0.9)  # starts that find a small mode at either end, or two halves
+_FIRST_WEIGHTS = (0.01, 0.99)  # a random start leaves neither mode empty
+_SECONDS_PER_VALUE = 2e-5
 
 
 def eigenvector_relevance(
@@ -28,7 +32,7 @@ def eigenvector_relevance(
     tol: float = 1e-6,
     max_iter: int = 2500,
     n_trials: int = 25,
-    init: str = "deterministic",
+    init: EmStart = "deterministic",
     random_state: Seed = None,
     n_jobs: int | None = None,
 ) -> Array:
@@ -85,7 +89,7 @@ class EmOptions(NamedTuple):
     tol: float = 1e-6
     max_iter: int = 2500
     n_trials: int = 25
-    init: str = "deterministic"
+    init: EmStart = "deterministic"
 
 
 def fit_mixtures(
@@ -94,7 +98,7 @@ def fit_mixtures(
     """Return (R, w, m2, v2, m3, v3) for each standardised column."""
     seeds: Any = make_generator(random_state).integers(2**63, size=vectors.shape[1])
     tasks = ((vector.astype(float), options, s) for vector, s in zip(vectors.T, seeds, strict=True))
-    seconds = 2e-5 * min(len(vectors), _MAX_EXACT_VALUES) * vectors.shape[1]
+    seconds = _SECONDS_PER_VALUE * min(len(vectors), _MAX_EXACT_VALUES) * vectors.shape[1]
     return np.array(list(scheduler.map(_fit_vector, tasks, seconds)))
 
 
@@ -132,10 +136,10 @@ def _starts(ordered: Array, options: EmOptions, generator: np.random.Generator) 
     sizes = np.arange(1, n)
     two_means = sizes[np.argmax(np.cumsum(ordered)[:-1] ** 2 / sizes / (n - sizes))]
     if options.init == "deterministic":
-        cuts = np.clip([two_means, round(0.1 * n), round(0.5 * n), round(0.9 * n)], 1, n - 1)
+        cuts = np.clip([two_means, *(round(share * n) for share in _CUT_QUANTILES)], 1, n - 1)
         return np.array([_split_at(ordered, cut) for cut in np.unique(cuts)])
     starts = np.tile(_split_at(ordered, two_means), (options.n_trials, 1))
-    starts[:, 1] = generator.uniform(0.01, 0.99, options.n_trials)
+    starts[:, 1] = generator.uniform(*_FIRST_WEIGHTS, options.n_trials)
     starts[:, [3, 5]] = generator.uniform(mixture.VARIANCE_FLOOR, 1, (options.n_trials, 2))
     if options.init == "random":
         starts[:, [2, 4]] = generator.uniform(ordered[0], ordered[-1], (options.n_trials, 2))

@@ -1,5 +1,7 @@
 """Which eigenvectors to keep."""
 
+from typing import Literal, TypeAlias
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
@@ -18,21 +20,25 @@ _IGNORED_TAIL = 0.03  # so that a few outliers are no second peak
 # Leaks under this are noise in a graph of 300 samples, and less so in a larger one.
 _LEAST_LEAK = 1e-4
 _ROWS_OF_LEAST_LEAK = 300
+_RELEVANT = 0.5  # Xiang and Gong's threshold: two modes describe most of the entries
+Selection: TypeAlias = Literal["guarded", "relevance"]
 
 
-def select_vectors(rule: str, values: Array, vectors: Array, relevance: Array) -> tuple[Array, str]:
+def select_vectors(
+    rule: Selection, values: Array, vectors: Array, relevance: Array
+) -> tuple[Array, str]:
     """Return a mask that keeps at least one vector, and the rule that decided.
 
     `values` has one more entry than there are vectors: the next eigenvalue.
     """
     positions = np.arange(len(relevance))
-    if rule == "relevance" and (relevance > 0.5).any():
-        return relevance > 0.5, rule
+    if rule == "relevance" and (relevance > _RELEVANT).any():
+        return relevance > _RELEVANT, rule
     drops = -np.diff(np.maximum(values, 0))  # negative eigenvalues mark no clusters
     if rule == "guarded":
         # The walk leaves any region more slowly the more samples there are.
         leaks = 1 - values + _LEAST_LEAK * min(_ROWS_OF_LEAST_LEAK / len(vectors), 1)
-        stands_out = (relevance > 0.5) & (leaks[1:] > 2 * leaks[:-1])
+        stands_out = (relevance > _RELEVANT) & (leaks[1:] > 2 * leaks[:-1])
         for j in positions[::-1]:
             if drops[j] > _CLEAR_DROP or (stands_out[j] and has_valley(vectors[:, j])):
                 return positions <= j, rule

@@ -1,12 +1,14 @@
 """Spectral embedding that keeps only the eigenvectors that show clusters."""
 
-from typing import Self
+from typing import Literal, Self
 
 from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
 
 from .._typing import Array, Data, Seed
 from ..measures import MeasureLike
 from ._base import BaseSpectral
+from ._relevance import EmStart
+from ._rules import Selection
 
 
 class SpectralEigenvectorSelector(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseSpectral):
@@ -80,11 +82,11 @@ class SpectralEigenvectorSelector(ClassNamePrefixFeaturesOutMixin, TransformerMi
         n_eigenvectors: int = 10,
         *,
         affinity: MeasureLike = "local_scaling",
-        selection: str = "guarded",
+        selection: Selection = "guarded",
         weight_by_relevance: bool = False,
-        em_init: str = "deterministic",
+        em_init: EmStart = "deterministic",
         gamma: float | None = None,
-        n_neighbors: int | str | None = None,
+        n_neighbors: int | Literal["auto"] | None = None,
         random_state: Seed = None,
         n_jobs: int | None = None,
         verbose: int = 0,

@@ -13,6 +13,9 @@ from ._affinity import MAX_DENSE_ROWS
 _NEGLIGIBLE = 1e-12  # a weight or an eigenvalue that rounding could have made
 _NEARLY_SEPARATE = 1e-5  # Lanczos can miss repeats among eigenvalues this close to 1
 _LANCZOS_RESTARTS = 60  # after these, factorising the graph is the quicker way
+_TOLERANCE = 1e-9  # of the eigenvalues that Lanczos finds
+_SHIFT = 1 + 1e-7  # just above the greatest eigenvalue, so that the shifted matrix has an inverse
+_NEARLY_EQUAL = 1e-6  # entries of a vector that the solvers may give in either order
 
 
 class Spectrum(NamedTuple):
@@ -96,7 +99,7 @@ def _leading(matrix: Any, known: Any, count: int) -> tuple[Array, Array]:
     while values.max() > 1 - _NEARLY_SEPARATE:
         found = sparse.hstack([known, sparse.csr_array(vectors)], format="csr")
         more_values, more = _by_lanczos(matrix, found, min(count, 2))
-        if more_values.max() <= values.min() + 1e-9:
+        if more_values.max() <= values.min() + _TOLERANCE:
             break
         values = np.append(values, more_values)
         vectors = np.hstack([vectors, more])
@@ -112,14 +115,14 @@ def _by_lanczos(matrix: Any, known: Any, count: int) -> tuple[Array, Array]:
     def along_known(x: Array) -> Array:
         return known @ (known.T @ x)
 
-    options = {"k": count, "which": "LA", "tol": 1e-9, "ncv": min(2 * count + 20, n)}
+    options = {"k": count, "which": "LA", "tol": _TOLERANCE, "ncv": min(2 * count + 20, n)}
     options["v0"] = np.random.default_rng(known.nnz).normal(size=n)  # fixed, so fits repeat
     operator = LinearOperator((n, n), lambda x: matrix @ x - 3 * along_known(x), dtype=float)
     try:
         return eigsh(operator, maxiter=_LANCZOS_RESTARTS, **options)
     except ArpackNoConvergence:
         # Crowded eigenvalues come from low-dimensional data, whose graph factorises cheaply.
-        shifted = sparse.csc_array((1 + 1e-7) * sparse.eye_array(n) - matrix)
+        shifted = sparse.csc_array(_SHIFT * sparse.eye_array(n) - matrix)
         factors = splu(shifted, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
 
     def solve(x: Array) -> Array:
@@ -127,11 +130,11 @@ def _by_lanczos(matrix: Any, known: Any, count: int) -> tuple[Array, Array]:
         return solution - along_known(solution)
 
     inverses, vectors = eigsh(LinearOperator((n, n), solve, dtype=float), **options)
-    return 1 + 1e-7 - 1 / inverses, vectors
+    return _SHIFT - 1 / inverses, vectors
 
 
 def _signs(vectors: Array) -> Array:
     """Make each vector's largest entry positive, or of nearly equal ones the first."""
     sizes = np.abs(vectors)
-    largest = np.argmax(sizes >= sizes.max(axis=0) * (1 - 1e-6), axis=0)
+    largest = np.argmax(sizes >= sizes.max(axis=0) * (1 - _NEARLY_EQUAL), axis=0)
     return np.sign(vectors[largest, np.arange(vectors.shape[1])])

@@ -6,6 +6,8 @@ from ._base import checked_scores as checked_scores
 from ._base import has_shortcut as has_shortcut
 from ._base import lowest_tie as lowest_tie
 from ._base import score_columns as score_columns
+from ._binning import Binning as Binning
+from ._binning import binning_of as binning_of
 from ._ccc import CCC
 from ._chimic import BackMIC, ChiMIC
 from ._conditional import ConditionalGain as ConditionalGain
@@ -22,12 +24,9 @@ from ._names import get_measure
 from ._names import get_measures as get_measures
 from ._schweizer_wolff import SchweizerWolff
 from ._schweizer_wolff import centred_ranks as centred_ranks
+from ._schweizer_wolff import is_spearman as is_spearman
 from ._schweizer_wolff import matched_spearman as matched_spearman
 from ._schweizer_wolff import spearman as spearman
-from ._tables import TableScore as TableScore
-from ._tables import bins_of_ranks as bins_of_ranks
-from ._tables import is_spearman as is_spearman
-from ._tables import table_score as table_score
 from ._tuning import MeasureHolder as MeasureHolder
 from ._wrappers import either_way as either_way
 from ._wrappers import with_sign as with_sign

@@ -8,7 +8,7 @@ from sklearn.base import BaseEstimator
 
 from .._columns import Columns
 from .._constants import MIN_ROWS
-from .._typing import Array, Data
+from .._typing import Array, Data, NanPolicy
 from .._validation import read_pair
 
 # Sums of a million terms, taken in another order, differ by less than this.
@@ -221,7 +221,7 @@ class Measure(BaseEstimator, ABC):
             return 0.0
         return float(Measure.score_matched(self, pair.take(slice(1)), pair.take(slice(1, 2)))[0])
 
-    def __call__(self, x: Data, y: Data, *, nan_policy: str = "raise") -> float:
+    def __call__(self, x: Data, y: Data, *, nan_policy: NanPolicy = "raise") -> float:
         """Score one pair of variables.
 
         Parameters
@@ -241,9 +241,9 @@ class Measure(BaseEstimator, ABC):
 
 def score_columns(measure: Measure, pair: Columns) -> float:
     """Score one pair, by the measure's own shortcut if that still holds."""
-    return (type(measure) if has_shortcut(measure, "score_pair") else Measure).score_pair(
-        measure, pair
-    )
+    if has_shortcut(measure, "score_pair"):
+        return measure.score_pair(pair)
+    return Measure.score_pair(measure, pair)
 
 
 def has_shortcut(measure: Measure, name: str) -> bool:

@@ -12,6 +12,8 @@ from .._typing import Array
 from .._validation import is_integer
 from ._base import Measure
 
+_MOST_CLUSTERS = 10  # the published default
+
 
 class CCC(Measure):
     """Clustermatch Correlation Coefficient.
@@ -121,7 +123,9 @@ class CCC(Measure):
     def _cluster_counts(self, n: int) -> tuple[int, ...]:
         if self._is_list():
             return tuple(sorted({int(k) for k in self._listed() if 1 < k < n}))
-        largest = min(round(math.sqrt(n)), 10) if self.k_max is None else self._listed()[0]
+        largest = (
+            min(round(math.sqrt(n)), _MOST_CLUSTERS) if self.k_max is None else self._listed()[0]
+        )
         return tuple(range(2, min(largest + 1, n)))
 
     def grid_labels(self, x: Columns, y: Columns) -> tuple[Array, Array]:

@@ -1,13 +1,13 @@
 """Copula entropy, its two estimators and its normalisations."""
 
 import functools
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
 from .._columns import Columns
 from .._kernels import cache_by_size, counting, dense_ranks, empirical, entropy_table, matched
-from .._typing import Array
+from .._typing import Array, CopulaEstimator, CopulaNormalization
 from .._validation import check_choice, check_integer, check_real
 from ._base import Measure
 
@@ -49,8 +49,8 @@ class CopulaEntropy(Measure):
     def __init__(
         self,
         *,
-        estimator: str = "histogram",
-        normalize: str | None = None,
+        estimator: CopulaEstimator = "histogram",
+        normalize: CopulaNormalization = None,
         bins: int | None = None,
         n_grid: int = 100,
         steepness: float = 100,
@@ -63,7 +63,7 @@ class CopulaEntropy(Measure):
 
     def check_parameters(self) -> None:
         """Raise a ValueError for a bad parameter."""
-        check_choice("estimator", self.estimator, ("histogram", "empirical"))
+        check_choice("estimator", self.estimator, get_args(CopulaEstimator))
         check_choice("normalize", self.normalize, (None, "max", "gauss"))
         check_integer("bins", self.bins, 2, also=[None])
         check_integer("n_grid", self.n_grid, 2)

@@ -1,6 +1,6 @@
 """Pearson's and Kendall's correlations."""
 
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from .._kernels import kendall
 from .._typing import Array
 from .._validation import check_choice
 from ._base import Measure
+
+CorrelationKind: TypeAlias = Literal["pearson", "kendall"]
 
 
 class Correlation(Measure):
@@ -26,12 +28,12 @@ class Correlation(Measure):
     0.826
     """
 
-    def __init__(self, *, kind: str = "pearson") -> None:
+    def __init__(self, *, kind: CorrelationKind = "pearson") -> None:
         self.kind = kind
 
     def check_parameters(self) -> None:
         """Raise a ValueError for a bad parameter."""
-        check_choice("kind", self.kind, ("pearson", "kendall"))
+        check_choice("kind", self.kind, get_args(CorrelationKind))
 
     @property
     def rank_based(self) -> bool:  # type: ignore[override]

@@ -69,7 +69,9 @@ class DistanceCorrelation(Measure):
 
     def prepared_bytes(self, n_samples: int) -> int:
         """Return the size of one prepared variable."""
-        return 24 * n_samples + 4 * n_samples**2 * (n_samples <= distance.MAX_WHOLE)
+        if n_samples <= distance.MAX_WHOLE:  # the whole matrix of distances is kept
+            return 24 * n_samples + 4 * n_samples**2
+        return 24 * n_samples
 
     def work_per_pair(self, n_samples: int) -> float:
         """Return the fixed price of one pair."""

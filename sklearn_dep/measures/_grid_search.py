@@ -15,6 +15,7 @@ from ._base import Measure
 _CALL_SECONDS = 0.3  # Ctrl-C acts only between kernel calls
 _SLOW_PAIR_SECONDS = 30
 _SLOW_RUN_SECONDS = 2 * 3600
+_LEAST_CELLS = 4  # the smallest grid, of two rows and two columns
 
 
 class GridSearch(Measure):
@@ -28,7 +29,7 @@ class GridSearch(Measure):
 
     def check_parameters(self) -> None:
         """Raise a ValueError for a bad parameter."""
-        if not is_real(self.alpha) or not (0 < self.alpha <= 1 or self.alpha >= 4):
+        if not is_real(self.alpha) or not (0 < self.alpha <= 1 or self.alpha >= _LEAST_CELLS):
             raise ValueError(
                 "alpha must be in (0, 1], an exponent, or at least 4, a number of "
                 f"cells; got {self.alpha!r}."
@@ -132,7 +133,9 @@ class GridSearch(Measure):
 
     def _budget(self, n: int) -> float:
         """Return B, the most cells that a grid may have."""
-        return max(float(n**self.alpha if self.alpha <= 1 else min(self.alpha, n)), 4.0)
+        return max(
+            float(n**self.alpha if self.alpha <= 1 else min(self.alpha, n)), float(_LEAST_CELLS)
+        )
 
     def _work_of_passes(self, n: int) -> float:
         """Return the price of finding clumps for every aim, both ways; it grows past the cache."""

@@ -1,6 +1,7 @@
 """The maximal and total information coefficients."""
 
 import math
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -15,17 +16,18 @@ _MAX_ROWS_OF_ONE_CALL = 2000  # longer variables need several, for Ctrl-C to act
 _MAX_SCREENED_CELLS = 32
 _MIN_SCREENED_PAIRS = 8
 _LEAST_USEFUL_FLOOR = 0.4
+MICEstimator: TypeAlias = Literal["approx", "e"]
 
 
 class _MatrixSummary(GridSearch):
     """A summary of the best score for each shape of grid."""
 
-    estimator: str
+    estimator: MICEstimator
 
     def check_parameters(self) -> None:
         """Raise a ValueError for a bad parameter."""
         super().check_parameters()
-        check_choice("estimator", self.estimator, ("approx", "e"))
+        check_choice("estimator", self.estimator, get_args(MICEstimator))
 
     def work_per_pair(self, n_samples: int) -> float:
         """Return the fixed price of one pair."""
@@ -117,7 +119,9 @@ class MIC(_MatrixSummary):
 
     _prunes = True
 
-    def __init__(self, *, alpha: float = 0.6, c: float = 15, estimator: str = "approx") -> None:
+    def __init__(
+        self, *, alpha: float = 0.6, c: float = 15, estimator: MICEstimator = "approx"
+    ) -> None:
         self.alpha = alpha
         self.c = c
         self.estimator = estimator
@@ -232,7 +236,7 @@ def _in_two_rounds(bounds: Array, highest: Array) -> tuple[Array, Array]:
 
 
 @cache_by_size
-def _whole_plan(n: int, alpha: float, c: float, estimator: str) -> Array:
+def _whole_plan(n: int, alpha: float, c: float, estimator: MICEstimator) -> Array:
     measure = MIC(alpha=alpha, c=c, estimator=estimator)
     return measure._plan(np.arange(2, measure._max_rows(n) + 1), n)
 
@@ -261,7 +265,7 @@ class TIC(_MatrixSummary):
     0.98
     """
 
-    def __init__(self, *, alpha: float = 0.6, c: float = 15, estimator: str = "e") -> None:
+    def __init__(self, *, alpha: float = 0.6, c: float = 15, estimator: MICEstimator = "e") -> None:
         self.alpha = alpha
         self.c = c
         self.estimator = estimator

@@ -1,6 +1,6 @@
 """Schweizer and Wolff's measures."""
 
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -9,6 +9,11 @@ from .._kernels import schweizer_wolff
 from .._typing import Array
 from .._validation import check_choice, check_integer
 from ._base import Measure
+
+# Schweizer and Wolff's factors, which give a monotone relation the value 1.
+_SIGMA_FACTOR = 12
+_GAMMA_FACTOR = 90
+DeviationKind: TypeAlias = Literal["sigma", "gamma", "spearman"]
 
 
 class SchweizerWolff(Measure):
@@ -30,13 +35,13 @@ class SchweizerWolff(Measure):
     (0.5, 0.0)
     """
 
-    def __init__(self, *, kind: str = "sigma", n_grid: int = 100) -> None:
+    def __init__(self, *, kind: DeviationKind = "sigma", n_grid: int = 100) -> None:
         self.kind = kind
         self.n_grid = n_grid
 
     def check_parameters(self) -> None:
         """Raise a ValueError for a bad parameter."""
-        check_choice("kind", self.kind, ("sigma", "gamma", "spearman"))
+        check_choice("kind", self.kind, get_args(DeviationKind))
         check_integer("n_grid", self.n_grid, 2)
 
     def prepare(self, columns: Columns) -> Any:
@@ -68,7 +73,9 @@ class SchweizerWolff(Measure):
     def _integrate(self, left: Any, right: Any, matched: bool) -> Array:
         means = schweizer_wolff.mean_deviation(left, right, self.kind == "gamma", matched)
         # The midpoint rule overshoots 1 slightly for a monotone relation.
-        return np.minimum(np.sqrt(90 * means) if self.kind == "gamma" else 12 * means, 1)
+        if self.kind == "gamma":
+            return np.minimum(np.sqrt(_GAMMA_FACTOR * means), 1)
+        return np.minimum(_SIGMA_FACTOR * means, 1)
 
     def work_per_pair(self, n_samples: int) -> float:
         """Return the fixed price of one pair."""
@@ -94,3 +101,8 @@ def matched_spearman(left: Columns, right: Columns) -> Array:
     y = centred_ranks(right)
     xy, xx, yy = (np.einsum("ij,ij->i", *two) for two in [(x, y), (x, x), (y, y)])
     return np.clip(xy / np.sqrt(xx * yy).clip(1), -1, 1)
+
+
+def is_spearman(measure: Measure) -> bool:
+    """Tell whether the score is the size of Spearman's rho. A subclass may score otherwise."""
+    return type(measure) is SchweizerWolff and measure.kind == "spearman"

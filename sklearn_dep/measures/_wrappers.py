@@ -8,7 +8,7 @@ from .._columns import Columns
 from .._typing import Array
 from ._base import Measure, checked_scores, has_shortcut
 from ._correlation import Correlation
-from ._schweizer_wolff import SchweizerWolff, centred_ranks, matched_spearman, spearman
+from ._schweizer_wolff import centred_ranks, is_spearman, matched_spearman, spearman
 
 
 class _Wrapper(Measure):
@@ -45,7 +45,8 @@ class EitherWay(_Wrapper):
 
     def score_block(self, left: tuple[range, Any], right: tuple[range, Any]) -> Array:
         forward = self._inner_block(left, right)
-        return np.maximum(forward, (forward if left is right else self._inner_block(right, left)).T)
+        backward = forward if left is right else self._inner_block(right, left)
+        return np.maximum(forward, backward.T)
 
     def prepared_bytes(self, n_samples: int) -> int | None:
         return self._inner_bytes(n_samples)
@@ -66,12 +67,12 @@ class Signed(_Wrapper):
 
     def prepare(self, columns: Columns) -> tuple[Array, Any]:
         ranks = centred_ranks(columns)
-        return ranks, None if self._is_spearman() else self.measure.prepare(columns)
+        return ranks, None if is_spearman(self.measure) else self.measure.prepare(columns)
 
     def score_block(self, left: tuple[Array, Any], right: tuple[Array, Any]) -> Array:
         if type(self.measure) is Correlation:
             return self.measure.signed_block(left[1], right[1])
-        if self._is_spearman():
+        if is_spearman(self.measure):
             return spearman(left[0], right[0])
         return self._inner_block(left, right) * np.where(left[0] @ right[0].T < 0, -1, 1)
 
@@ -83,13 +84,12 @@ class Signed(_Wrapper):
 
     def prepared_bytes(self, n_samples: int) -> int | None:
         inner = self._inner_bytes(n_samples)
-        return inner and inner + 8 * n_samples
+        if not inner:
+            return None
+        return inner + 8 * n_samples
 
     def seconds_per_pair(self, n_samples: int) -> float:
         return self.measure.seconds_per_pair(n_samples) + 5e-11 * n_samples
-
-    def _is_spearman(self) -> bool:
-        return type(self.measure) is SchweizerWolff and self.measure.kind == "spearman"
 
 
 def either_way(measure: Measure) -> Measure:

@@ -45,9 +45,8 @@ class ChatterjeeXi(Measure):
         """Score all pairs of two prepared blocks."""
         scores = xi.coefficients(left, right)
         if self.symmetric:
-            scores = np.maximum(
-                scores, (scores if left is right else xi.coefficients(right, left)).T
-            )
+            backward = scores if left is right else xi.coefficients(right, left)
+            scores = np.maximum(scores, backward.T)
         return scores.clip(0, out=scores)
 
     def score_matched(self, left: Columns, right: Columns) -> Array:

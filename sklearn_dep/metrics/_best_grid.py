@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._typing import Array, Data
+from .._typing import Array, Data, NanPolicy
 from .._validation import Table, read_scorable, read_variables
 from ..measures import MeasureLike, get_measure, score_columns
 
@@ -34,7 +34,7 @@ class BestGrid(NamedTuple):
 
 
 def best_grid(
-    x: Data, y: Data, *, measure: MeasureLike = "mic", nan_policy: str = "raise"
+    x: Data, y: Data, *, measure: MeasureLike = "mic", nan_policy: NanPolicy = "raise"
 ) -> BestGrid:
     """Return the grid that gives a pair its score.
 

@@ -16,7 +16,7 @@ from .._expression import (
     run_gene_tests,
     warn_if_depth_was_signal,
 )
-from .._typing import Array, Data, Seed
+from .._typing import Array, Data, NanPolicy, Scale, Seed, TargetOption
 from .._validation import (
     Target,
     check_flag,
@@ -39,12 +39,12 @@ def differential_test(
     covariates: Data = None,
     subjects: Data = None,
     compare: Sequence[Any] | None = None,
-    scale: str = "auto",
+    scale: Scale = "auto",
     normalize_depth: bool = True,
     shape: bool = True,
     equal_var: bool = False,
-    target: str = "auto",
-    nan_policy: str = "raise",
+    target: TargetOption = "auto",
+    nan_policy: NanPolicy = "raise",
     random_state: Seed = 0,
     n_jobs: int | None = None,
     verbose: int = 0,

@@ -8,7 +8,7 @@ from scipy.stats import false_discovery_control
 
 from .._constants import LEVEL
 from .._expression import CONSTANT, ONE_CLASS_ONLY, TESTED, Design, GeneTests, Study
-from .._typing import Array
+from .._typing import Array, Scale
 from .._validation import Table
 from ._results import as_frame, names_at
 
@@ -77,7 +77,7 @@ class DifferentialResult:
     detected: Array
     classes: Array | None
     compared: Array | None
-    scale: str
+    scale: Scale
     prior_df: float
     notes: tuple[str, ...]
 

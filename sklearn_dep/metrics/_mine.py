@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import logsumexp
 
-from .._typing import Array, Data
+from .._typing import Array, Data, NanPolicy
 from .._validation import check_real, read_pair
 from ..measures import MIC
 from ._pairs import with_options
+
+_MCN_TOLERANCE = 1e-4  # with which the minimum cell numbers equal minepy's
 
 
 class MineStatistics(NamedTuple):
@@ -56,7 +58,7 @@ class CharacteristicMatrix:
     """One pair's score for each (bins on x, bins on y), computed when first needed."""
 
     def __init__(
-        self, measure: MIC, x: Data, y: Data, nan_policy: str, one_way_diagonal: bool = False
+        self, measure: MIC, x: Data, y: Data, nan_policy: NanPolicy, one_way_diagonal: bool = False
     ) -> None:
         self._measure = measure
         self._one_way_diagonal = one_way_diagonal
@@ -96,7 +98,7 @@ class CharacteristicMatrix:
     def mcn(self, eps: float) -> float:
         """Return the minimum cell number."""
         check_real("eps", eps, 0, 1)
-        reaches = self._scores + 1e-4 >= (1 - eps) * self.mic()
+        reaches = self._scores + _MCN_TOLERANCE >= (1 - eps) * self.mic()
         return math.log2(self._sizes[reaches].min())
 
     def mcn_general(self) -> float:
@@ -126,7 +128,7 @@ def mine_statistics(
     *,
     eps: float = 0.0,
     p: float = -1.0,
-    nan_policy: str = "raise",
+    nan_policy: NanPolicy = "raise",
     **options: Any,
 ) -> MineStatistics:
     """Return MIC and the other statistics of its characteristic matrix.

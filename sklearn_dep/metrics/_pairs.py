@@ -2,7 +2,7 @@
 
 from typing import Any, TypeVar
 
-from .._typing import Data
+from .._typing import Data, NanPolicy
 from .._validation import read_scorable
 from ..measures import (
     CCC,
@@ -31,7 +31,7 @@ def with_options(kind: type[Kind], options: dict[str, Any]) -> Kind:
         return kind().set_params(**options)
 
 
-def mic(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> float:
+def mic(x: Data, y: Data, *, nan_policy: NanPolicy = "raise", **options: Any) -> float:
     """Return the maximal information coefficient.
 
     Parameters
@@ -57,7 +57,7 @@ def mic(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> float
     return with_options(MIC, options)(x, y, nan_policy=nan_policy)
 
 
-def chimic(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> float:
+def chimic(x: Data, y: Data, *, nan_policy: NanPolicy = "raise", **options: Any) -> float:
     """Return MIC as estimated by ChiMIC.
 
     Parameters
@@ -83,7 +83,7 @@ def chimic(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> fl
     return with_options(ChiMIC, options)(x, y, nan_policy=nan_policy)
 
 
-def backmic(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> float:
+def backmic(x: Data, y: Data, *, nan_policy: NanPolicy = "raise", **options: Any) -> float:
     """Return MIC as estimated by BackMIC.
 
     Parameters
@@ -109,7 +109,7 @@ def backmic(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> f
     return with_options(BackMIC, options)(x, y, nan_policy=nan_policy)
 
 
-def ccc(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> float:
+def ccc(x: Data, y: Data, *, nan_policy: NanPolicy = "raise", **options: Any) -> float:
     """Return the Clustermatch Correlation Coefficient.
 
     Parameters
@@ -136,7 +136,7 @@ def ccc(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> float
 
 
 def copula_entropy(
-    x: Data, y: Data, z: Data = None, *, nan_policy: str = "raise", **options: Any
+    x: Data, y: Data, z: Data = None, *, nan_policy: NanPolicy = "raise", **options: Any
 ) -> float:
     """Return the mutual information, or for three variables the total correlation.
 
@@ -169,7 +169,7 @@ def copula_entropy(
     return measure.score_triple(read_scorable(measure, nan_policy, x=x, y=y, z=z).rank())
 
 
-def schweizer_wolff(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> float:
+def schweizer_wolff(x: Data, y: Data, *, nan_policy: NanPolicy = "raise", **options: Any) -> float:
     """Return Schweizer and Wolff's sigma or gamma, or Spearman's rho.
 
     Parameters
@@ -201,7 +201,9 @@ def schweizer_wolff(x: Data, y: Data, *, nan_policy: str = "raise", **options: A
     return measure.score_pair(pair)
 
 
-def distance_correlation(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> float:
+def distance_correlation(
+    x: Data, y: Data, *, nan_policy: NanPolicy = "raise", **options: Any
+) -> float:
     """Return the distance correlation, not its square.
 
     Parameters
@@ -227,7 +229,7 @@ def distance_correlation(x: Data, y: Data, *, nan_policy: str = "raise", **optio
     return with_options(DistanceCorrelation, options)(x, y, nan_policy=nan_policy)
 
 
-def kraskov_mi(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -> float:
+def kraskov_mi(x: Data, y: Data, *, nan_policy: NanPolicy = "raise", **options: Any) -> float:
     """Return the mutual information, estimated from nearest neighbours.
 
     Parameters
@@ -253,7 +255,7 @@ def kraskov_mi(x: Data, y: Data, *, nan_policy: str = "raise", **options: Any) -
     return with_options(KraskovMI, options)(x, y, nan_policy=nan_policy)
 
 
-def chatterjee_xi(x: Data, y: Data, *, nan_policy: str = "raise") -> float:
+def chatterjee_xi(x: Data, y: Data, *, nan_policy: NanPolicy = "raise") -> float:
     """Return Chatterjee's xi: how nearly y is a function of x.
 
     Unlike the measure `ChatterjeeXi`, it takes one direction and can be negative.

@@ -1,6 +1,6 @@
 """Matrices of dependence between columns, and of distance between rows."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from .._engine import (
     is_signed,
     to_distances,
 )
-from .._typing import Array, Data
+from .._typing import Array, Data, NanPolicy
 from .._validation import (
     Table,
     as_table,
@@ -34,7 +34,7 @@ def pairwise_dependence(
     measure: MeasureLike = "ccc",
     out: Any = None,
     categorical_features: Any = None,
-    nan_policy: str = "raise",
+    nan_policy: NanPolicy = "raise",
     n_jobs: int | None = None,
     verbose: int = 0,
 ) -> Any:
@@ -97,8 +97,8 @@ def dependence_distances(
     Y: Data = None,
     *,
     measure: MeasureLike = "ccc",
-    signed: bool | str = False,
-    nan_policy: str = "raise",
+    signed: bool | Literal["auto"] = False,
+    nan_policy: NanPolicy = "raise",
     n_jobs: int | None = None,
     verbose: int = 0,
 ) -> Array:

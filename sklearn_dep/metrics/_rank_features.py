@@ -1,17 +1,25 @@
 """A named table of features, by their dependence on a target."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 from scipy.stats import false_discovery_control
 
-from .._engine import Engine, Scheduler, directions_of_target
+from .._engine import Engine, Scheduler
 from .._expression import warn_if_depth_misleads
-from .._null import Problem, make_basis, score_against_target, warn_if_too_few_permutations
-from .._ranking import RANKINGS, rank_columns, squared_trends, warn_if_it_sees_only_trends
-from .._typing import Array, Data, Seed
+from .._null import (
+    FixedNull,
+    Problem,
+    make_basis,
+    make_problem,
+    problems_by_class,
+    score_against_target,
+    warn_if_too_few_permutations,
+)
+from .._ranking import null_for_merit, rank_columns, squared_trends, warn_if_it_sees_only_trends
+from .._typing import Array, Data, NanPolicy, Ranking, Seed, TargetOption
 from .._validation import (
     SURVIVAL,
     check_choice,
@@ -95,10 +103,10 @@ def rank_features(
     strata: Data = None,
     covariates: Data = None,
     beyond_trend: bool = False,
-    ranking: str = "evidence",
-    target: str = "auto",
+    ranking: Ranking = "evidence",
+    target: TargetOption = "auto",
     categorical_features: Any = None,
-    nan_policy: str = "raise",
+    nan_policy: NanPolicy = "raise",
     random_state: Seed = None,
     n_jobs: int | None = None,
     verbose: int = 0,
@@ -158,7 +166,7 @@ def rank_features(
     """
     check_flag("per_class", per_class)
     check_flag("beyond_trend", beyond_trend)
-    check_choice("ranking", ranking, RANKINGS)
+    check_choice("ranking", ranking, get_args(Ranking))
     measures = get_measures(measure)
     _check_options(measures, n_permutations, strata, beyond_trend)
     table = read_table(X, categorical_features=categorical_features, nan_policy=nan_policy)
@@ -177,18 +185,21 @@ def rank_features(
             raise ValueError("per_class=True needs classes, but target='continuous'.")
         group = np.repeat(known.classes, len(table))
         random_state = make_generator(random_state)  # so that each class has its own shuffles
+        problems: Iterable[Problem] = problems_by_class(table, known, basis)
     elif beyond_trend and not known.table.rank().has_order:
         raise ValueError(
             "beyond_trend=True needs a target with an order, and more than two classes have "
             "none. Pass per_class=True, or target='continuous' if they are grades."
         )
+    else:
+        problems = [make_problem(table, known, basis)]
     parts = []
-    problems = Problem.for_each_class(table, known, basis)
-    for problem in problems if per_class else [Problem.of(table, known, basis)]:
+    null = null_for_merit(engines[0], table.n_rows, ranking)
+    for problem in problems:
         scores, pvalues = score_against_target(
             engines, problem, n_permutations, random_state, stratum_codes
         )
-        parts.append(_in_order(engines, problem, scores, pvalues, ranking, beyond_trend))
+        parts.append(_in_order(problem, null, scores, pvalues, beyond_trend, len(engines) > 1))
     entries = _Entries(*map(np.concatenate, zip(*parts, strict=True)))
 
     pvalue = None
@@ -235,18 +246,18 @@ def _check_options(
 
 
 def _in_order(
-    engines: list[Engine],
     problem: Problem,
+    null: FixedNull | None,
     scores: Array,
     pvalues: Array | None,
-    ranking: str,
     beyond_trend: bool,
+    by_pvalues: bool,
 ) -> _Entries:
     X = problem.X
     y = problem.y
     if pvalues is None:
         pvalues = np.full(len(X), np.nan)
-    ranked = rank_columns(engines[0], X, y, scores, len(X), ranking)
+    ranked = rank_columns(problem, null, scores, len(X))
     order = ranked.columns
     merits = ranked.merits
     if beyond_trend:
@@ -254,10 +265,10 @@ def _in_order(
         anew = np.lexsort([-merits, ranked.are_constant])
         order = order[anew]
         merits = merits[anew]
-    if len(engines) > 1:
+    if by_pvalues:
         anew = np.argsort(pvalues[order], kind="stable")
         order = order[anew]
         merits = merits[anew]
-    direction = directions_of_target(X, y, order)
+    direction = problem.directions(order)
     direction[problem.as_given.nominal[order]] = np.nan
     return _Entries(order, scores[order], direction, merits, pvalues[order])

@@ -1,15 +1,16 @@
 """Score functions for scikit-learn's univariate selectors."""
 
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 from scipy.stats import false_discovery_control
 
 from .._engine import Engine, Scheduler
 from .._expression import warn_if_depth_misleads
-from .._null import Problem, score_against_target, warn_if_too_few_permutations
-from .._ranking import RANKINGS, rank_columns
-from .._typing import Array, Data, Seed
+from .._null import make_problem, score_against_target, warn_if_too_few_permutations
+from .._ranking import null_for_merit, rank_columns
+from .._typing import Array, Data, NanPolicy, Ranking, Seed, TargetOption
 from .._validation import (
     SURVIVAL,
     TARGETS,
@@ -27,12 +28,12 @@ class ScoreFunction:
     """What `make_score_func` returns. A class, so that it can be pickled."""
 
     measure: MeasureLike
-    target: str = "auto"
+    target: TargetOption = "auto"
     n_permutations: int = 0
     random_state: Seed = None
     n_jobs: int | None = None
-    nan_policy: str = "raise"
-    ranking: str = "score"
+    nan_policy: NanPolicy = "raise"
+    ranking: Ranking = "score"
 
     def __call__(self, X: Data, y: Data) -> Array | tuple[Array, Array]:
         table = read_table(X, nan_policy=self.nan_policy)
@@ -41,12 +42,13 @@ class ScoreFunction:
         if self.n_permutations:
             warn_if_depth_misleads(table, target)
         engine = Engine(self.measure, Scheduler(self.n_jobs), table.has_gaps)
-        problem = Problem.of(table, target)
+        problem = make_problem(table, target)
         scores, pvalues = score_against_target(
             [engine], problem, self.n_permutations, self.random_state
         )
         if self.ranking == "evidence":
-            ranked = rank_columns(engine, table, problem.y, scores, len(table), self.ranking)
+            null = null_for_merit(engine, table.n_rows, self.ranking)
+            ranked = rank_columns(problem, null, scores, len(table))
             scores[ranked.columns] = _decreasing(ranked.merits, ranked.tie_groups)
         if pvalues is None:
             return scores
@@ -65,12 +67,12 @@ def _decreasing(merits: Array, tie_groups: Array) -> Array:
 def make_score_func(
     measure: MeasureLike,
     *,
-    target: str = "auto",
+    target: TargetOption = "auto",
     n_permutations: int = 0,
     random_state: Seed = None,
     n_jobs: int | None = None,
-    nan_policy: str = "raise",
-    ranking: str = "score",
+    nan_policy: NanPolicy = "raise",
+    ranking: Ranking = "score",
 ) -> ScoreFunction:
     """Make a ``score_func`` for scikit-learn's univariate selectors.
 
@@ -113,7 +115,7 @@ def make_score_func(
     array([3])
     """
     get_measure(measure)
-    check_choice("ranking", ranking, RANKINGS)
+    check_choice("ranking", ranking, get_args(Ranking))
     check_choice("target", target, TARGETS)
     check_integer("n_permutations", n_permutations, 0)
     return ScoreFunction(measure, target, n_permutations, random_state, n_jobs, nan_policy, ranking)

@@ -8,7 +8,7 @@ from sklearn.base import is_classifier, is_regressor
 from sklearn.metrics import make_scorer, rand_score
 from sklearn.metrics.cluster import contingency_matrix
 
-from .._typing import Data
+from .._typing import Data, TargetOption
 from .._validation import (
     TARGETS,
     check_choice,
@@ -19,7 +19,9 @@ from .._validation import (
 from ..measures import MeasureLike, get_measure, score_columns
 
 
-def dependence_score(y_true: Data, y_pred: Data, *, measure: MeasureLike, target: str) -> float:
+def dependence_score(
+    y_true: Data, y_pred: Data, *, measure: MeasureLike, target: TargetOption
+) -> float:
     """Return the dependence between truth and prediction."""
     resolved = get_measure(measure)
     table = read_truth_and_prediction(y_true, y_pred, target)
@@ -34,14 +36,15 @@ class DependenceScorer:
     measure: MeasureLike
 
     def __call__(self, estimator: Any, X: Data, y_true: Data) -> float:
-        target = "auto"
-        if hasattr(estimator, "__sklearn_tags__"):
-            target = "classes" if is_classifier(estimator) else target
-            target = "continuous" if is_regressor(estimator) else target
+        target: TargetOption = "auto"
+        if hasattr(estimator, "__sklearn_tags__") and is_classifier(estimator):
+            target = "classes"
+        elif hasattr(estimator, "__sklearn_tags__") and is_regressor(estimator):
+            target = "continuous"
         return dependence_score(y_true, estimator.predict(X), measure=self.measure, target=target)
 
 
-def make_dependence_scorer(measure: MeasureLike, *, target: str = "auto") -> Any:
+def make_dependence_scorer(measure: MeasureLike, *, target: TargetOption = "auto") -> Any:
     """Make a scorer of the dependence between truth and prediction.
 
     Dependence ignores sign and scale: predicting the opposite of the truth scores

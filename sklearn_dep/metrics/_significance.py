@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._engine import Engine, Scheduler
-from .._null import Problem, find_pvalues, make_basis, warn_if_too_few_permutations
-from .._typing import Data, Seed
+from .._null import find_pvalues, make_basis, make_problem, warn_if_too_few_permutations
+from .._typing import Data, NanPolicy, Seed
 from .._validation import (
     SURVIVAL,
     Table,
@@ -56,7 +56,7 @@ def dependence_test(
     strata: Data = None,
     covariates: Data = None,
     random_state: Seed = None,
-    nan_policy: str = "raise",
+    nan_policy: NanPolicy = "raise",
     n_jobs: int | None = None,
 ) -> DependenceTestResult:
     """Test two variables for independence by permutation.
@@ -108,7 +108,7 @@ def dependence_test(
     warn_if_misaligned(x=x, strata=strata, covariates=covariates)
     if basis is not None:
         column, target = _with_classes_as_target(column, target)
-    problem = Problem.of(column, target, basis)
+    problem = make_problem(column, target, basis)
     scores = np.empty((len(engines), 1))
     for m, engine in enumerate(engines):
         check_scorable(engine.measure, problem.X, problem.y, n_pairs=n_permutations + 1)
@@ -121,13 +121,13 @@ def dependence_test(
     return DependenceTestResult(statistic.item(), pvalue.item())
 
 
-def _read(x: Data, y: Data, nan_policy: str) -> tuple[Table, Target]:
+def _read(x: Data, y: Data, nan_policy: NanPolicy) -> tuple[Table, Target]:
     pair, is_kept = read_variables({"x": x, "y": y}, nan_policy)
     left, right = (replace(pair.take([j]), names=[name]) for j, name in enumerate("xy"))
     return left, Target.of_column(right, is_kept)
 
 
-def _read_censored(x: Data, y: Data, nan_policy: str) -> tuple[Table, Target]:
+def _read_censored(x: Data, y: Data, nan_policy: NanPolicy) -> tuple[Table, Target]:
     """Find the hazard among the rows that have x, as if the others had not been given."""
     column, has_x = read_variables({"x": x}, nan_policy)
     if len(y) != len(has_x):

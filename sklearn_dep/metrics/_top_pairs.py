@@ -1,14 +1,14 @@
 """The strongest pairs of columns, without the matrix."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from .._engine import Engine, ListedPairs, Scheduler, directions
 from .._null import Adjustment, make_basis
-from .._ranking import RANKINGS, PairSearch, check_pairs_fit, warn_if_it_sees_only_trends
-from .._typing import Array, Data, Seed
+from .._ranking import PairSearch, QValueKind, check_pairs_fit, warn_if_it_sees_only_trends
+from .._typing import Array, Data, NanPolicy, Ranking, Seed
 from .._validation import (
     as_table,
     check_choice,
@@ -70,7 +70,7 @@ class TopPairs:
     feature_j: Array | None = None
     direction: Array | None = None
     merit: Array | None = None
-    qvalue_kind: str | None = None
+    qvalue_kind: QValueKind | None = None
 
     def __len__(self) -> int:
         return len(self.score)
@@ -93,11 +93,11 @@ def top_pairs(
     threshold: float | None = None,
     covariates: Data = None,
     beyond_trend: bool = False,
-    ranking: str = "evidence",
+    ranking: Ranking = "evidence",
     n_permutations: int = 0,
     random_state: Seed = None,
     categorical_features: Any = None,
-    nan_policy: str = "raise",
+    nan_policy: NanPolicy = "raise",
     n_jobs: int | None = None,
     verbose: int = 0,
 ) -> TopPairs:
@@ -167,7 +167,7 @@ def top_pairs(
     check_integer("n_permutations", n_permutations, 0)
     if threshold is not None:
         check_real("threshold", threshold)
-    check_choice("ranking", ranking, RANKINGS)
+    check_choice("ranking", ranking, get_args(Ranking))
     check_flag("beyond_trend", beyond_trend)
     left = read_table(X, categorical_features=categorical_features, nan_policy=nan_policy)
     right = left if Y is None else read_table(as_table(Y), name="Y", nan_policy=nan_policy)

@@ -4,7 +4,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._typing import Array, Data
+from .._typing import Array, Data, NanPolicy
 from .._validation import Table, read_variables
 from ..measures import MeasureLike, get_measure
 from ..metrics import BestGrid, best_grid
@@ -54,7 +54,7 @@ class GridDisplay:
         y: Data,
         *,
         measure: MeasureLike = "mic",
-        nan_policy: str = "raise",
+        nan_policy: NanPolicy = "raise",
         ax: Any = None,
     ) -> Self:
         """Find the winning grid and draw it.

@@ -15,7 +15,7 @@ from .._expression import (
     in_the_form_of,
     logged,
 )
-from .._typing import Data
+from .._typing import Data, Scale
 from .._validation import (
     check_flag,
     has_names,
@@ -77,7 +77,7 @@ class ExpressionNormalizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator
     [7.65, 7.65, 7.65]
     """
 
-    def __init__(self, scale: str = "auto", normalize_depth: bool = True) -> None:
+    def __init__(self, scale: Scale = "auto", normalize_depth: bool = True) -> None:
         self.scale = scale
         self.normalize_depth = normalize_depth
 

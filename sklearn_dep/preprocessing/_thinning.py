@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from .._expression import DepthReference, Normalisation, in_the_form_of, shares_by_target, thinned
-from .._typing import Data, Seed
+from .._typing import Data, Seed, TargetOption
 from .._validation import Table, make_generator, matrix_of, read_numbers, read_target
 
 
-def thin_counts(X: Data, y: Data, *, target: str = "auto", random_state: Seed = 0) -> Any:
+def thin_counts(X: Data, y: Data, *, target: TargetOption = "auto", random_state: Seed = 0) -> Any:
     """Drop reads at random, until the samples' depth no longer follows a target.
 
     Normalising leaves a shallow class with more zeros, which any measure of dependence can

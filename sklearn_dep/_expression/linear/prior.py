@@ -38,7 +38,10 @@ def fit_prior(variances: Array, df: Array, means: Array) -> Prior:
     """Fit a scaled F distribution to the variances, by the moments of their logarithms."""
     if len(variances) < MIN_GENES_FOR_PRIOR or not variances.any():
         return Prior(np.zeros(len(variances)), 0.0)
-    floor = _FLOOR * (np.median(variances) or variances.mean())
+    typical = np.median(variances)
+    if typical == 0:
+        typical = variances.mean()
+    floor = _FLOOR * typical
     logs = np.log(np.maximum(variances, floor)) - _bias_of_log(df)
     trend, scatter = _fit_trend(logs, means)
     distinct, counts = np.unique(df, return_counts=True)

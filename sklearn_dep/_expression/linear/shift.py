@@ -109,6 +109,8 @@ def _coefficients(
     terms = design.tested[None] if present is None else design.tested * present
     coefficients = along_tested @ np.linalg.pinv(coordinates(terms, bases.tested))
     is_seen = terms.any(axis=-1)
-    n_contrasts = is_seen.sum(axis=-1) - (design.codes is not None)
+    n_contrasts = is_seen.sum(axis=-1)
+    if design.codes is not None:  # one class is the reference
+        n_contrasts -= 1
     is_known = is_seen & (bases.df_tested == n_contrasts)[:, None]
     return np.where(is_known[:, None], coefficients, np.nan).reshape(-1, len(design.tested))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..._typing import Array
+from ..._typing import Array, Scale
 from ..._validation import as_dense
 from ..depth import DepthReference
 from ..normalisation import logged
@@ -34,7 +34,7 @@ class Study:
     A unit's reads add up, so counts are summed first. Other values are averaged once logged.
     """
 
-    def __init__(self, X: Any, scale: str, design: Design, normalize_depth: bool) -> None:
+    def __init__(self, X: Any, scale: Scale, design: Design, normalize_depth: bool) -> None:
         if scale == "counts" and design.members is not None:
             X = design.members @ X
         self._X = X.tocsc() if sparse.issparse(X) else X

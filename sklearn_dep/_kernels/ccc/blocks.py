@@ -14,7 +14,7 @@ from ..columns.levels import level_edges, sort_by_level
 from ..compiling.intrinsics import keep_scalar
 from ..compiling.jit import allocator, kernel, signed, step, unsigned
 from ..compiling.lanes import WIDE, add_square, aligned_zeros, greatest, load_wide, maximum, store
-from ..information.counting import joint_sums, label_dtype
+from ..information.counting import joint_sums, label_dtype, pair_counts
 
 MAX_CELLS = 255  # cells are held in bytes
 # The most samples that two dtypes can count, and sum the squared counts of.
@@ -26,6 +26,9 @@ _DTYPES: list[tuple[float, type, type]] = [
 _RUN = 255  # samples that a byte can count
 _ROOM = 0.24  # the share of samples by which row maxima commonly exceed an even spread
 _LEAST_FLOOR_TO_SCREEN = 0.42  # too many tables pass under it
+# The denominator of the index is 0, like its numerator, only for two trivial partitions. Any
+# other is at least this.
+LEAST_ROOM = 0.25
 
 
 class Partitioned(NamedTuple):
@@ -127,8 +130,7 @@ def partition_labels(variables: Partitioned, p: int) -> tuple[Array, int]:
 
 def partition_ari(left: Partitioned, p: int, right: Partitioned, q: int) -> Array:
     """Return the ARI of `left`'s partition p and `right`'s q, for every pair."""
-    sizes = np.arange(left.cells.shape[1] + 1, dtype=np.int64)
-    pairs = sizes * (sizes - 1) // 2
+    pairs = pair_counts(left.cells.shape[1])
     both = joint_sums(*partition_labels(left, p), *partition_labels(right, q), pairs)
     a = left.pairs[p, : len(left.cells), None]
     b = right.pairs[q, : len(right.cells)]
@@ -138,7 +140,7 @@ def partition_ari(left: Partitioned, p: int, right: Partitioned, q: int) -> Arra
 def adjusted_rand(both: Array, a: Array, b: Array, n: int) -> Array:
     """Return the index from the pairs of samples that share a cluster in both, and in each."""
     total = n * (n - 1) / 2
-    return (both * total - a * b) / np.maximum((a + b) * (total / 2) - a * b, 0.25)
+    return (both * total - a * b) / np.maximum((a + b) * (total / 2) - a * b, LEAST_ROOM)
 
 
 @allocator
@@ -371,6 +373,5 @@ def _raise_best(
     zero = partner_pairs * 0.0  # adding to it widens the squares to float64
     both = (zero + squares - n) * 0.5
     chance = partner_pairs * own_pairs
-    # The room is 0, like the numerator, only for two trivial partitions.
-    room = maximum((partner_pairs + own_pairs) * (total / 2) - chance, 0.25)
+    room = maximum((partner_pairs + own_pairs) * (total / 2) - chance, LEAST_ROOM)
     store(best, (j,), maximum((both * total - chance) / room, load_wide(best, (j,))))

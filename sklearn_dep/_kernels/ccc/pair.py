@@ -5,7 +5,7 @@ import numpy as np
 from ..._typing import Array
 from ..compiling.intrinsics import keep_scalar
 from ..compiling.jit import kernel, signed, step
-from .blocks import count_pairs
+from .blocks import LEAST_ROOM, count_pairs
 
 
 @kernel
@@ -35,7 +35,7 @@ def best_ari_of_pair(cells: Array, bounds: Array, starts: Array) -> float:
                 squares[q] += _sum_squared_steps(strip, bounds[starts[q] : starts[q + 1]])
         for q in range(len(squares)):
             chance = pairs[q, 1] * pairs[p, 0]
-            room = max((pairs[q, 1] + pairs[p, 0]) * (total / 2) - chance, 0.25)
+            room = max((pairs[q, 1] + pairs[p, 0]) * (total / 2) - chance, LEAST_ROOM)
             best = max(best, ((squares[q] - n) * 0.5 * total - chance) / room)
     return best
 

@@ -11,6 +11,8 @@ from ..compiling.jit import kernel, signed, step
 from ..compiling.lanes import WIDTH, add_square, load, store
 
 _MAX_SWEEPS = 30  # a guard: runs end by themselves long before
+_ROUNDING_OF_WEIGHTS = 1e-9
+_LEAST_GAIN = 1e-12  # of a total of 1; rounding could otherwise move a point to and fro
 
 
 @kernel
@@ -94,10 +96,10 @@ def _sweep(
         chosen = signed(labels[i])
         own = chosen
         weight = weights[i]
-        if sizes[own] <= weight * (1 + 1e-9):  # alone in its cluster
+        if sizes[own] <= weight * (1 + _ROUNDING_OF_WEIGHTS):  # alone in its cluster
             continue
         _squares_to_means(points[i], means, len(sizes), squares)
-        least = squares[own] * sizes[own] / (sizes[own] - weight) - 1e-12
+        least = squares[own] * sizes[own] / (sizes[own] - weight) - _LEAST_GAIN
         for other in range(len(sizes)):
             if other != own and squares[other] * sizes[other] < least * (sizes[other] + weight):
                 chosen = other

@@ -1,7 +1,6 @@
 """Sparse columns in sorted order, as runs of equal values, and the classes along them.
 
-All of a column's zeros are one run, so the work goes with the other entries alone. A bin of
-a sorted column is a range of positions, and its counts are differences of running counts.
+All of a column's zeros are one run, so the work goes with the other entries alone.
 """
 
 from typing import NamedTuple
@@ -43,6 +42,18 @@ class RunSums(NamedTuple):
     # (column, target): ``terms[count]`` over the table of runs by classes, less that over the
     # runs' sizes. Target c is class c against the rest, and the last is all the classes.
     terms: Array
+
+
+def find_runs(values: Array) -> Runs:
+    """Return the runs of dense, complete columns, which are the lines of `values`."""
+    ordered = np.array(values, order="C")
+    ordered.sort(axis=1)
+    is_edge = np.ones((len(ordered), ordered.shape[1] + 1), dtype=bool)
+    is_edge[:, 1:-1] = ordered[:, 1:] != ordered[:, :-1]
+    n_edges = np.count_nonzero(is_edge, axis=1)
+    ends = np.cumsum(n_edges)
+    positions = np.broadcast_to(np.arange(is_edge.shape[1], dtype=np.int32), is_edge.shape)
+    return Runs(ends - n_edges, ends, positions[is_edge])
 
 
 @kernel
@@ -223,66 +234,3 @@ def _sum_entries(
         sums.ranks[j, c] += low + high - (len(terms) - 1)
     marks[len(classes)] = 0
     sums.terms[j, -1] += of_all
-
-
-@kernel
-def running_counts(orders: Array, bounds: Array, below: Array) -> None:
-    """Fill ``below[p, c, s]``: in shuffle s, the samples before position p up to class c.
-
-    `orders` is (position, shuffle), and its values under ``bounds[c]`` are of the classes up
-    to c. The last class needs no count.
-    """
-    for position in range(len(orders)):
-        samples = orders[position]
-        for c in range(len(bounds)):
-            before = below[position, c]
-            after = below[position + 1, c]
-            bound = bounds[c]
-            for s in range(len(samples)):
-                after[s] = before[s] + (samples[s] < bound)
-
-
-@kernel
-def shuffled_term_sums(edges: Array, below: Array, terms: Array) -> Array:
-    """Sum ``terms[count]`` over the table of bins by classes, as (column, shuffle)."""
-    sums = np.zeros((len(edges), below.shape[2]), np.int64)
-    for j in range(len(edges)):
-        for b in range(edges.shape[1] - 1):
-            low = edges[j, b]
-            high = edges[j, b + 1]
-            if low < high:
-                _add_bin(sums[j], below[low], below[high], high - low, terms)
-    return sums
-
-
-@step
-def _add_bin(sums: Array, low: Array, high: Array, size: int, terms: Array) -> None:
-    if len(low) == 1:  # two classes need no inner loop
-        for s in range(len(sums)):
-            first = keep_scalar(signed(high[0, s] - low[0, s]))
-            sums[s] += terms[unsigned(first)] + terms[unsigned(size - first)]
-        return
-    for s in range(len(sums)):
-        total = 0
-        earlier = 0
-        for c in range(len(low)):
-            up_to_here = keep_scalar(signed(high[c, s] - low[c, s]))
-            total += terms[unsigned(up_to_here - earlier)]
-            earlier = up_to_here
-        sums[s] += total + terms[unsigned(size - earlier)]
-
-
-@kernel
-def shuffled_rank_sums(runs: Runs, below: Array) -> Array:
-    """Sum twice the centred ranks of the first class, as (column, shuffle)."""
-    sums = np.zeros((len(runs.starts), below.shape[2]))
-    n = len(below) - 1
-    for j in range(len(sums)):
-        line = sums[j]
-        for run in range(runs.starts[j], runs.ends[j] - 1):
-            low = below[runs.edges[run], 0]
-            high = below[runs.edges[run + 1], 0]
-            rank = float(runs.edges[run] + runs.edges[run + 1] - n)
-            for s in range(len(line)):
-                line[s] += rank * (high[s] - low[s])
-    return sums

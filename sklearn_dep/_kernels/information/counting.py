@@ -7,7 +7,7 @@ import numpy as np
 from ..._typing import Array
 from ..columns.levels import sort_by_level
 from ..compiling.intrinsics import count_bits, keep_scalar
-from ..compiling.jit import allocator, kernel, signed, step, unsigned
+from ..compiling.jit import allocator, cache_by_size, kernel, signed, step, unsigned
 from .entropy import entropy_table
 
 # A table costs one popcount a cell for 64 samples, or one count a sample.
@@ -34,6 +34,13 @@ class BinLabels(NamedTuple):
 def label_dtype(n_bins: int) -> type:
     """Return the smaller of the two dtypes in which labels are stored."""
     return np.uint8 if n_bins < 256 else np.int32
+
+
+@cache_by_size
+def pair_counts(n: int) -> Array:
+    """Return the number of pairs among m samples, for m = 0..n."""
+    sizes = np.arange(n + 1, dtype=np.int64)
+    return sizes * (sizes - 1) // 2
 
 
 def binned(labels: Array, n_bins: int) -> BinLabels:

@@ -12,11 +12,12 @@ import numpy as np
 from ..._engine import Engine, ListedPairs, column_batches, group_equal
 from ..._typing import Array
 from ..._validation import Table
-from ..null import Null, Nulls
+from ..permutations import PermutationNull
+from ..shuffles import Nulls
 from .adjustment import Adjustment
 
 
-class NoiseNull(Null):
+class NoiseNull(PermutationNull):
     """Seeded noise in the place of adjusted columns; a target stays as it is."""
 
     def __init__(
@@ -33,7 +34,7 @@ class NoiseNull(Null):
             x = pairs.X.take(pairs.i[members[:1]])
             y = pairs.Y.take(pairs.j[members[:1]])
             scores = self._against_noise(x, y) if y.is_adjusted else self._against_target(x, y)
-            yield Nulls([members], scores[None])
+            yield Nulls.of_groups([members], scores[None])
 
     def patterns(self, table: Table) -> Array | None:
         """Return one number for all the columns, unless gaps give them many nulls."""
@@ -47,7 +48,7 @@ class NoiseNull(Null):
         )
 
     def _against_target(self, x: Table, y: Table) -> Array:
-        scores = np.empty((len(self._engines), self.n_shuffles))
+        scores = np.empty((len(self.engines), self.n_shuffles))
         generator = self.generator()
         for batch in column_batches(self.n_shuffles, x.n_rows):
             noise = self._noise_like(x, batch.stop - batch.start, generator)
@@ -66,7 +67,7 @@ class NoiseNull(Null):
 
     def _score_all(self, left: Table, right: Table) -> Array:
         gaps = left.has_gaps or right.has_gaps
-        engines = (Engine(each.measure, each.scheduler, gaps) for each in self._engines)
+        engines = (Engine(each.measure, each.scheduler, gaps) for each in self.engines)
         return np.array([engine.matrix(left, right).ravel() for engine in engines])
 
 

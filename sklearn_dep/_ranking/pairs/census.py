@@ -7,7 +7,7 @@ that the correction needs.
 import numpy as np
 
 from ..._engine import ListedPairs, Tile, group_positions
-from ..._null import Null, can_afford_census, count_as_large
+from ..._null import PermutationNull, can_afford_census, count_as_large
 from ..._typing import Array
 from ..._validation import Table
 from ...measures import Measure
@@ -39,7 +39,7 @@ class PValueCensus:
 
     @classmethod
     def if_affordable(
-        cls, null: Null, measure: Measure, X: Table, Y: Table
+        cls, null: PermutationNull, measure: Measure, X: Table, Y: Table
     ) -> "PValueCensus | None":
         """Simulate the nulls, unless they outweigh the search or are not shared."""
         of_left = null.patterns(X)
@@ -78,13 +78,13 @@ class PValueCensus:
         n_right = len(self._right_examples)
         return n_left * (n_left + 1) // 2 if self._Y is self._X else n_left * n_right
 
-    def _simulate(self, null: Null) -> None:
+    def _simulate(self, null: PermutationNull) -> None:
         shape = len(self._left_examples), len(self._right_examples)
         a, b = np.triu_indices(shape[0]) if self._Y is self._X else np.indices(shape).reshape(2, -1)
         pairs = ListedPairs(self._X, self._left_examples[a], self._Y, self._right_examples[b])
         for nulls in null.of_pairs(pairs):
-            for (pair,), scores in zip(nulls.members, nulls.scores, strict=True):
-                self._nulls[a[pair], b[pair]] = np.sort(scores[0])
+            for pair, line in zip(nulls.positions, nulls.lines, strict=True):
+                self._nulls[a[pair], b[pair]] = np.sort(nulls.scores[line, 0])
         self.histogram = np.zeros(null.n_shuffles + 1, dtype=np.int64)
 
 

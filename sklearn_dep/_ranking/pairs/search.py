@@ -1,30 +1,33 @@
 """The search for the best pairs, and the three ways to their q-values."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..._constants import LEVEL
 from ..._engine import Engine, ListedPairs
 from ..._null import (
+    SHUFFLES_FOR_A_DEVIATION,
     Adjustment,
-    Null,
+    PermutationNull,
     PermutationTest,
+    Ties,
     affordable_searches,
     warn_if_too_few_permutations,
 )
-from ..._typing import Array, Seed
+from ..._typing import Array, Ranking, Seed
 from ..._validation import Table
 from ..._warnings import warn
 from ...measures import lowest_tie
-from ..evidence import Evidence
-from ..tie_breaks import warn_if_tie_is_cut
+from ..merit import null_for_merit
+from ..order import warn_if_tie_is_cut
 from .census import PValueCensus, least_from_here_on, qvalues
-from .leaders import Criteria, Leaders
+from .leaders import Contest, Leaders
 
 # The more real pairs stand above the decoys, the smaller a q-value can be: this many
 # let a single search reach 0.002.
 _PAIRS_AGAINST_DECOYS = 500
+QValueKind: TypeAlias = Literal["exact", "decoy", "upper bound"]
 
 
 class FoundPairs(NamedTuple):
@@ -33,7 +36,7 @@ class FoundPairs(NamedTuple):
     records: Array
     pvalues: Array | None = None
     qvalues: Array | None = None
-    qvalue_kind: str | None = None
+    qvalue_kind: QValueKind | None = None
 
 
 class PairSearch:
@@ -46,7 +49,7 @@ class PairSearch:
         Y: Table,
         k: int | None,
         threshold: float | None,
-        ranking: str,
+        ranking: Ranking,
         beyond_trend: bool,
         adjustment: Adjustment | None,
     ) -> None:
@@ -56,8 +59,10 @@ class PairSearch:
         self._k = k
         self._ranking = ranking
         self._adjustment = adjustment
-        evidence = Evidence(engine, X, Y, is_target=False) if ranking == "evidence" else None
-        self._criteria = Criteria(engine, X, Y, evidence, threshold, beyond_trend)
+        left = Ties(X)
+        right = left if Y is X else Ties(Y)
+        null = null_for_merit(engine, X.n_rows, ranking, SHUFFLES_FOR_A_DEVIATION)
+        self._contest = Contest(engine, left, right, null, threshold, beyond_trend)
         self.n_pairs = len(X) * (len(X) - 1) // 2 if Y is X else len(X) * len(Y)
 
     def run(self, n_permutations: int, seed: Seed) -> FoundPairs:
@@ -88,7 +93,7 @@ class PairSearch:
         pairs = self._search(None if self._k is None else max(self._k, _PAIRS_AGAINST_DECOYS))
         rates = np.empty(0)
         if len(pairs):
-            rates = decoy_qvalues(test.null, self._criteria, pairs["merit"], n_searches)
+            rates = decoy_qvalues(test.null, self._contest, pairs["merit"], n_searches)
         pairs = pairs[: self._k]
         rates = rates[: self._k]
         return FoundPairs(pairs, test.to_pvalues(self._count(test, pairs)), rates, "decoy")
@@ -100,12 +105,12 @@ class PairSearch:
         pvalues = test.to_pvalues(counts)
         rates = qvalues(histogram, self.n_pairs)[counts]
         warn_if_too_few_permutations(test.n_permutations, pvalues, rates)
-        kind = "exact" if histogram.sum() == self.n_pairs else "upper bound"
+        kind: QValueKind = "exact" if histogram.sum() == self.n_pairs else "upper bound"
         return FoundPairs(pairs, pvalues, rates, kind)
 
     def _count_decoy_searches(self, n_permutations: int) -> int:
         """Return how many to make, or 0 where the returned pairs' own p-values say more."""
-        if self._criteria.threshold is None and self._k is not None and self._k >= self.n_pairs:
+        if self._contest.threshold is None and self._k is not None and self._k >= self.n_pairs:
             return 0
         affordable = affordable_searches(
             self._engine.measure, self._X.n_rows, self.n_pairs, self._engine.gaps
@@ -115,7 +120,7 @@ class PairSearch:
 
     def _search(self, n_held: int | None, census: PValueCensus | None = None) -> Array:
         see_all = None if census is None else census.add
-        pairs, tie_groups = Leaders(self._criteria, n_held).search(see_all)
+        pairs, tie_groups = Leaders(self._contest, n_held).search(see_all)
         warn_if_tie_is_cut(tie_groups, self._k or len(pairs), "pairs", self._ranking)
         return pairs[:n_held]
 
@@ -123,7 +128,7 @@ class PairSearch:
         return test.count(ListedPairs(self._X, pairs["i"], self._Y, pairs["j"]), pairs["score"])
 
 
-def decoy_qvalues(null: Null, criteria: Criteria, merits: Array, n_searches: int) -> Array:
+def decoy_qvalues(null: PermutationNull, contest: Contest, merits: Array, n_searches: int) -> Array:
     """Return the q-values of the real pairs' merits, which are given best first.
 
     They come from searching a table whose columns are shuffled apart. One such search resolves
@@ -135,7 +140,7 @@ def decoy_qvalues(null: Null, criteria: Criteria, merits: Array, n_searches: int
     most = 2 * len(merits)
     n_decoys = np.zeros(len(merits), dtype=np.int64)
     for _ in range(n_searches):
-        shuffled = criteria.with_left_table(null.decoys(criteria.X, generator))
+        shuffled = contest.with_left_table(null.decoys(contest.left.table, generator))
         decoys = Leaders(shuffled, most, least_merit=floors[-1]).search()[0]["merit"]
         found = _count_reaching(decoys, floors)
         n_decoys += np.where(found > most, n_searches * len(merits), found)

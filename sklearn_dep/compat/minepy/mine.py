@@ -1,5 +1,7 @@
 """The class and functions, in the module where minepy has them."""
 
+from typing import Literal, TypeAlias
+
 from scipy import sparse
 from scipy.spatial.distance import squareform
 
@@ -10,7 +12,8 @@ from ...metrics import CharacteristicMatrix, pairwise_dependence
 
 __all__ = ["MINE", "cstats", "pstats"]
 
-_ESTIMATORS = {"mic_approx": "approx", "mic_e": "e"}
+_ESTIMATORS: dict[str, Literal["approx", "e"]] = {"mic_approx": "approx", "mic_e": "e"}
+Est: TypeAlias = Literal["mic_approx", "mic_e"]
 
 
 class MINE:
@@ -36,7 +39,7 @@ class MINE:
     (1.0, 0.726)
     """
 
-    def __init__(self, alpha: float = 0.6, c: float = 15, est: str = "mic_approx") -> None:
+    def __init__(self, alpha: float = 0.6, c: float = 15, est: Est = "mic_approx") -> None:
         self._measure = MIC(**_options(alpha, c, est))
         self._measure.check_parameters()
         self._matrix: CharacteristicMatrix | None = None
@@ -90,7 +93,7 @@ class MINE:
 
 
 def pstats(
-    X: Data, alpha: float = 0.6, c: float = 15, est: str = "mic_approx"
+    X: Data, alpha: float = 0.6, c: float = 15, est: Est = "mic_approx"
 ) -> tuple[Array, Array]:
     """Return MIC and normalised TIC for all pairs of rows.
 
@@ -117,7 +120,7 @@ def pstats(
 
 
 def cstats(
-    X: Data, Y: Data, alpha: float = 0.6, c: float = 15, est: str = "mic_approx"
+    X: Data, Y: Data, alpha: float = 0.6, c: float = 15, est: Est = "mic_approx"
 ) -> tuple[Array, Array]:
     """Return MIC and normalised TIC for each row of X against each row of Y.
 
@@ -147,12 +150,12 @@ def cstats(
     return mic, tic
 
 
-def _options(alpha: float, c: float, est: str) -> dict:
+def _options(alpha: float, c: float, est: Est) -> dict:
     check_choice("est", est, _ESTIMATORS)
     return {"alpha": alpha, "c": c, "estimator": _ESTIMATORS[est]}
 
 
-def _measures(alpha: float, c: float, est: str) -> list[Measure]:
+def _measures(alpha: float, c: float, est: Est) -> list[Measure]:
     if est == "mic_e":
         return [OneWaySummary(summary, alpha=alpha, c=c) for summary in ("max", "mean")]
     return [kind(**_options(alpha, c, est)) for kind in (MIC, TIC)]

@@ -68,7 +68,7 @@ def read_body(text: bytes, head: Head, names: int, options: Options) -> Body:
     body = Body(np.empty((n_lines, width)), np.zeros((n_lines, width), np.int8), {}, {})
     evidence = DecimalEvidence(head.dialect.separator)
     waiting = []
-    decimal = None if options.decimal == "auto" else options.decimal
+    decimal: str | None = None if options.decimal == "auto" else options.decimal
     for chunk in splitter.chunks(text):
         if decimal is None and _has_marks(chunk, evidence, len(splitter.number_columns)):
             waiting.append(chunk)  # until some cell proves how to read it
@@ -96,7 +96,8 @@ def _is_mostly_text(rows: list[list[str]], j: int) -> bool:
     n_words = 0
     for row in rows:
         if not is_number_like(row[j]):
-            n_words += row[j].strip().lower() not in GAP_WORDS
+            if row[j].strip().lower() not in GAP_WORDS:
+                n_words += 1
         elif not n_words:
             return False
     return 2 * n_words > len(rows)

@@ -6,22 +6,24 @@ option that decides.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
 Reading = TypeVar("Reading")
+GenesIn: TypeAlias = Literal["auto", "rows", "columns"]
+DecimalMark: TypeAlias = Literal["auto", ".", ","]
 
 
 class Options(NamedTuple):
     """The arguments of `read_expression`, and the notes that reading leaves."""
 
     notes: list[str]
-    genes: str = "auto"
+    genes: GenesIn = "auto"
     columns: str | None = None
     ignore: Sequence[str] = ()
     layer: str | None = None
     sample_column: str | None = None
     separator: str | None = None
-    decimal: str = "auto"
+    decimal: DecimalMark = "auto"
     encoding: str | None = None
     worksheet: str | None = None
 

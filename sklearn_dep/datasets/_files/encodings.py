@@ -17,6 +17,8 @@ _PIECE_BYTES = 2**22
 # Western text has its accents one or two at a time; these scripts have whole words of them.
 _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4,}")
 _OTHER_ENCODINGS = ["cp1251", "gb18030", "cp932", "cp949"]
+_ZEROS_OF_UTF16 = 0.4  # of the bytes; Latin text has half, and a few other letters are allowed
+_PRINTABLE_OF_TEXT = 0.99  # a stray control character does not make a file binary
 
 
 def as_utf8(raw: bytes, name: str, options: Options) -> bytes:
@@ -51,7 +53,7 @@ def _marked_encoding(start: bytes) -> str | None:
             return encoding
     # UTF-16 without a mark: every second byte of Latin text is 0.
     for encoding, zeros, letters in [("utf-16-le", 1, 0), ("utf-16-be", 0, 1)]:
-        if start[zeros::2].count(0) > 0.4 * len(start) and 0 not in start[letters::2]:
+        if start[zeros::2].count(0) > _ZEROS_OF_UTF16 * len(start) and 0 not in start[letters::2]:
             return encoding
     return None
 
@@ -59,7 +61,7 @@ def _marked_encoding(start: bytes) -> str | None:
 def _unmarked(raw: bytes, name: str, options: Options) -> str | None:
     """Return the likeliest code page, or None for UTF-8."""
     start = raw[:_SAMPLE_BYTES]
-    if b"\0" in raw or len(start.translate(None, _CONTROL)) < 0.99 * len(start):
+    if b"\0" in raw or len(start.translate(None, _CONTROL)) < _PRINTABLE_OF_TEXT * len(start):
         raise ValueError(
             "this is a binary file, not a table; export it as CSV, TSV, .xlsx or .h5ad."
         )

@@ -90,7 +90,9 @@ def _keyed(field: str, cell: str) -> Iterator[tuple[str, str]]:
     """Yield what a cell says, such as "sex: F; age: 50", by its keys or else by its field."""
     parts = cell.split("; ")
     has_several_keys = field == "characteristics" and all(": " in part for part in parts)
-    for part in parts if has_several_keys else [cell]:
+    if not has_several_keys:
+        parts = [cell]
+    for part in parts:
         key, colon, value = part.partition(":")
         if field == "characteristics" and colon:
             yield clean(key), value

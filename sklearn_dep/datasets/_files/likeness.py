@@ -12,6 +12,7 @@ _COLUMNS_TO_JUDGE = 50
 _MIN_GENES = 20
 _CLEAR_CORRELATION = 0.6
 _SIZE_RATIO = 20  # beyond the known columns' sizes, where correlation cannot tell
+_NEARLY_ALL = 0.9  # a sample among positive ones may have a few negative values, as for gaps
 
 
 def are_like(values: Array, known: list[int], doubtful: list[int]) -> Array:
@@ -23,7 +24,7 @@ def are_like(values: Array, known: list[int], doubtful: list[int]) -> Array:
     if (samples % 1 == 0).all():
         is_like &= (columns % 1 == 0).mean(axis=0) > 0.5
     if (samples >= 0).all():
-        is_like &= (columns >= 0).mean(axis=0) > 0.9
+        is_like &= (columns >= 0).mean(axis=0) > _NEARLY_ALL
 
     if len(samples) >= _MIN_GENES and samples.shape[1] > 1:
         ranks = _unit_ranks(samples)

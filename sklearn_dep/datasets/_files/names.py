@@ -12,6 +12,7 @@ from .vocabulary import SYMBOLS
 _SUMMARY = re.compile(r"(?i)(grand |sub)?(total|sum|mean|average)s?:?")
 _MOSTLY = 0.8
 _DATE = re.compile(r"\d{1,2}-(Mar|Sep|Dec|Oct|Nov|Feb)(-\d+)?|\d{4}-\d\d-\d\d")
+_NAMES_TO_JUDGE = 100  # enough to tell a line of data from one of names
 
 
 def find_symbols(genes: pd.DataFrame) -> Array | None:
@@ -43,7 +44,7 @@ def check_names(names: list[str], what: str) -> None:
             f"{summaries[0]!r} looks like a summary, not a {what}; remove it, or pass ignore= "
             "(--ignore)."
         )
-    are_decimals = [bool(re.fullmatch(r"-?\d+[.,]\d+", name)) for name in names[:100]]
+    are_decimals = [bool(re.fullmatch(r"-?\d+[.,]\d+", name)) for name in names[:_NAMES_TO_JUDGE]]
     if sum(are_decimals) > len(are_decimals) / 2:
         raise ValueError(
             f"the {what} names look like data, such as {names[0]!r}; the table needs a header "
@@ -75,7 +76,8 @@ def distinct_genes(names: list[str], notes: list[str]) -> list[str]:
         uses[name] += 1
         new = name
         while not new or (uses[name] > 1 and new in taken):
-            uses[name] += new != name
+            if new != name:
+                uses[name] += 1
             new = f"{name or 'unnamed'}_{uses[name]}"
         taken.add(new)
         distinct.append(new)

@@ -93,7 +93,10 @@ class Sheet(NamedTuple):
         """Return the columns that fit the names as well as any does, the fullest first."""
         matcher = Matcher(names)
         columns = []
-        for place in range(self.frame.shape[1]) if self.name_place is None else [self.name_place]:
+        places = list(range(self.frame.shape[1]))
+        if self.name_place is not None:
+            places = [self.name_place]
+        for place in places:
             ids = self._cells(place)
             is_unique = len(set(ids)) == len(ids)
             columns.append(

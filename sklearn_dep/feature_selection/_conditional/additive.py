@@ -19,6 +19,9 @@ _FLOOR = 0.1
 # Each direction of the residuals costs another scan of all pairs, and the first hold the most.
 _MAX_DIRECTIONS = 2
 _ROUNDING = 1e-5  # in float32; so small a direction comes from outputs that repeat each other
+# Two normal classes at a squared distance d overlap by exp(-d / 8), Bhattacharyya's coefficient.
+_OVERLAP_SCALE = 8
+_LOGISTIC_STEPS = 500  # enough for ten standardised columns
 
 
 class Additive:
@@ -66,9 +69,9 @@ class Additive:
         if len(self._distances) == 1:
             return (self._means[0] - self._means[1]) ** 2 / self._variances
         # Pairs of classes that are not yet told apart count most.
-        weights = np.exp((self._distances.min() - self._distances) / 8)
+        weights = np.exp((self._distances.min() - self._distances) / _OVERLAP_SCALE)
         gains = np.zeros(len(self._variances))
-        scales = -(1 + _SHRINKAGE) / 8 / self._variances
+        scales = -(1 + _SHRINKAGE) / _OVERLAP_SCALE / self._variances
         for a, b, weight in zip(*self._pairs, weights, strict=True):
             gains -= weight * np.expm1((self._means[a] - self._means[b]) ** 2 * scales)
         return gains
@@ -107,7 +110,7 @@ class Additive:
             left = self._y - Ridge().fit(columns, self._y).predict(columns).reshape(self._y.shape)
             n_directions = left.shape[1]
         else:
-            model = LogisticRegression(max_iter=500).fit(columns, self._codes)
+            model = LogisticRegression(max_iter=_LOGISTIC_STEPS).fit(columns, self._codes)
             left = (self._members > 0) - model.predict_proba(columns)
             n_directions = left.shape[1] - 1  # the probabilities add up to 1
         directions, sizes, _ = np.linalg.svd(left - left.mean(axis=0), full_matrices=False)

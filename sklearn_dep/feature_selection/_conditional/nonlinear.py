@@ -19,6 +19,7 @@ from .terms import FLOOR, terms_of
 # Each curve that is removed from the residuals costs two degrees of freedom, so few are.
 _MAX_CURVES = 10
 _MAX_COLUMNS = 1000  # of significant ones that compete for a pick; far more than any panel
+_COLLINEAR = 1e-4  # of the greatest singular value, in terms that are float32
 
 
 class Findings(NamedTuple):
@@ -47,7 +48,7 @@ def search(
     bent = np.argsort(-curve, kind="stable")[: min(np.count_nonzero(curve > 1), _MAX_CURVES)]
     if len(bent):  # or any two columns that resemble a curved one would seem to interact
         known = np.vstack(terms_of(table.take(bent)))
-        left = residuals - np.linalg.lstsq(known.T, residuals.T, rcond=1e-4)[0].T @ known
+        left = residuals - np.linalg.lstsq(known.T, residuals.T, rcond=_COLLINEAR)[0].T @ known
         residuals = np.linalg.qr(left.T)[0].T
     interaction, partners = _with_picks(table, residuals, picks, level)
     varying = np.flatnonzero(varies)
@@ -96,7 +97,7 @@ def _with_picks(
     """Test each column times all the whitened picks; name the pick that matters most to it."""
     own = terms_of(table.take(picks))[0].astype(float)
     _, singular, axes = np.linalg.svd(own, full_matrices=False)
-    whitened = axes[singular > 1e-4 * singular[0]] * np.sqrt(table.n_rows)
+    whitened = axes[singular > _COLLINEAR * singular[0]] * np.sqrt(table.n_rows)
     jointly, singly = ((residuals[:, None] * f).reshape(-1, table.n_rows) for f in (whitened, own))
     statistics = np.empty(len(table))
     partners = np.empty(len(table), dtype=np.intp)

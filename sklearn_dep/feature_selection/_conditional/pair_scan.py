@@ -14,6 +14,8 @@ from .terms import FLOOR, terms_of
 _TILE_WIDTH = 512
 _TILE_VALUES = 2**22
 _MAX_PAIRS_OF_TILE = 2000  # bounds the memory where nearly all pairs interact; the best stay
+_MOST_TERMS = 4  # each column's ranks or their squares, times the other's
+_SECONDS_PER_PRODUCT = 2e-10
 
 
 class _TwoBlocks(NamedTuple):
@@ -32,7 +34,9 @@ def all_pairs(
 ) -> Iterator[tuple[Array, Array, Array]]:
     """Yield, tile by tile, the significant pairs and their statistics over the threshold."""
     n_pairs = len(scanned) * (len(scanned) - 1) // 2
-    thresholds = chdtri(len(residuals) * np.arange(5).clip(1), level / max(n_pairs, 1))
+    thresholds = chdtri(
+        len(residuals) * np.arange(_MOST_TERMS + 1).clip(1), level / max(n_pairs, 1)
+    )
     width = min(_TILE_WIDTH, _TILE_VALUES // table.n_rows)
     parts = [scanned[batch] for batch in batches(len(scanned), width)]
     terms = [np.array(terms_of(table.take(part))) for part in parts]
@@ -42,7 +46,7 @@ def all_pairs(
         for b in range(a, len(parts))
     )
     with scheduler.progress(len(parts) * (len(parts) + 1) // 2, "tiles of pairs") as progress:
-        for found in scheduler.map(_scan, tasks, 2e-10 * n_pairs * table.n_rows):
+        for found in scheduler.map(_scan, tasks, _SECONDS_PER_PRODUCT * n_pairs * table.n_rows):
             yield found
             progress.update()
 

@@ -1,16 +1,16 @@
 """Selection by what each column adds given all the earlier picks together."""
 
 import math
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from ..._engine import Scheduler
 from ..._null import Problem
-from ..._typing import Array, Data
+from ..._ranking import GreedySearch
+from ..._typing import Array, Data, NanPolicy, TargetOption
 from ..._validation import check_flag, check_integer, check_real, refuse_labels
 from .._base import DependenceSelector
-from .._greedy import Candidates
 from .additive import Additive
 from .nonlinear import Findings, search
 
@@ -96,15 +96,15 @@ class ConditionalSelector(DependenceSelector):
 
     def __init__(
         self,
-        k: int | str = 10,
+        k: int | Literal["all"] = 10,
         *,
         interactions: bool = True,
         alpha: float = 0.05,
-        max_scanned: int | str = "auto",
+        max_scanned: int | Literal["auto"] = "auto",
         include: Any = None,
-        target: str = "auto",
+        target: TargetOption = "auto",
         categorical_features: Any = None,
-        nan_policy: str = "raise",
+        nan_policy: NanPolicy = "raise",
         n_jobs: int | None = None,
         verbose: int = 0,
     ) -> None:
@@ -144,7 +144,7 @@ class ConditionalSelector(DependenceSelector):
         advice = "One-hot encode it, or use MRMRSelector or HJMISelector."
         refuse_labels(table, "ConditionalSelector", advice)
         k = self._how_many(len(table))
-        candidates = Candidates(problem, self.include, k, "evidence")
+        candidates = GreedySearch(problem, self.include, k, "evidence")
         scheduler = Scheduler(self.n_jobs, self.verbose)
         additive = Additive(table, problem.target, self.alpha)
         findings = self._search(problem, additive, scheduler)
@@ -175,13 +175,13 @@ class ConditionalSelector(DependenceSelector):
         )
         if self.interactions:
             model = additive.copy()
-            candidates = Candidates(problem, self.include, len(table), "evidence")
+            candidates = GreedySearch(problem, self.include, len(table), "evidence")
             for _ in range(min(_PICKS_OF_LINEAR_MODEL, len(table), max(n // _ROWS_PER_PICK, 1))):
                 candidates.pick(candidates.best(model.gains()))
-                model.condition_on(candidates.picked[-1])
+                model.condition_on(candidates.picks[-1])
             affordable = int(min(math.sqrt(2 * _MAX_PAIR_VALUES / n), _MAX_SCANNED_VALUES / n))
             most = affordable if isinstance(self.max_scanned, str) else self.max_scanned
-            picks = candidates.picked
+            picks = candidates.picks
             findings = search(
                 table, model.residuals(picks), picks, additive.evidence, self.alpha, most, scheduler
             )
@@ -196,11 +196,13 @@ class ConditionalSelector(DependenceSelector):
         return pairs[wanted]
 
 
-def _next(candidates: Candidates, additive: Additive, findings: Findings) -> tuple[int, str, float]:
+def _next(
+    candidates: GreedySearch, additive: Additive, findings: Findings
+) -> tuple[int, str, float]:
     """Return the next column, the reason for it and its criterion."""
     j = candidates.best(additive.gains())
-    rivals = [] if candidates.next_is_forced else list(filter(candidates.is_new, findings.best))
-    discounts = additive.unlikeness([j, *rivals], candidates.picked)
+    rivals = [] if candidates.next_is_included else list(filter(candidates.is_new, findings.best))
+    discounts = additive.unlikeness([j, *rivals], candidates.picks)
     linear = float(additive.evidence[j] * discounts[0])
     strengths = np.maximum(findings.curve[rivals], findings.interaction[rivals]) * discounts[1:]
     if not rivals or (strengths.max() <= linear and linear > 1):

@@ -9,6 +9,7 @@ from ..._validation import Table
 # Rare values or a rare class can make a term's variance small by luck. It counts as at
 # least this share of what it is on average.
 FLOOR = 0.5
+_NO_VARIANCE = 1e-12  # what rounding leaves of a flag's square
 
 
 def terms_of(table: Table) -> tuple[Array, Array]:
@@ -28,4 +29,4 @@ def terms_of(table: Table) -> tuple[Array, Array]:
 
 def _unit_variance(lines: Array) -> Array:
     variances = (lines * lines).mean(axis=1, keepdims=True)
-    return lines / np.sqrt(np.where(variances > 1e-12, variances, np.inf))
+    return lines / np.sqrt(np.where(variances > _NO_VARIANCE, variances, np.inf))

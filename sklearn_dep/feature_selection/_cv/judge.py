@@ -10,6 +10,7 @@ from sklearn.metrics import check_scoring
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
+from ..._constants import MAX_LOGISTIC_STEPS
 from ..._typing import Array, Data
 from ..._validation import Table, Target, finite_values, indicators, take_columns, take_rows
 
@@ -53,7 +54,9 @@ def _linear_model(target: Target, has_gaps: bool) -> tuple[Any, str]:
     steps = [SimpleImputer(keep_empty_features=True)] if has_gaps else []
     steps.append(StandardScaler())
     if target.has_classes:
-        return make_pipeline(*steps, LogisticRegression(max_iter=1000)), "balanced_accuracy"
+        return make_pipeline(
+            *steps, LogisticRegression(max_iter=MAX_LOGISTIC_STEPS)
+        ), "balanced_accuracy"
     return make_pipeline(*steps, Ridge()), "r2"
 
 

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeAlias, get_args
 
 import numpy as np
 from scipy.stats import rankdata
@@ -10,7 +10,7 @@ from sklearn.base import clone
 from sklearn.utils import Tags, get_tags
 
 from ..._engine import Scheduler
-from ..._typing import Array, Data, Seed
+from ..._typing import Array, Data, NanPolicy, Seed
 from ..._validation import (
     SEVERAL,
     SURVIVAL,
@@ -33,6 +33,7 @@ from .judge import Judge
 from .splits import draw_halves, make_folds
 
 _SECONDS_OF_A_FIT = 0.1
+SizeRule: TypeAlias = Literal["best", "one_se"]
 
 
 class SelectorCV(ColumnSelector):
@@ -117,7 +118,7 @@ class SelectorCV(ColumnSelector):
         sizes: Sequence[int] = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100),
         cv: Any = 5,
         scoring: Any = None,
-        rule: str = "best",
+        rule: SizeRule = "best",
         n_halves: int = 10,
         random_state: Seed = 0,
         n_jobs: int | None = None,
@@ -135,7 +136,7 @@ class SelectorCV(ColumnSelector):
         self.verbose = verbose
 
     @property
-    def nan_policy(self) -> str:  # type: ignore[override]
+    def nan_policy(self) -> NanPolicy:  # type: ignore[override]
         """The selector's policy on gaps."""
         return getattr(self.selector, "nan_policy", "raise")
 
@@ -167,7 +168,7 @@ class SelectorCV(ColumnSelector):
         self
             The fitted selector.
         """
-        check_choice("rule", self.rule, ("best", "one_se"))
+        check_choice("rule", self.rule, get_args(SizeRule))
         check_integer("n_halves", self.n_halves, 0)
         selector = self._new_selector()
         scheduler = Scheduler(self.n_jobs, self.verbose)

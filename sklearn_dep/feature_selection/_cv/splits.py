@@ -12,6 +12,7 @@ from ..._validation import Target, check_integer, is_integer
 from ..._warnings import warn
 
 _ROWS_OF_A_TEST_FOLD = 2  # R squared is not defined for fewer
+_DEFAULT_FOLDS = 5  # what None means in scikit-learn
 
 
 def make_folds(cv: Any, y: Data, target: Target, groups: Array | None) -> list[tuple[Array, Array]]:
@@ -19,7 +20,8 @@ def make_folds(cv: Any, y: Data, target: Target, groups: Array | None) -> list[t
     n_given = len(target.is_known)
     if cv is None or is_integer(cv):
         check_integer("cv", cv, 2, also=[None])
-        splitter = _splitter(_feasible_count(cv or 5, target, groups), target, groups)
+        wanted = _DEFAULT_FOLDS if cv is None else cv
+        splitter = _splitter(_feasible_count(wanted, target, groups), target, groups)
         folds = splitter.split(target.codes, target.codes, groups)
     else:  # the user's own folds count all the rows
         all_groups = None

@@ -1,18 +1,28 @@
 """Selection by historical joint mutual information."""
 
-from typing import Any, ClassVar, Self
+import functools
+from typing import Any, ClassVar, Literal, Self, TypeAlias, get_args
 
 import numpy as np
 
 from ..._engine import Scheduler
-from ..._ranking import warn_of_tie
-from ..._typing import Array, Data, Seed
+from ..._ranking import GreedySearch, Stop
+from ..._typing import (
+    CopulaEstimator,
+    CopulaNormalization,
+    Data,
+    NanPolicy,
+    Ranking,
+    Seed,
+    TargetOption,
+)
 from ..._validation import SURVIVAL, check_choice, check_integer, check_real, make_generator
 from ...measures import CopulaEntropy
 from .._base import RankingSelector
-from .._greedy import Candidates
-from .gains import Gains
-from .stop import PermutationStop
+from .criterion import HJMICriterion
+from .stop import PermutationStop, relative_stop
+
+StopRule: TypeAlias = Literal["permutation", "relative"]
 
 
 class HJMISelector(RankingSelector):
@@ -102,20 +112,20 @@ class HJMISelector(RankingSelector):
 
     def __init__(
         self,
-        k: int | str = "auto",
+        k: int | Literal["auto", "all"] = "auto",
         *,
-        estimator: str = "histogram",
-        normalize: str | None = None,
-        stop: str = "permutation",
+        estimator: CopulaEstimator = "histogram",
+        normalize: CopulaNormalization = None,
+        stop: StopRule = "permutation",
         tol: float = 0.03,
         n_permutations: int = 19,
         alpha: float | None = None,
         bins: int | None = None,
         include: Any = None,
-        ranking: str = "evidence",
-        target: str = "auto",
+        ranking: Ranking = "evidence",
+        target: TargetOption = "auto",
         categorical_features: Any = None,
-        nan_policy: str = "raise",
+        nan_policy: NanPolicy = "raise",
         random_state: Seed = 0,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -154,75 +164,42 @@ class HJMISelector(RankingSelector):
         self
             The fitted selector.
         """
-        check_choice("stop", self.stop, ("permutation", "relative"))
+        check_choice("stop", self.stop, get_args(StopRule))
         check_real("tol", self.tol, 0)
         check_integer("n_permutations", self.n_permutations, 1)
         if self.alpha is not None:
             check_real("alpha", self.alpha, 0, 1, strict=True)
         problem = self._read(X, y, covariates)
-        table = problem.X
-        k = self._how_many(len(table), ("auto", "all"))
-        candidates = Candidates(problem, self.include, k, self.ranking)
+        k = self._how_many(len(problem.X), ("auto", "all"))
+        search = GreedySearch(problem, self.include, k, self.ranking)
         generator = make_generator(self.random_state)
         scheduler = Scheduler(self.n_jobs, self.verbose)
-        copula = self._copula(table.n_rows)
-        gains = Gains(copula, table, problem.y, scheduler, candidates.is_constant, self.ranking)
-        self.relevance_ = gains.relevance.scores
-
-        self.rejected_: int | None = None
+        copula = self._copula(problem.X.n_rows)
+        criterion = HJMICriterion(copula, problem, scheduler, search.copies, self.ranking)
+        stop = self._stop(criterion, search, generator)
+        with scheduler.progress(k if stop is None else None, "picks") as progress:
+            self.rejected_ = search.run(criterion, progress, stop)
         self.rejected_gain_: float | None = None
-        gain = self.relevance_
-        path = [0.0]
-        merits = []
-        with scheduler.progress(None if self.k == "auto" else k, "picks") as progress:
-            for n_picked in range(k):
-                if n_picked:
-                    gains.add_pick(candidates.picked[-1])
-                    j, gain, merit, stops = self._next(path[-1], candidates, gains, generator)
-                else:
-                    j, merit = candidates.best_by(gains.relevance)
-                    stops = False
-                if stops:
-                    self.rejected_gain_ = float(gain[j] * self.coverage_[j])
-                    self.rejected_ = j
-                    break
-                candidates.pick(j)
-                path.append(path[-1] + gain[j] * self.coverage_[j])
-                merits.append(merit[j])
-                progress.update()
-        self.selected_ = np.array(candidates.picked)
-        self.criterion_ = np.array(path[1:])
-        self.merit_ = np.array(merits)
-        self._warn_of_constants(candidates.count_constant_picks())
-        if len(self.selected_) < len(table):
-            warn_of_tie(candidates.largest_tie, "columns", self.ranking)
-        self._keep(self.selected_)
+        if self.rejected_ is not None:
+            self.rejected_gain_ = criterion.reported_gain(self.rejected_)
+        self.relevance_ = criterion.relevance_scores
+        self.criterion_ = np.cumsum(criterion.gains_of_picks)
+        self._keep_picks(search)
         return self
+
+    def _stop(
+        self, criterion: HJMICriterion, search: GreedySearch, generator: np.random.Generator
+    ) -> Stop | None:
+        if self.k != "auto":
+            return None
+        if self.stop == "relative":
+            return functools.partial(relative_stop, criterion, self.tol)
+        skips_copies = self.ranking == "evidence"
+        return PermutationStop(
+            criterion, search, self.n_permutations, self.alpha, skips_copies, generator
+        )
 
     def _copula(self, n_samples: int) -> CopulaEntropy:
         copula = CopulaEntropy(estimator=self.estimator, normalize=self.normalize, bins=self.bins)
         copula.check_parameters()
         return copula.set_params(bins=copula.n_bins(n_samples, 3))
-
-    def _next(
-        self,
-        total: float,
-        candidates: Candidates,
-        gains: Gains,
-        generator: np.random.Generator,
-    ) -> tuple[int, Array, Array, bool]:
-        """Return the best candidate, all gains and merits, and whether the search stops."""
-        test = PermutationStop(gains, candidates, self.n_permutations, self.alpha, generator)
-        while True:
-            j, merit = candidates.best_by(gains)
-            gain = gains.means()
-            if self.k != "auto" or candidates.next_is_forced:
-                return j, gain, merit, False
-            if not candidates.fresh[j]:
-                return j, gain, merit, True
-            if self.stop == "relative":
-                return j, gain, merit, merit[j] <= 0 or merit[j] < self.tol * abs(total)
-            passes = test.passes(j, merit[j])
-            if not passes or self.ranking == "score" or not test.is_echo(j, gain[j]):
-                return j, gain, merit, not passes
-            candidates.set_aside(j)

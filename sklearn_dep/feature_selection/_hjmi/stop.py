@@ -1,64 +1,142 @@
-"""HJMI's permutation stop: is the best gain more than chance, or an echo, would give?"""
+"""The two rules by which HJMI decides how many columns to pick."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import chdtri, stdtrit
 
-from ..._null import SHUFFLES_FOR_A_DEVIATION
+from ..._columns import Columns
+from ..._engine import Shuffles
+from ..._kernels import MISSING
+from ..._null import FIXED_SEED, SHUFFLES_FOR_A_DEVIATION, shuffles_within
+from ..._ranking import GreedySearch, Verdict
 from ..._typing import Array
-from ...measures import lowest_tie
-from .._greedy import Candidates
-from .gains import Gains
+from ...measures import CopulaEntropy, Histogram, lowest_tie
+from .criterion import HJMICriterion
+
+_NEAREST_ROWS = 5  # enough to shuffle, and so close in a pick that a copy of it stays a copy
+_BEYOND_DOUBT = 1e-6  # a p-value that no unrelated column of a transcriptome reaches
+_DECIMALS = 9  # so that the rounding of alpha cannot change a number of shuffles
+
+
+def relative_stop(criterion: HJMICriterion, tol: float, column: int, merit: float) -> Verdict:
+    """Stop once the total of the gains would grow by less than a share `tol` of itself."""
+    total = np.cumsum(criterion.gains_of_picks)[-1]
+    if merit <= 0 or merit < tol * abs(total):
+        return "stop"
+    return "pick"
 
 
 class PermutationStop:
-    """The test of the candidates for one pick, which all share its shuffles."""
+    """Stop once shuffles of the target match the best gain; skip noisy copies of a pick."""
 
     def __init__(
         self,
-        gains: Gains,
-        candidates: Candidates,
+        criterion: HJMICriterion,
+        search: GreedySearch,
         n_permutations: int,
         alpha: float | None,
+        skips_copies: bool,
         generator: np.random.Generator,
     ) -> None:
-        self._gains = gains
-        self._candidates = candidates
+        self._criterion = criterion
+        self._search = search
+        self._alpha = 1 / (n_permutations + 1) if alpha is None else alpha
+        self._n_shuffles = max(n_permutations, math.ceil(round(1 / self._alpha, _DECIMALS)) - 1)
+        self._skips_copies = skips_copies
         self._generator = generator
-        self._alpha = alpha or 1 / (n_permutations + 1)
-        self._count = max(n_permutations, math.ceil(round(1 / self._alpha, 9)) - 1)
-        self._nulls: list[Array] = []
+        self._nulls: list[Array] = []  # all columns' gains, which the rivals for one pick share
 
-    def passes(self, j: int, merit: float) -> bool:
+    def __call__(self, column: int, merit: float) -> Verdict:
+        """Judge the best column that is neither a copy nor a constant."""
+        if not self._beats_chance(column, merit):
+            return "stop"
+        if self._skips_copies and self._is_noisy_copy(column):
+            return "skip"
+        self._nulls = []
+        return "pick"
+
+    def _beats_chance(self, column: int, merit: float) -> bool:
         """Tell whether a merit beats the best of all columns in enough of the shuffles."""
-        picked = self._candidates.picked
-        fresh = self._candidates.fresh
-        more = self._gains.shuffled_targets(picked, j, self._count, self._generator)
-        allowed = math.floor(round(self._alpha * (self._count + 1), 9)) - 1
-        for shuffle in range(self._count):
+        criterion = self._criterion
+        rivals = self._search.may_be_new
+        targets = self._shuffled_targets(column)
+        n_allowed = math.floor(round(self._alpha * (self._n_shuffles + 1), _DECIMALS)) - 1
+        n_as_high = 0
+        for shuffle in range(self._n_shuffles):
             if shuffle == len(self._nulls):
-                self._nulls.append(self._gains.given(picked, next(more)))
-            by_chance = self._gains.discount(self._nulls[shuffle])
-            allowed -= by_chance[fresh].max() >= lowest_tie(merit)
-            if allowed < 0:
+                self._nulls.append(criterion.shuffled_gains(criterion.picks, y=next(targets)))
+            if criterion.merits_of(self._nulls[shuffle])[rivals].max() >= lowest_tie(merit):
+                n_as_high += 1
+            if n_as_high > n_allowed:
                 return False
         return True
 
-    def is_echo(self, j: int, gain: float) -> bool:
-        """Tell whether a column that passed gains no more than a noisy copy of a pick would.
+    def _shuffled_targets(self, column: int) -> Iterator[Columns]:
+        """Shuffle y among rows that share a bin in every pick.
+
+        That keeps all that the picks say about y, and through them what their
+        correlates say, so a column that only repeats the picks gains as much here.
+        """
+        picks = self._criterion.picks
+        y = self._criterion.y
+        columns = self._criterion.table.take([*picks, column]).rank()
+        n_bins = self._criterion.copula.n_bins(columns.n_samples, 3)
+        bins = [_bins(columns.take([place]), n_bins) for place in range(len(picks))]
+        strata = np.unique(bins, axis=1, return_inverse=True)[1].ravel()
+        # Sorting on the data keeps the order of the rows out of the shuffle.
+        rows = np.lexsort([*columns.codes, y.codes[0], strata])
+        for _ in range(self._n_shuffles):
+            (order,) = shuffles_within(strata, rows, 1, self._generator)
+            yield replace(y, codes=y.codes[:, order])
+
+    def _is_noisy_copy(self, column: int) -> bool:
+        """Tell whether a column that beat chance gains no more than a noisy copy of a pick would.
 
         Bins are coarse, so such a copy does add what varies within them. Shuffling it
         among the pick's nearest rows keeps that, and removes anything of its own.
         """
-        picked = self._candidates.picked
-        within_bins = np.array([null[j] for null in self._nulls])
-        level = self._alpha / np.count_nonzero(self._candidates.fresh)
-        for pick in self._gains.related_picks(j, picked):
-            as_copy = self._gains.as_copy_of(pick, j, picked, SHUFFLES_FOR_A_DEVIATION)
+        gain = self._criterion.gains()[column]
+        within_bins = np.mean([null[column] for null in self._nulls])
+        level = self._alpha / np.count_nonzero(self._search.may_be_new)
+        for pick in self._related_picks(column):
+            as_copy = self._gains_as_a_copy(column, pick)
             mean = as_copy.mean()
             deviation = as_copy.std(ddof=1)
-            bins_hide_something = mean > within_bins.mean() + deviation / 2
+            bins_hide_something = mean > within_bins + deviation / 2
             if bins_hide_something and gain <= mean - stdtrit(len(as_copy) - 1, level) * deviation:
                 return True
         return False
+
+    def _related_picks(self, column: int) -> list[int]:
+        """Return the picks on which a column depends beyond doubt, by a G test."""
+        table = self._criterion.table
+        picks = self._criterion.picks
+        n_bins = self._criterion.copula.n_bins(table.n_rows, 3)
+        engine = self._criterion.engine(CopulaEntropy(bins=n_bins))
+        nats = engine.matrix(table.take([column]), table.take(picks))[0]
+        is_related = 2 * table.n_rows * nats > chdtri((n_bins - 1) ** 2, _BEYOND_DOUBT)
+        return np.compress(is_related, picks).tolist()
+
+    def _gains_as_a_copy(self, column: int, pick: int) -> Array:
+        """Return a column's gains after shuffling it among rows that are neighbours in a pick."""
+        table = self._criterion.table
+        picks = self._criterion.picks
+        columns = table.take([pick, column, *picks]).rank()
+        strata = _bins(columns.take([0]), max(table.n_rows // _NEAREST_ROWS, 2))
+        rows = np.lexsort([*columns.codes, self._criterion.y.codes[0], strata])
+        generator = np.random.default_rng(FIXED_SEED)
+        orders = shuffles_within(strata, rows, SHUFFLES_FOR_A_DEVIATION, generator)
+        return self._criterion.shuffled_gains(picks, columns=Shuffles(table.take([column]), orders))
+
+
+def _bins(column: Columns, n_bins: int) -> Array:
+    """Return each row's bin among the rows that are present; the gaps keep their own code."""
+    labels = column.codes[0].copy()
+    is_present = labels != MISSING
+    if is_present.any():
+        histogram = Histogram(int(is_present.sum()), n_bins)
+        labels[is_present] = histogram.label(column.on_rows(is_present))[0][0]
+    return labels

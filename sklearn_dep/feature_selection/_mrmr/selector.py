@@ -1,17 +1,16 @@
 """Minimum-redundancy, maximum-relevance selection."""
 
-from typing import Any, Self
+from typing import Any, Literal, Self, get_args
 
 import numpy as np
 
 from ..._engine import Engine, Scheduler
-from ..._ranking import warn_of_tie
-from ..._typing import Data
+from ..._ranking import GreedySearch
+from ..._typing import Data, NanPolicy, Ranking, TargetOption
 from ..._validation import check_choice, check_scorable
 from ...measures import MeasureLike
 from .._base import RankingSelector
-from .._greedy import Candidates
-from .criterion import Criterion
+from .criterion import MRMRCriterion, MRMRScheme
 
 
 class MRMRSelector(RankingSelector):
@@ -83,13 +82,13 @@ class MRMRSelector(RankingSelector):
         self,
         measure: MeasureLike = "copula_entropy",
         *,
-        k: int | str = 10,
-        scheme: str = "difference",
+        k: int | Literal["all"] = 10,
+        scheme: MRMRScheme = "difference",
         include: Any = None,
-        ranking: str = "evidence",
-        target: str = "auto",
+        ranking: Ranking = "evidence",
+        target: TargetOption = "auto",
         categorical_features: Any = None,
-        nan_policy: str = "raise",
+        nan_policy: NanPolicy = "raise",
         n_jobs: int | None = None,
         verbose: int = 0,
     ) -> None:
@@ -121,29 +120,17 @@ class MRMRSelector(RankingSelector):
         self
             The fitted selector.
         """
-        check_choice("scheme", self.scheme, ("difference", "quotient"))
+        check_choice("scheme", self.scheme, get_args(MRMRScheme))
         problem = self._read(X, y, covariates)
-        table = problem.X
-        k = self._how_many(len(table))
-        candidates = Candidates(problem, self.include, k, self.ranking)
-        engine = Engine(self.measure, Scheduler(self.n_jobs, self.verbose), table.has_gaps)
-        check_scorable(engine.measure, table, problem.y, n_pairs=k * len(table))
-
-        path = []
+        k = self._how_many(len(problem.X))
+        search = GreedySearch(problem, self.include, k, self.ranking)
+        engine = Engine(self.measure, Scheduler(self.n_jobs, self.verbose), problem.X.has_gaps)
+        check_scorable(engine.measure, problem.X, problem.y, n_pairs=k * len(problem.X))
         with engine.scheduler.progress(k, "picks") as progress:
-            criterion = Criterion(engine, problem, self.scheme, self.ranking)
-            for _ in range(k):
-                if candidates.picked:
-                    criterion.add_pick(candidates.picked[-1])
-                j, merits = candidates.best_by(criterion)
-                path.append((*criterion.plain(j), merits[j]))
-                candidates.pick(j)
-                progress.update()
-        self.selected_ = np.array(candidates.picked)
-        self.relevance_ = criterion.relevance.scores
-        self.redundancy_, self.criterion_, self.merit_ = np.array(path).T.copy()
-        self._warn_of_constants(candidates.count_constant_picks())
-        if k < len(table):
-            warn_of_tie(candidates.largest_tie, "columns", self.ranking)
-        self._keep(self.selected_)
+            criterion = MRMRCriterion(engine, problem, self.scheme, self.ranking)
+            search.run(criterion, progress)
+        self.relevance_ = criterion.relevance_scores
+        self.redundancy_ = np.array(criterion.redundancies)
+        self.criterion_ = np.array(criterion.plain_values)
+        self._keep_picks(search)
         return self
