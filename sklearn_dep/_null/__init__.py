@@ -3,7 +3,7 @@
 from .budget import affordable_permutations, affordable_searches, can_afford_census
 from .covariates import Adjustment, Basis, make_basis
 from .fixed import SHUFFLES_FOR_A_DEVIATION, SHUFFLES_FOR_A_MEAN, SHUFFLES_OF_A_TARGET, FixedNull
-from .pair_problem import PairProblem
+from .pair_problem import PairProblem, count_pairs
 from .permutations import PermutationNull
 from .problem import Problem, make_problem, problems_by_class, typical_square
 from .pvalues import (
@@ -33,6 +33,7 @@ __all__ = [
     "affordable_searches",
     "can_afford_census",
     "count_as_large",
+    "count_pairs",
     "find_pvalues",
     "fixed_orders",
     "in_order",

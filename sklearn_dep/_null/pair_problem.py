@@ -4,6 +4,7 @@ import numpy as np
 
 from .._engine import ListedPairs, surprise
 from .._typing import Array
+from .._validation import Table
 from .fixed import FixedNull
 from .ties import Ties
 
@@ -15,6 +16,7 @@ class PairProblem:
         self._left = left
         self._right = right
         self._pairs = ListedPairs(left.table, i, right.table, j)
+        self.n_candidates = count_pairs(left.table, right.table)  # listed or not
 
     def have_many_ties(self, pairs: Array) -> Array:
         """Tell which pairs chance may favour, by the ties of either column."""
@@ -37,3 +39,10 @@ class PairProblem:
     def untied_null(self, null: FixedNull) -> Array:
         """Return the sorted null scores of two untied columns."""
         return null.of_untied(null.untied)
+
+
+def count_pairs(X: Table, Y: Table) -> int:
+    """Count the pairs of X with Y, or within X if Y is X."""
+    if Y is X:
+        return len(X) * (len(X) - 1) // 2
+    return len(X) * len(Y)

@@ -46,6 +46,7 @@ class Problem:
         self.y = target.table
         self.as_given = X if as_given is None else as_given
         self.adjustment = adjustment
+        self.n_candidates = len(X)
         self._target_ties = Ties(self.y)
         self._sums_of_squares = np.full((3, len(X)), np.nan)
 

@@ -1,7 +1,7 @@
 """From scores to an order: merits, the greedy search and the search for pairs."""
 
 from .copies import Copies, fingerprints
-from .merit import carried, null_for_merit
+from .merit import null_for_merit, without_luck
 from .order import MAX_SMALL_TIE, Ranked, rank_columns, warn_if_tie_is_cut, warn_of_tie
 from .pairs import PairSearch, check_pairs_fit
 from .pairs.search import QValueKind
@@ -20,7 +20,6 @@ __all__ = [
     "Ranked",
     "Stop",
     "Verdict",
-    "carried",
     "check_pairs_fit",
     "fingerprints",
     "null_for_merit",
@@ -29,4 +28,5 @@ __all__ = [
     "warn_if_it_sees_only_trends",
     "warn_if_tie_is_cut",
     "warn_of_tie",
+    "without_luck",
 ]

@@ -31,13 +31,17 @@ class Merit:
     A gene seen in three samples, or a label of 100 levels, scores high by chance. Let a
     candidate's null have the mean m and the deviation s, and an untied column's m0 and s0::
 
-        merit = min(score * coverage, carried, as_rare)
+        merit = min(score * coverage, max(carried, beyond_luck), as_rare)
+
         carried = m0 + (score - m) * s0 / s
+        beyond_luck = score - m - z * s, where z = log(number of candidates / 0.05) - 1
         as_rare = the untied score that is as rare as the very table of values observed
 
-    Say that a gene scores 0.30, with m = 0.02 and s = 0.07, and that m0 = 0.01 and s0 = 0.01.
-    It is four deviations above chance, so its merit is at most 0.01 + 4 * 0.01 = 0.05. The
-    last term limits near-empty genes, whose rare high scores a few shuffles would miss.
+    Take 400 columns, so that z = 8, and m0 = s0 = 0.01. A gene that scores 0.30, with m = 0.02
+    and s = 0.07, is four deviations above chance. It is carried to 0.05, and luck could account
+    for all of its score. With more rows, let m0 = s0 = 0.0005. A flag that scores 0.84, with
+    m = 0 and s = 0.005, is carried to 0.08, but 0.80 of its score is beyond luck, so that counts.
+    `as_rare` limits near-empty genes, whose rare high scores a few shuffles would miss.
 
     Only the first term applies to a candidate with few ties, or if there is no `null`. That
     term is cheap, so `bounds` start from it, and only a candidate that may win is made exact.
@@ -71,8 +75,9 @@ class Merit:
             merits[tied] = np.minimum(merits[tied], as_rare)
             tied = tied[merits[tied] - penalties[tied] >= floor]  # only these are worth a null
             means, deviations = self._problem.null_moments(self._null, candidates[tied])
-            of_null = carried(scores[tied], means, deviations, self._untied_null)
-            merits[tied] = np.minimum(merits[tied], of_null)
+            n_candidates = self._problem.n_candidates
+            fair = without_luck(scores[tied], means, deviations, self._untied_null, n_candidates)
+            merits[tied] = np.minimum(merits[tied], fair)
         self.bounds[candidates] = merits - penalties
         self.is_exact[candidates] = self.bounds[candidates] >= floor
 
@@ -113,8 +118,7 @@ class Merit:
             return no_ceiling
         ceiling = _score_of_a_perfect_marker(self._null.engine, problem.y)
         low = ceiling / CEILING_BAND
-        # What the luckiest of so many untied columns scores in one table of 20.
-        by_luck = float(self._untied_score_at(np.array(math.log(len(self.scores) / LEVEL))))
+        by_luck = float(self._untied_score_at(np.array(_surprise_of_luck(problem.n_candidates))))
         near = np.flatnonzero(self.bounds >= low)
         if not 0 < low <= by_luck or not problem.have_many_ties(near).any():
             return no_ceiling
@@ -132,7 +136,7 @@ class Merit:
         null = self._untied_null
         n_higher = (np.exp(-surprises) * (len(null) - 1)).astype(int)
         seen = null[len(null) - 1 - n_higher]
-        extrapolated = null.mean() + null.std() * (surprises - 1)  # an exponential tail
+        extrapolated = null.mean() + null.std() * _deviations_at(surprises)
         return np.where(surprises < _MAX_SURPRISE, np.maximum(seen, extrapolated), np.inf)
 
     def _top_has_ties(self, ties: Ties) -> bool:
@@ -142,14 +146,17 @@ class Merit:
         return bool(ties.are_any(top[:1]).any() or ties.are_any(top).any())
 
 
-def carried(scores: Array, means: Array, deviations: Array, untied_null: Array) -> Array:
-    """Carry scores from their own nulls to an untied column's, if that lowers them."""
+def without_luck(
+    scores: Array, means: Array, deviations: Array, untied_null: Array, n_candidates: int
+) -> Array:
+    """Return max(carried, beyond_luck) of `Merit`'s formula, between 0 and the scores."""
     error = _STANDARD_ERRORS / np.sqrt(len(untied_null))
     excess = scores - means + error * deviations
     least_spread = max(untied_null.std(), np.finfo(float).tiny)
     spread = np.maximum(deviations / (1 + error), least_spread)
-    untied_scores = untied_null.mean() + excess * (untied_null.std() / spread)
-    return np.minimum(scores, np.maximum(untied_scores, 0))
+    carried = untied_null.mean() + excess * (untied_null.std() / spread)
+    beyond_luck = scores - means - _deviations_at(_surprise_of_luck(n_candidates)) * deviations
+    return np.minimum(scores, np.maximum(np.maximum(carried, beyond_luck), 0))
 
 
 def null_for_merit(
@@ -165,6 +172,16 @@ def highest(positions: Array, values: Array, count: int) -> Array:
     """Return the `count` positions with the highest values, in any order."""
     count = min(count, len(positions))
     return positions[np.argpartition(-values[positions], count - 1)[:count]]
+
+
+def _surprise_of_luck(n_candidates: int) -> float:
+    """Return the surprise that the luckiest of so many candidates reaches in one table of 20."""
+    return math.log(n_candidates / LEVEL)
+
+
+def _deviations_at(surprises: Array | float) -> Array | float:
+    """Return how far above its mean a null is that surprising, if its tail is exponential."""
+    return surprises - 1
 
 
 def _score_of_a_perfect_marker(engine: Engine, y: Table) -> float:

@@ -1,4 +1,4 @@
-"""Ranking by evidence: planted signal among columns that chance favours."""
+"""Merit: planted signal among columns that chance favours, and strong columns that have ties."""
 
 import pickle
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
@@ -17,7 +17,7 @@ import sklearn_dep as sd
 from sklearn_dep._engine.listed import surprise
 from sklearn_dep._null.ties import _tied_pairs
 
-from ..cases import counts, gene_means, over_measures, rare_class
+from ..cases import ALL_MEASURES, counts, gene_means, over_measures, rare_class
 
 SELECTORS = [sd.SelectKDependent, sd.MRMRSelector, sd.HJMISelector]
 over_selectors = pytest.mark.parametrize("selector", SELECTORS)
@@ -52,6 +52,66 @@ def test_every_measure_finds_the_markers(measure):
     assert (fitted.selected_ >= 390).sum() >= 9
     assert (np.diff(fitted.merit_) <= 1e-12).all()
     assert (fitted.merit_ <= fitted.scores_[fitted.selected_]).all()
+
+
+def flag_among_weak_columns():
+    """The last column agrees with y in 95% of the rows."""
+    rng = np.random.default_rng(0)
+    y = rng.random(3000) < 0.25
+    weak = 1.1 * y[:, None] + rng.normal(size=(3000, 5))
+    return np.column_stack([weak, y ^ (rng.random(3000) < 0.05)]), y
+
+
+@pytest.mark.parametrize("container", [np.asarray, sparse.csr_array])
+def test_a_strong_flag_keeps_its_score_by_every_route(container):
+    X, y = flag_among_weak_columns()
+    X = container(X)
+    fitted = sd.SelectKDependent(k=3).fit(X, y)
+    assert fitted.selected_[0] == 5
+    assert fitted.merit_[0] > 0.95 * fitted.scores_[5]
+    assert sd.MRMRSelector("ccc", k=1).fit(X, y).selected_[0] == 5
+    assert sd.rank_features(X, y, measure="ccc").position[0] == 5
+    assert sd.make_score_func("ccc", ranking="evidence")(X, y).argmax() == 5
+
+
+@over_measures([name for name in ALL_MEASURES if name != "empirical"])
+def test_two_nearly_equal_flags_keep_their_score_as_a_pair(measure):
+    rng = np.random.default_rng(0)
+    flag = rng.random(1000) < 0.25
+    others = rng.normal(size=(1000, 1)) + rng.normal(0, 2, (1000, 2))
+    X = np.column_stack([flag, flag ^ (rng.random(1000) < 0.02), others])
+    best = sd.top_pairs(X, measure=measure, k=1)
+    assert (best.i[0], best.j[0]) == (0, 1)
+    assert best.merit[0] > 0.8 * best.score[0]
+
+
+def test_a_label_far_beyond_luck_keeps_its_gain_in_hjmi():
+    rng = np.random.default_rng(0)
+    first, weak = rng.normal(size=(2, 4000))
+    site = rng.integers(60, size=4000)
+    y = first + 0.55 * weak + rng.normal(size=60)[site] > 0
+    frame = pd.DataFrame({"first": first, "weak": weak, "site": pd.Categorical(site)})
+    assert sd.HJMISelector(2, include=["first"]).fit(frame, y).selected_.tolist() == [0, 2]
+
+
+@settings(max_examples=4)
+@over_measures([name for name in ALL_MEASURES if name != "empirical"])
+@given(st.integers(0, 10**6), st.sampled_from([0.1, 0.25, 0.5]), st.booleans())
+def test_a_column_far_beyond_luck_outranks_any_that_scores_half(measure, seed, share, has_classes):
+    rng = np.random.default_rng(seed)
+    n = 1500
+    signal = rng.normal(size=n)
+    threshold = np.quantile(signal, 1 - share)
+    noisy = signal[:, None] + rng.normal(size=(n, 12)) * np.tile([0.2, 0.7, 2], 4)
+    flags = noisy[:, :3] > threshold
+    X = np.column_stack([flags, noisy[:, 3:6].round(), noisy[:, 6:9].clip(1), noisy[:, 9:]])
+    y = signal > threshold if has_classes else signal
+    ranked = sd.rank_features(X, y, measure=measure)
+    by_chance = sd.rank_features(X, rng.permutation(y), measure=measure).score.max()
+    strong = np.flatnonzero(ranked.score > 3 * by_chance)
+    assert len(strong)
+    for place in strong:
+        assert (ranked.score[:place] > ranked.score[place] / 2).all()
 
 
 def test_scores_are_reported_as_they_are_and_every_route_ranks_alike():

@@ -13,6 +13,7 @@ from ..._null import (
     PermutationTest,
     Ties,
     affordable_searches,
+    count_pairs,
     warn_if_too_few_permutations,
 )
 from ..._typing import Array, Ranking, Seed
@@ -63,7 +64,7 @@ class PairSearch:
         right = left if Y is X else Ties(Y)
         null = null_for_merit(engine, X.n_rows, ranking, SHUFFLES_FOR_A_DEVIATION)
         self._contest = Contest(engine, left, right, null, threshold, beyond_trend)
-        self.n_pairs = len(X) * (len(X) - 1) // 2 if Y is X else len(X) * len(Y)
+        self.n_pairs = count_pairs(X, Y)
 
     def run(self, n_permutations: int, seed: Seed) -> FoundPairs:
         """Find the best pairs, with the sharpest q-values that can be afforded."""

@@ -5,7 +5,7 @@ import numpy as np
 from ..._columns import Columns
 from ..._engine import Engine, Scheduler, Shuffles
 from ..._null import SHUFFLES_FOR_A_MEAN, Problem, fixed_orders, in_order, untied
-from ..._ranking import Copies, Criterion, PickScores, carried
+from ..._ranking import Copies, Criterion, PickScores, without_luck
 from ..._typing import Array, Ranking
 from ..._validation import Table
 from ...measures import ConditionalGain, CopulaEntropy, Measure
@@ -87,8 +87,9 @@ class HJMICriterion(Criterion):
         labels = self._fine_labels
         if len(labels):
             nulls = np.mean([self._nulls_given(pick) for pick in self.picks], axis=0)
-            of_labels = nulls[1:]
-            fair = carried(gains[labels], of_labels.mean(axis=1), of_labels.std(axis=1), nulls[0])
+            means = nulls[1:].mean(axis=1)
+            deviations = nulls[1:].std(axis=1)
+            fair = without_luck(gains[labels], means, deviations, nulls[0], len(gains))
             merits[labels] = np.minimum(merits[labels], fair)
         return merits
 
