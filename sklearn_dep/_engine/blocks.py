@@ -18,8 +18,9 @@ from ..measures import Measure, binning_of, checked_scores, has_shortcut
 # The kinds of column. One that is constant, or has gaps, is left out of a block's parts.
 UNSCORED = -1
 _NUMBERS = 0
-_TWO_LABELS = 2
-_MORE_LABELS = 3
+_TWO_LABELS = 1
+_MORE_LABELS = 2
+N_KINDS = 4
 
 
 class Block(NamedTuple):
@@ -40,9 +41,11 @@ class Block(NamedTuple):
 
 def kinds_of(columns: Columns) -> Array:
     """Tell constant, ordered, two-level nominal and other nominal columns apart."""
-    of_labels = np.where(columns.n_levels == 2, _TWO_LABELS, _MORE_LABELS)
-    kinds = np.where(columns.nominal, of_labels, _NUMBERS)
-    return np.where(columns.n_levels > 1, kinds, UNSCORED)
+    kinds = np.full(len(columns), _NUMBERS)
+    kinds[columns.nominal] = _MORE_LABELS
+    kinds[columns.nominal & (columns.n_levels == 2)] = _TWO_LABELS
+    kinds[columns.n_levels < 2] = UNSCORED
+    return kinds
 
 
 def prepare_block(measure: Measure, columns: Columns, gaps: bool = False) -> Block:

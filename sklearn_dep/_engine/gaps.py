@@ -8,8 +8,8 @@ from .._columns import Columns
 from .._kernels import MISSING, gaps
 from .._typing import Array
 from ..measures import Measure, checked_scores, has_shortcut
-from .blocks import UNSCORED, kinds_of, prepare_block, score_blocks
-from .grouping import batches, group_equal, group_positions
+from .blocks import N_KINDS, UNSCORED, kinds_of, prepare_block, score_blocks
+from .grouping import batches, group_positions
 
 _BATCH_VALUES = 2**17  # so that the new codes stay in the cache
 _SECONDS_PER_TWO_PATTERNS = 3e-4
@@ -77,7 +77,7 @@ def _score_on_rows(measure: Measure, left: Columns, right: Columns, rows: Array)
     one = kinds_of(left)
     other = kinds_of(right)
     scores = np.zeros(len(left))
-    for pairs in group_equal(one, other):
+    for pairs in group_positions(N_KINDS * one + other):
         if UNSCORED not in (one[pairs[0]], other[pairs[0]]):
             if len(pairs) == len(scores):
                 found = measure.for_rows(rows).score_matched(left, right)

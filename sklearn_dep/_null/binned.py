@@ -4,30 +4,29 @@ It serves sparse, tall and dense tables alike. The shuffles and the scores are t
 engine would give for the sorted columns, without a pass over the rows for each column.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from .._engine import batches
-from .._kernels import counting, running
+from .._kernels import running
 from .._typing import Array
 from ..measures import Binning
 from .shuffles import BATCH_SCORES, Nulls
 from .ties import Ties
 
-_BATCH_COUNTS = 2**20  # running counts in memory at one time
 # With fewer rows for each cell of its tables, the engine is quicker. The values are the same.
 _ROWS_OF_A_CELL = 4
 
 
-class ShufflesLabels(Protocol):
+class Shuffler(Protocol):
     """A null, of which only the shuffles are needed here."""
 
     n_shuffles: int
 
-    def shuffled_labels(self, labels: Array, parts: Iterable[slice]) -> Iterator[Array]:
-        """Yield the labels in each part of the shuffles, as (position, shuffle)."""
+    def running_counts(self, edges: Array, positions: Array) -> Iterator[tuple[slice, Array]]:
+        """Yield parts of the shuffles of a binned column, with its bins' counts up to positions."""
 
 
 class Binned(NamedTuple):
@@ -49,11 +48,6 @@ class Binned(NamedTuple):
         edges = ties.level_edges(columns)
         return cls(edges, [np.arange(edges.shape[1])])
 
-    def labels(self) -> Array:
-        """Return the first column's bin at each position."""
-        sizes = np.diff(self.edges[0])
-        return np.repeat(np.arange(len(sizes), dtype=counting.label_dtype(len(sizes))), sizes)
-
 
 def is_worth_binning(binning: Binning, partner: Binned) -> bool:
     """Tell whether the tables of numbers against this partner are small beside the rows."""
@@ -62,7 +56,7 @@ def is_worth_binning(binning: Binning, partner: Binned) -> bool:
 
 
 def binned_nulls(
-    binning: Binning, columns: Binned, partner: Binned, null: ShufflesLabels
+    binning: Binning, columns: Binned, partner: Binned, null: Shuffler
 ) -> Iterator[Nulls]:
     """Yield the columns' nulls against one partner. Columns with equal edges share theirs."""
     edges, lines = _distinct_lines(columns.edges)
@@ -72,22 +66,7 @@ def binned_nulls(
         yield Nulls(members, lines[members] - batch.start, scores[:, None])
 
 
-def count_shuffles(
-    partner: Binned, positions: Array, null: ShufflesLabels
-) -> Iterator[tuple[slice, Array]]:
-    """Yield parts of the shuffles, with the partner's running counts at these positions."""
-    labels = partner.labels()
-    n_labels = partner.edges.shape[1] - 1
-    # A label takes a byte, and a count four.
-    counts_of_a_shuffle = max(len(labels) // 4, len(positions) * (n_labels - 1))
-    parts = list(batches(null.n_shuffles, _BATCH_COUNTS // counts_of_a_shuffle))
-    for part, shuffled in zip(parts, null.shuffled_labels(labels, parts), strict=True):
-        yield part, running.running_counts(shuffled, n_labels, positions)
-
-
-def _score_shuffles(
-    binning: Binning, columns: Binned, partner: Binned, null: ShufflesLabels
-) -> Array:
+def _score_shuffles(binning: Binning, columns: Binned, partner: Binned, null: Shuffler) -> Array:
     """Return (column, shuffle): the best score over both sides' partitions."""
     is_edge = np.zeros(columns.edges[0, -1] + 1, dtype=bool)
     is_edge[columns.edges] = True
@@ -98,7 +77,7 @@ def _score_shuffles(
     own_sums = [_sum_terms(columns.edges[:, kept], terms) for kept in columns.partitions]
 
     scores = np.zeros((len(places), null.n_shuffles))
-    for part, below in count_shuffles(partner, positions, null):
+    for part, below in null.running_counts(partner.edges[0], positions):
         best = scores[:, part]
         for kept in partner.partitions:
             of_partner = _sum_terms(partner.edges[:, kept], terms)

@@ -1,11 +1,12 @@
 """The null by which columns and pairs are ranked: a few shuffles, the same in every call."""
 
 import functools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
-from .._engine import Blocks, Engine, Shuffles, column_batches, group_equal
+from .._engine import Blocks, Engine, Shuffles, batches, column_batches, group_equal
+from .._kernels import running
 from .._typing import Array
 from ..measures import Measure
 from .shuffles import FIXED_SEED, ShuffleStream
@@ -19,7 +20,7 @@ SHUFFLES_FOR_A_DEVIATION = 64
 SHUFFLES_OF_A_TARGET = 256
 # A selector may need thousands of nulls, and should still take seconds.
 _WORK_OF_A_NULL = 2.5e-3
-# Its shuffles stay in memory, 32 MB at most.
+# Its shuffles stay in memory, and so many counts of them at a time.
 _MAX_SHUFFLED_VALUES = 2**22
 # Fewer shuffles give no usable deviation.
 _MIN_SHUFFLES = 8
@@ -38,7 +39,6 @@ class FixedNull:
         self._moments: dict[tuple[int, int], tuple[float, float]] = {}
         self._of_untied: dict[int, Array] = {}
         self._latest_blocks: dict[int, Blocks] = {}
-        self._latest_labels: dict[bytes, Array] = {}
 
     @functools.cached_property
     def untied(self) -> Ties:
@@ -73,13 +73,16 @@ class FixedNull:
         """Return the columns' patterns, as this null's measure sees them."""
         return ties.patterns(columns, self.engine.measure.rank_based)
 
-    def shuffled_labels(self, labels: Array, parts: Iterable[slice]) -> Iterator[Array]:
-        """Yield the labels in each part of the shuffles, as (position, shuffle)."""
-        key = labels.tobytes()
-        if key not in self._latest_labels:
-            self._latest_labels = {key: np.ascontiguousarray(labels[self._orders].T)}
-        for part in parts:
-            yield np.ascontiguousarray(self._latest_labels[key][:, part])
+    def running_counts(self, edges: Array, positions: Array) -> Iterator[tuple[slice, Array]]:
+        """Yield parts of the shuffles of a binned column, with its bins' counts up to positions."""
+        n_counts = len(positions) * (len(edges) - 2)
+        for part in batches(self.n_shuffles, _MAX_SHUFFLED_VALUES // n_counts):
+            orders = np.ascontiguousarray(self._by_position[:, part])
+            yield part, running.running_counts(orders, edges, positions)
+
+    @functools.cached_property
+    def _by_position(self) -> Array:
+        return np.ascontiguousarray(self._orders.T)
 
     @functools.cached_property
     def _orders(self) -> Array:

@@ -1,12 +1,13 @@
 """The null of p-values: as many seeded shuffles as the user asks for."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .._constants import BATCH_VALUES, MIN_ROWS
 from .._engine import Engine, ListedPairs, Shuffles, batches, column_batches, group_equal
+from .._kernels import counting, running
 from .._typing import Array
 from .._validation import Table
 from .._warnings import warn
@@ -20,6 +21,8 @@ from .shuffles import (
     shuffles_within,
 )
 from .ties import Ties, in_order
+
+_CACHED_VALUES = 2**20  # shuffled or counted at a time; it changes no result
 
 
 class _Shuffled(NamedTuple):
@@ -49,11 +52,17 @@ class PermutationNull:
             for nulls in self._of_complete_pairs(complete):
                 yield nulls._replace(positions=positions[nulls.positions])
 
-    def shuffled_labels(self, labels: Array, parts: Iterable[slice]) -> Iterator[Array]:
-        """Yield the labels in each part of the shuffles, as (position, shuffle)."""
+    def running_counts(self, edges: Array, positions: Array) -> Iterator[tuple[slice, Array]]:
+        """Yield parts of the shuffles of a binned column, with its bins' counts up to positions."""
+        n_bins = len(edges) - 1
+        dtype = counting.label_dtype(n_bins)
+        bins: Array = np.repeat(np.arange(n_bins, dtype=dtype), np.diff(edges))
+        one_value_each = np.arange(n_bins + 1, dtype=np.int32)
         stream = ShuffleStream(self._seed)
-        for part in parts:
-            yield np.ascontiguousarray(stream.shuffled(labels, part.stop - part.start).T)
+        n_values = max(len(bins), len(positions) * (n_bins - 1))
+        for part in batches(self.n_shuffles, _CACHED_VALUES // n_values):
+            shuffled = np.ascontiguousarray(stream.shuffled(bins, part.stop - part.start).T)
+            yield part, running.running_counts(shuffled, one_value_each, positions)
 
     def within_strata(self, X: Table, y: Table, strata: Array) -> Iterator[Nulls]:
         """Yield each column's null, with y shuffled within strata among its complete rows."""

@@ -18,11 +18,11 @@ from .._engine import (
     group_positions,
     surprise,
 )
-from .._kernels import running
+from .._kernels import running, runs
 from .._typing import Array
 from .._validation import SEVERAL, Table, Target, fits_in_float
 from ..measures import Binning, Measure, binning_of, is_spearman
-from .binned import Binned, ShufflesLabels, binned_nulls, count_shuffles, is_worth_binning
+from .binned import Binned, Shuffler, binned_nulls, is_worth_binning
 from .covariates import Adjustment, Basis
 from .fixed import FixedNull
 from .permutations import PermutationNull
@@ -134,7 +134,7 @@ class Problem:
         return np.array([of_ranks, explained])
 
     def _quick_nulls(
-        self, measure: Measure, null: ShufflesLabels, columns: Array
+        self, measure: Measure, null: Shuffler, columns: Array
     ) -> Iterator[Nulls] | None:
         """Return the nulls from the sizes of the bins alone, where that is possible and pays."""
         binning = binning_of(measure, self.X.n_rows)
@@ -146,7 +146,7 @@ class Problem:
         return self._binned_nulls(binning, target, null, columns)
 
     def _binned_nulls(
-        self, binning: Binning, target: Binned, null: ShufflesLabels, columns: Array
+        self, binning: Binning, target: Binned, null: Shuffler, columns: Array
     ) -> Iterator[Nulls]:
         for alike in group_equal(self.X.nominal[columns]):
             binned = Binned.of(self.ties, binning, columns[alike])
@@ -207,28 +207,39 @@ class SparseProblem(Problem):
     def surprises(self, columns: Array) -> Array:
         return self._tally.surprises[columns, self._code]
 
+    def untied_null(self, null: FixedNull) -> Array:
+        if not self._is_rank_sum(null.engine.measure):
+            return super().untied_null(null)
+        n = self.X.n_rows
+        squares = np.array([(n**3 - n) / 3])
+        (nulls,) = self._rank_sum_nulls(null, runs.find_runs(null.untied.table.dense()), squares)
+        return np.sort(nulls.scores[0, 0])
+
     def _quick_nulls(
-        self, measure: Measure, null: ShufflesLabels, columns: Array
+        self, measure: Measure, null: Shuffler, columns: Array
     ) -> Iterator[Nulls] | None:
         if self._is_rank_sum(measure):
-            return self._rank_sum_nulls(null, columns)
+            sorted_columns = self._tally.sorted[0].take(columns)
+            return self._rank_sum_nulls(null, sorted_columns, self._tally.sums.squares[columns])
         return super()._quick_nulls(measure, null, columns)
 
     def _is_rank_sum(self, measure: Measure) -> bool:
         """Against two classes, Spearman's rho follows from the sum of the ranks in one."""
         return is_spearman(measure) and len(self._sizes) == 2
 
-    def _rank_sum_nulls(self, null: ShufflesLabels, columns: Array) -> Iterator[Nulls]:
+    def _rank_sum_nulls(
+        self, null: Shuffler, columns: runs.Runs, squares: Array
+    ) -> Iterator[Nulls]:
+        """`squares` holds each column's sum of the squares of twice its centred ranks."""
         classes = Binned.of_labels(self._target_ties, np.array([0]))
         every_position = np.arange(self.X.n_rows + 1)
-        for batch in batches(len(columns), BATCH_SCORES // null.n_shuffles):
-            sorted_columns = self._tally.sorted[0].take(columns[batch])
-            squares = self._tally.sums.squares[columns[batch], None]
-            scores = np.empty((len(squares), 1, null.n_shuffles))
-            for part, below in count_shuffles(classes, every_position, null):
-                rank_sums = running.shuffled_rank_sums(sorted_columns, below)
-                scores[:, 0, part] = np.abs(self._correlations(rank_sums, squares))
-            yield Nulls.one_each(np.arange(batch.start, batch.stop), scores)
+        for batch in batches(len(squares), BATCH_SCORES // null.n_shuffles):
+            some = np.arange(batch.start, batch.stop)
+            scores = np.empty((len(some), 1, null.n_shuffles))
+            for part, below in null.running_counts(classes.edges[0], every_position):
+                rank_sums = running.shuffled_rank_sums(columns.take(some), below)
+                scores[:, 0, part] = np.abs(self._correlations(rank_sums, squares[some, None]))
+            yield Nulls.one_each(some, scores)
 
     def _correlations(self, rank_sums: Array, squares: Array) -> Array:
         """Turn the sums of twice the centred ranks in one of two classes into Spearman's rho."""

@@ -38,6 +38,7 @@ class Ties:
         # This can be told of some columns before the rest is known.
         self._has_few = np.zeros(len(table), dtype=bool)
         self._patterns: dict[bool, Array] = {}
+        self._edges: dict[bytes, Array] = {}
         self._runs: runs.Runs | None = None
 
     def learn_from_blocks(self, blocks: Blocks) -> None:
@@ -94,13 +95,18 @@ class Ties:
 
     def bin_edges(self, binning: Binning, columns: Array) -> Array:
         """Return the sorted positions between which complete numbers' bins lie, a line each."""
-        if self._runs is not None:
-            return runs.bin_edges(self._runs.take(columns), binning.bin_of_rank, binning.n_bins)
-        edges = np.empty((len(columns), binning.n_bins + 1), np.int32)
-        for batch in column_batches(len(columns), self.table.n_rows):
-            found = runs.find_runs(self.table.take(columns[batch]).dense())
-            edges[batch] = runs.bin_edges(found, binning.bin_of_rank, binning.n_bins)
-        return edges
+        key = binning.bin_of_rank.tobytes()
+        if key not in self._edges:
+            self._edges[key] = np.zeros((len(self.table), binning.n_bins + 1), np.int32)
+        edges = self._edges[key]
+        new = columns[edges[columns, -1] == 0]
+        for batch in column_batches(len(new), self.table.n_rows):
+            if self._runs is None:
+                found = runs.find_runs(self.table.take(new[batch]).dense())
+            else:
+                found = self._runs.take(new[batch])
+            edges[new[batch]] = runs.bin_edges(found, binning.bin_of_rank, binning.n_bins)
+        return edges[columns]
 
     def level_edges(self, columns: Array) -> Array:
         """Do the same for complete labels, whose levels lie in the order of their sizes."""

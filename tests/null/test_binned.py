@@ -1,4 +1,4 @@
-"""A sparse table against classes gives what the same table gives when it is dense."""
+"""Nulls from the sizes of bins are the engine's, and a sparse table gives a dense one's results."""
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.stats import spearmanr
 
 import sklearn_dep as sd
-from sklearn_dep._null import binned, tally
+from sklearn_dep._null import binned, permutations, tally
 from sklearn_dep._null.shuffles import ShuffleStream, free_shuffles
 from sklearn_dep._validation import Table
 
@@ -51,6 +51,27 @@ def test_selectors(selector, study):
     assert_array_equal(selector.fit(X, y).selected_, selector.fit(X.toarray(), y).selected_)
 
 
+@pytest.mark.parametrize("measure", MEASURES[:4], ids=str)
+@given(study=studies(), has_classes=st.booleans())
+def test_binned_nulls_are_those_of_the_sorted_columns(measure, study, has_classes):
+    X, y = study
+    X = X.toarray().astype(float)
+    X[:, 3:5] = np.column_stack([y // 2, np.arange(len(y)) % 5 % 3])
+    options = {"categorical_features": [3, 4], "target": "classes" if has_classes else "continuous"}
+    y = y if has_classes else y + (X[:, 2] > 0) / 2
+    results = []
+    for rows_of_a_cell in (0, np.inf):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(binned, "_ROWS_OF_A_CELL", rows_of_a_cell)
+            ranked = sd.rank_features(X, y, measure=measure, **options)
+            picked = sd.MRMRSelector(measure, k=5, **options).fit(X, y)
+            tested = sd.SelectKDependent(
+                measure, n_permutations=19, random_state=0, target=options["target"]
+            ).fit(X, y)
+        results.append([ranked.position, ranked.merit, picked.merit_, tested.pvalues_])
+    np.testing.assert_equal(*results)
+
+
 @pytest.fixture
 def cells():
     rng = np.random.default_rng(0)
@@ -78,7 +99,7 @@ def test_batches_change_nothing(cells, monkeypatch):
     options = {"per_class": True, "n_permutations": 50, "random_state": 0, "measure": "ccc"}
     whole = sd.rank_features(*cells, **options).to_frame()
     monkeypatch.setattr(tally, "_BATCH_ENTRIES", 60)
-    monkeypatch.setattr(binned, "_BATCH_COUNTS", 1500)
+    monkeypatch.setattr(permutations, "_CACHED_VALUES", 1500)
     monkeypatch.setattr(binned, "BATCH_SCORES", 300)
     assert sd.rank_features(*cells, **options).to_frame().equals(whole)
 

@@ -13,18 +13,24 @@ from .runs import Runs
 
 
 @kernel
-def running_counts(labels: Array, n_labels: int, positions: Array) -> Array:
+def running_counts(orders: Array, edges: Array, positions: Array) -> Array:
     """Return ``below[p, c, s]``: in shuffle s, the labels up to c before ``positions[p]``.
 
-    `labels` is (position, shuffle), and `positions` increase. The last label needs no count.
+    `orders` is (position, shuffle), and its values from ``edges[c]`` to ``edges[c + 1]`` stand
+    for label c. `positions` increase. The last label needs no count.
     """
-    n_shuffles = labels.shape[1]
+    n_shuffles = orders.shape[1]
+    n_labels = len(edges) - 1
+    labels = np.empty(edges[-1], np.uint32)
+    for c in range(n_labels):
+        for value in range(edges[c], edges[c + 1]):
+            labels[value] = c
     below = np.empty((len(positions), n_labels - 1, n_shuffles), np.int32)
     counts = np.zeros((n_labels, n_shuffles), np.int32)
     done = 0
     for p, position in enumerate(positions):
         for row in range(done, position):
-            _count_labels(labels[row], counts)
+            _count_labels(orders[row], labels, edges[1], counts)
         done = position
         for s in range(n_shuffles):
             below[p, 0, s] = counts[0, s]
@@ -35,14 +41,14 @@ def running_counts(labels: Array, n_labels: int, positions: Array) -> Array:
 
 
 @step
-def _count_labels(labels: Array, counts: Array) -> None:
+def _count_labels(values: Array, labels: Array, n_first: int, counts: Array) -> None:
     if len(counts) == 2:  # this loop runs in vectors
         of_first = counts[0]
-        for s in range(len(labels)):
-            of_first[s] += labels[s] == 0
+        for s in range(len(values)):
+            of_first[s] += values[s] < n_first
         return
-    for s in range(len(labels)):
-        counts[unsigned(labels[s]), s] += 1
+    for s in range(len(values)):
+        counts[labels[unsigned(values[s])], s] += 1
 
 
 @kernel
