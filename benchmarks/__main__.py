@@ -26,6 +26,7 @@ SECTIONS = (
     "bias",
     "selection",
     "conditional",
+    "tables",
     "panels",
     "clustering",
     "backmic_paper",

@@ -12,6 +12,8 @@ Data: TypeAlias = Any
 
 
 NanPolicy: TypeAlias = Literal["raise", "omit"]
+# Where columns are judged against a target, a gap can also be a value of its own.
+FeatureNanPolicy: TypeAlias = Literal["raise", "omit", "level"]
 Ranking: TypeAlias = Literal["evidence", "score"]
 TargetOption: TypeAlias = Literal["auto", "classes", "continuous"]
 CopulaEstimator: TypeAlias = Literal["histogram", "empirical"]

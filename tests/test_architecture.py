@@ -16,6 +16,7 @@ ORDER = [
     "_typing",
     "_constants",
     "_warnings",
+    "_callbacks",
     "_kernels",
     "_columns",
     "_validation",

@@ -14,6 +14,8 @@ from .compiling.lanes import WIDE
 from .correlation import distance, kendall, schweizer_wolff, xi
 from .information import counting, empirical, kraskov, matched
 from .information.entropy import entropy_table, log_factorials
+from .residuals import bins as residual_bins
+from .residuals import terms as residual_terms
 
 __all__ = [
     "MISSING",
@@ -39,6 +41,8 @@ __all__ = [
     "mic",
     "mixture",
     "new_stream",
+    "residual_bins",
+    "residual_terms",
     "running",
     "runs",
     "sample_orders",

@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from .._callbacks import Steps
 from .._constants import LEVEL
 from .._engine import Blocks, Engine
 from .._null import Problem
@@ -102,23 +103,26 @@ class GreedySearch:
         self.merits: list[float] = []
         self.largest_tie = 0  # among those that position decided
 
-    def run(self, criterion: Criterion, progress: Any, stop: Stop | None = None) -> int | None:
+    def run(
+        self, criterion: Criterion, steps: Steps, progress: Any, stop: Stop | None = None
+    ) -> int | None:
         """Pick k columns. If `stop` ends the search sooner, return the column that it rejected."""
-        while len(self.picks) < self._k:
-            column, merit = self._best_by(criterion)
-            verdict = "pick"
-            if stop is not None and self.picks and not self.next_is_included:
-                verdict = stop(column, merit) if self._status[column] == _NEW else "stop"
-            if verdict == "stop":
+        while len(self.picks) < self._k and not steps.is_stopped:
+            steps.begin()
+            column, merit, is_accepted = self._next(criterion, stop)
+            if is_accepted:
+                self.pick(column)
+                self.merits.append(merit)
+                criterion.add_pick(column)
+                progress.update()
+            steps.end(**self.fitted_attributes())
+            if not is_accepted:
                 return column
-            if verdict == "skip":
-                self._status[column] = _COPY
-                continue
-            self.pick(column)
-            self.merits.append(merit)
-            criterion.add_pick(column)
-            progress.update()
         return None
+
+    def fitted_attributes(self) -> dict[str, Array]:
+        """Return what a selector needs to keep the picks so far."""
+        return {"selected_": np.array(self.picks), "support_": self._status == _PICKED}
 
     @property
     def next_is_included(self) -> bool:
@@ -150,6 +154,19 @@ class GreedySearch:
     def count_constant_picks(self) -> int:
         """Count the constants that were picked without being asked for."""
         return sum(map(self.copies.is_constant, self.picks[len(self._included) :]))
+
+    def _next(self, criterion: Criterion, stop: Stop | None) -> tuple[int, float, bool]:
+        """Return the best column that the stop does not skip, its merit, and whether it passes."""
+        while True:
+            column, merit = self._best_by(criterion)
+            if stop is None or not self.picks or self.next_is_included:
+                return column, merit, True
+            if self._status[column] != _NEW:
+                return column, merit, False
+            verdict = stop(column, merit)
+            if verdict != "skip":
+                return column, merit, verdict == "pick"
+            self._status[column] = _COPY
 
     def _best_by(self, criterion: Criterion) -> tuple[int, float]:
         bounds = criterion.bounds()

@@ -12,6 +12,7 @@ from .containers import (
     warn_if_misaligned,
 )
 from .covariates import Covariate, indicators, read_covariates
+from .features import GAP_ADVICE, read_features
 from .options import (
     check_choice,
     check_flag,
@@ -40,7 +41,14 @@ from .samples import (
     read_samples,
     read_weights,
 )
-from .scorable import check_scorable, read_pair, read_scorable, refuse_labels, warn_if_slow
+from .scorable import (
+    check_scorable,
+    first_unordered,
+    read_pair,
+    read_scorable,
+    refuse_labels,
+    warn_if_slow,
+)
 from .subsets import count_rows, take_columns, take_rows
 from .survival import Survival
 from .table import Table, count_missing
@@ -64,6 +72,7 @@ from .variables import (
 )
 
 __all__ = [
+    "GAP_ADVICE",
     "NAN_ADVICE",
     "NAN_POLICIES",
     "SEVERAL",
@@ -91,6 +100,7 @@ __all__ = [
     "count_rows",
     "describe_annotations",
     "finite_values",
+    "first_unordered",
     "fits_in_float",
     "has_names",
     "indicators",
@@ -104,6 +114,7 @@ __all__ = [
     "note_features",
     "read_covariates",
     "read_estimator_samples",
+    "read_features",
     "read_gaps",
     "read_labelings",
     "read_labels",

@@ -94,9 +94,16 @@ def warn_if_slow(measure: Scorer, n_samples: int, n_pairs: int) -> None:
 
 def refuse_labels(table: Table, who: str, advice: str) -> None:
     """Name the first column that has labels with no order."""
+    if (j := first_unordered(table)) is not None:
+        raise ValueError(
+            f"{who} has no form for nominal data of more than two levels, such as "
+            f"{table.describe(j)}. {advice}"
+        )
+
+
+def first_unordered(table: Table) -> int | None:
+    """Return the first column that has labels of more than two levels."""
     for j in table.nominal.nonzero()[0].tolist():
         if not table.take([j]).rank().has_order:
-            raise ValueError(
-                f"{who} has no form for nominal data of more than two levels, such as "
-                f"{table.describe(j)}. {advice}"
-            )
+            return j
+    return None

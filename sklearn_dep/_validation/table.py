@@ -27,6 +27,8 @@ class Table:
     originals: dict[int, Array] = field(default_factory=dict)
     # Covariates have been taken out: the keys are finite, and may be computed as they are taken.
     is_adjusted: bool = False
+    # Under nan_policy="level", the key that stands for each column's gaps; NaN if it had none.
+    gap_keys: Array | None = None
 
     @classmethod
     def of_numbers(cls, values: Array, nominal: bool = False) -> "Table":
@@ -50,6 +52,26 @@ class Table:
     def coverage(self) -> Array:
         """The share of rows in which each column is present."""
         return 1 - self.n_missing / self.n_rows
+
+    def coverage_as_given(self) -> Array:
+        """Return the coverage that the user's table has, before any gaps became a level."""
+        if self.gap_keys is None:
+            return self.coverage
+        coverage = np.ones(len(self))
+        filled = np.flatnonzero(~np.isnan(self.gap_keys))
+        width = max(BATCH_VALUES // self.n_rows, 1)
+        for start in range(0, len(filled), width):
+            columns = filled[start : start + width]
+            coverage[columns] = self.take(columns).with_gaps().coverage
+        return coverage
+
+    def with_gaps(self) -> "Table":
+        """Return the table with NaN again where gaps became a level. It is then dense."""
+        if self.gap_keys is None:
+            return self
+        values = self.dense().T
+        keys = np.where(values == self.gap_keys, np.nan, values)
+        return replace(self, keys=keys, n_missing=count_missing(keys), gap_keys=None)
 
     def group_by_gaps(self) -> list[Array]:
         """Return the groups of columns that lack the same rows."""
@@ -100,9 +122,13 @@ class Table:
                 for new, old in enumerate(positions)
                 if old in self.originals
             }
-        keys = self.keys[:, which]
         return Table(
-            keys, self.nominal[which], self.n_missing[which], None, originals, self.is_adjusted
+            keys=self.keys[:, which],
+            nominal=self.nominal[which],
+            n_missing=self.n_missing[which],
+            originals=originals,
+            is_adjusted=self.is_adjusted,
+            gap_keys=None if self.gap_keys is None else self.gap_keys[which],
         )
 
     def on_rows(self, rows: Array | slice) -> "Table":

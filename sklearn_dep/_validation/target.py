@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from .._kernels import from_least
-from .._typing import Array, Data, NanPolicy, TargetOption
+from .._typing import Array, Data, FeatureNanPolicy, NanPolicy, TargetOption
 from .._warnings import warn
 from . import frames
 from .cells import ParsedColumn, RawColumn, parse_labels
@@ -93,7 +93,11 @@ class Target:
 
 
 def read_target(
-    X: Table, y: Data, kind: TargetOption, nan_policy: NanPolicy, also: Collection[TargetKind] = ()
+    X: Table,
+    y: Data,
+    kind: TargetOption,
+    nan_policy: FeatureNanPolicy,
+    also: Collection[TargetKind] = (),
 ) -> tuple[Table, Target]:
     """Validate a target; return X and y on the rows where y is known.
 
@@ -102,6 +106,8 @@ def read_target(
     if y is None:
         raise ValueError("Selection requires y to be passed, but the target y is None.")
     check_choice("target", kind, TARGETS)
+    if nan_policy == "level":  # an unknown target is no value to predict
+        nan_policy = "omit"
     if is_structured(y):
         _refuse_unless(SURVIVAL in also, "is a censored (event, time) array")
         target = _read_survival(y, kind, nan_policy)

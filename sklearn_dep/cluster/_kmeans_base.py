@@ -16,6 +16,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from .._callbacks import ReportsSteps, Steps, with_callbacks
 from .._constants import MIN_GENES
 from .._engine import (
     Engine,
@@ -48,7 +49,12 @@ _RANDOM_STARTS = 10  # as in scikit-learn; the other kinds of start choose among
 
 
 class BaseDependenceKMeans(
-    ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, MeasureHolder, ABC
+    ReportsSteps,
+    ClassNamePrefixFeaturesOutMixin,
+    TransformerMixin,
+    ClusterMixin,
+    MeasureHolder,
+    ABC,
 ):
     """All of k-means but the choice of measure."""
 
@@ -79,6 +85,7 @@ class BaseDependenceKMeans(
         self.n_jobs = n_jobs
         self.verbose = verbose
 
+    @with_callbacks
     def fit(self, X: Data, y: Data = None, sample_weight: Data = None) -> Self:
         """Cluster the rows.
 
@@ -106,27 +113,20 @@ class BaseDependenceKMeans(
         self.signed_ = by_correlation or is_signed(self.signed, table, weights)
         samples = Samples(table, weights, measure, self.signed_, scheduler, self.n_clusters)
         _warn_if_mostly_zeros(samples, measure)
-        generator = make_generator(self.random_state)
-        best = None
-        with scheduler.progress(self._n_starts(), "starts") as progress:
-            for _ in range(self._n_starts()):
-                state, n_iter = self._run(samples, given, generator)
-                if state.beats(best):
-                    best = state
-                    self.n_iter_ = n_iter
-                progress.update()
-        assert best is not None
+        most_updates = self._n_starts() * self.max_iter
+        with self._reporting("update", most_updates, X, y, sample_weight=sample_weight) as steps:
+            best = self._best_of_starts(samples, given, scheduler, steps)
+            self.cluster_centers_ = best.centers
+            self.labels_ = best.labels
+            self.inertia_ = best.inertia
         if best.n_empty:
             warnings.warn(
                 f"Only {self.n_clusters - best.n_empty} of n_clusters={self.n_clusters} "
                 "clusters have members: X has too few rows that the measure finds "
                 "distinct (duplicate, constant or perfectly dependent rows are not).",
                 ConvergenceWarning,
-                stacklevel=2,
+                stacklevel=3,
             )
-        self.cluster_centers_ = best.centers
-        self.labels_ = best.labels
-        self.inertia_ = best.inertia
         return self
 
     def transform(self, X: Data) -> Array:
@@ -225,14 +225,29 @@ class BaseDependenceKMeans(
             )
         return rankdata(centers, axis=1) if self.center == "rank" else centers
 
-    def _run(
-        self, samples: Samples, given: Array | None, generator: np.random.Generator
-    ) -> tuple[State, int]:
-        if given is None:
-            start = STARTS[self.init](samples, self.center, self.n_clusters, generator)
-            return run_lloyd(samples, start, self.center, self.max_iter, keep_start=True)
+    def _best_of_starts(
+        self, samples: Samples, given: Array | None, scheduler: Scheduler, steps: Steps
+    ) -> State:
+        generator = make_generator(self.random_state)
         # Given centres need not be members, as medoids are.
-        return run_lloyd(samples, given, self.center, self.max_iter, self.center != "medoid")
+        keep_start = given is None or self.center != "medoid"
+        best = None
+        with scheduler.progress(self._n_starts(), "starts") as progress:
+            for _ in range(self._n_starts()):
+                start = given
+                if start is None:
+                    start = STARTS[self.init](samples, self.center, self.n_clusters, generator)
+                state, n_iter = run_lloyd(
+                    samples, start, self.center, self.max_iter, keep_start, steps
+                )
+                if state.beats(best):
+                    best = state
+                    self.n_iter_ = n_iter
+                progress.update()
+                if steps.is_stopped:
+                    break
+        assert best is not None
+        return best
 
     def _distances(self, X: Data) -> Array:
         check_is_fitted(self, "cluster_centers_")

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._callbacks import Steps
 from .._typing import Array
 from ._samples import Center, Samples
 
@@ -30,7 +31,7 @@ class State(NamedTuple):
 
 
 def run_lloyd(
-    samples: Samples, centers: Array, center: Center, max_iter: int, keep_start: bool
+    samples: Samples, centers: Array, center: Center, max_iter: int, keep_start: bool, steps: Steps
 ) -> tuple[State, int]:
     """Return the best state met and the number of updates made.
 
@@ -43,12 +44,14 @@ def run_lloyd(
     seen = {state.labels[samples.order].tobytes()}
     found_at = 0
     for n_iter in range(1, max_iter + 1):
+        steps.begin()
         state = _assign(samples, samples.centers(center, state.labels, len(centers)), center, state)
         if not _with_head_start(best, samples).beats(state) or (n_iter == 1 and not keep_start):
             best = state
             found_at = n_iter
+        steps.end(cluster_centers_=best.centers, labels_=best.labels, inertia_=best.inertia)
         assignment = state.labels[samples.order].tobytes()
-        if assignment in seen or n_iter - found_at >= _PATIENCE:
+        if assignment in seen or n_iter - found_at >= _PATIENCE or steps.is_stopped:
             break
         seen.add(assignment)
     return best, n_iter

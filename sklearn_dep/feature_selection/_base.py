@@ -11,9 +11,9 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._null import Problem, make_basis, make_problem
 from .._ranking import MAX_SMALL_TIE, GreedySearch, warn_of_tie
-from .._typing import Array, Data, NanPolicy, Ranking, TargetOption
+from .._typing import Array, Data, FeatureNanPolicy, Ranking, TargetOption
 from .._validation import (
-    NAN_ADVICE,
+    GAP_ADVICE,
     SEVERAL,
     SURVIVAL,
     Table,
@@ -24,8 +24,8 @@ from .._validation import (
     has_names,
     note_features,
     read_covariates,
+    read_features,
     read_gaps,
-    read_table,
     read_target,
     refuse_gaps,
     take_columns,
@@ -39,8 +39,9 @@ class ColumnSelector(SelectorMixin, MeasureHolder):
     """A selector that takes mixed tables, gaps and sparse matrices."""
 
     categorical_features: Any
-    nan_policy: NanPolicy
+    nan_policy: FeatureNanPolicy
     support_: Array
+    _gap_advice: ClassVar[str] = GAP_ADVICE
 
     def transform(self, X: Data) -> Data:
         """Keep the selected columns, in their original order.
@@ -93,20 +94,18 @@ class ColumnSelector(SelectorMixin, MeasureHolder):
         restored[:, support] = values
         return restored
 
-    def _read_columns(self, X: Data) -> Table:
-        table = read_table(
-            X, categorical_features=self.categorical_features, nan_policy=self.nan_policy
-        )
-        self._check_values(table)
-        return table
-
     def _note_features(self, X: Data, table: Table) -> None:
         note_features(self, X if has_names(X) else table.keys, reset=True)
 
+    def _read_columns(self, X: Data) -> Table:
+        table = read_features(X, self.categorical_features, self.nan_policy)
+        self._check_values(table)
+        return table
+
     def _check_values(self, table: Table) -> None:
-        if self.nan_policy == "omit":
+        if self.nan_policy != "raise":
             return
-        refuse_gaps(table, "X", NAN_ADVICE)
+        refuse_gaps(table, "X", self._gap_advice)
         # scikit-learn requires this of an estimator that refuses NaN.
         if (j := table.first_holding(np.inf)) is not None:
             raise ValueError(
@@ -128,7 +127,7 @@ class ColumnSelector(SelectorMixin, MeasureHolder):
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
-        tags.input_tags.allow_nan = self.nan_policy == "omit"
+        tags.input_tags.allow_nan = self.nan_policy != "raise"
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
 
@@ -152,7 +151,7 @@ class DependenceSelector(ColumnSelector):
             basis = make_basis(read_covariates(covariates, target.is_known))
         warn_if_misaligned(X=X, y=y, covariates=covariates)
         self.target_type_ = target.kind
-        self.coverage_ = table.coverage
+        self.coverage_ = table.coverage_as_given()
         return make_problem(table, target, basis)
 
     def _how_many(self, n_features: int, words: tuple[str, ...] = ("all",)) -> int:

@@ -9,7 +9,7 @@ from .._engine import Engine, Scheduler, column_batches
 from .._null import FIXED_SEED, shuffled_apart
 from .._ranking import fingerprints
 from .._typing import Array, Data, NanPolicy
-from .._validation import Table, check_real, check_scorable
+from .._validation import NAN_ADVICE, Table, check_real, check_scorable, read_table
 from .._warnings import warn
 from ..measures import Measure, MeasureLike, either_way, get_measure, lowest_tie
 from ._base import ColumnSelector
@@ -67,6 +67,9 @@ class RedundancyFilter(ColumnSelector):
     array([0, 1, 0, 1])
     """
 
+    nan_policy: NanPolicy
+    _gap_advice = NAN_ADVICE
+
     def __init__(
         self,
         measure: MeasureLike = "ccc",
@@ -100,7 +103,10 @@ class RedundancyFilter(ColumnSelector):
             The fitted filter.
         """
         check_real("threshold", self.threshold, 0, strict=True)
-        table = self._read_columns(X)
+        table = read_table(
+            X, categorical_features=self.categorical_features, nan_policy=self.nan_policy
+        )
+        self._check_values(table)
         measure = get_measure(self.measure)
         check_scorable(measure, table, n_pairs=len(table) * (len(table) - 1) // 2)
         self._note_features(X, table)

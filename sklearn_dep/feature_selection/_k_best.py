@@ -9,7 +9,7 @@ from .._engine import Engine, Scheduler
 from .._expression import warn_if_depth_misleads
 from .._null import score_against_target, warn_if_too_few_permutations
 from .._ranking import Ranked, null_for_merit, rank_columns, warn_if_tie_is_cut
-from .._typing import Data, NanPolicy, Ranking, Seed, TargetOption
+from .._typing import Data, FeatureNanPolicy, Ranking, Seed, TargetOption
 from ..measures import MeasureLike
 from ._base import RankingSelector
 
@@ -37,9 +37,10 @@ class SelectKDependent(RankingSelector):
         How to read y. "auto" takes labels, and a few repeated whole numbers, as classes.
     categorical_features : list of int or str, or mask, default=None
         Columns to treat as nominal although they hold numbers.
-    nan_policy : {"raise", "omit"}, default="raise"
-        With "omit", each pair of columns uses its complete rows. Few rows give high
-        scores by chance, so a column competes with its score times its coverage.
+    nan_policy : {"raise", "omit", "level"}, default="raise"
+        With "level", a gap is a value of its own: one more level of a label, and lower than
+        any number. With "omit", each pair of columns uses its complete rows, and a column
+        competes with its score times its coverage. Both drop the rows that have no target.
     random_state : int, RandomState, Generator or None, default=None
         Seeds the permutations.
     n_jobs : int, default=None
@@ -87,7 +88,7 @@ class SelectKDependent(RankingSelector):
         ranking: Ranking = "evidence",
         target: TargetOption = "auto",
         categorical_features: Any = None,
-        nan_policy: NanPolicy = "raise",
+        nan_policy: FeatureNanPolicy = "raise",
         random_state: Seed = None,
         n_jobs: int | None = None,
         verbose: int = 0,

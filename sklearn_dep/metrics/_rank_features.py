@@ -19,15 +19,15 @@ from .._null import (
     warn_if_too_few_permutations,
 )
 from .._ranking import null_for_merit, rank_columns, squared_trends, warn_if_it_sees_only_trends
-from .._typing import Array, Data, NanPolicy, Ranking, Seed, TargetOption
+from .._typing import Array, Data, FeatureNanPolicy, Ranking, Seed, TargetOption
 from .._validation import (
     SURVIVAL,
     check_choice,
     check_flag,
     make_generator,
     read_covariates,
+    read_features,
     read_labels,
-    read_table,
     read_target,
     warn_if_misaligned,
 )
@@ -106,7 +106,7 @@ def rank_features(
     ranking: Ranking = "evidence",
     target: TargetOption = "auto",
     categorical_features: Any = None,
-    nan_policy: NanPolicy = "raise",
+    nan_policy: FeatureNanPolicy = "raise",
     random_state: Seed = None,
     n_jobs: int | None = None,
     verbose: int = 0,
@@ -142,8 +142,9 @@ def rank_features(
         How to read y. "auto" takes labels, and a few repeated whole numbers, as classes.
     categorical_features : list of int or str, or mask, default=None
         Columns to treat as nominal although they hold numbers.
-    nan_policy : {"raise", "omit"}, default="raise"
-        Whether to refuse missing values or use each column's complete rows.
+    nan_policy : {"raise", "omit", "level"}, default="raise"
+        Whether to refuse gaps, to use each column's complete rows, or to count a gap as a
+        value of its own, lower than any number.
     random_state : int, RandomState, Generator or None, default=None
         Seeds the permutations.
     n_jobs : int, default=None
@@ -169,7 +170,7 @@ def rank_features(
     check_choice("ranking", ranking, get_args(Ranking))
     measures = get_measures(measure)
     _check_options(measures, n_permutations, strata, beyond_trend)
-    table = read_table(X, categorical_features=categorical_features, nan_policy=nan_policy)
+    table = read_features(X, categorical_features, nan_policy)
     kind = "classes" if per_class and target == "auto" else target
     table, known = read_target(table, y, kind, nan_policy, [SURVIVAL])
     stratum_codes = read_labels("strata", strata, known.is_known)
@@ -213,7 +214,7 @@ def rank_features(
         position=entries.position,
         score=entries.score,
         direction=entries.direction,
-        coverage=table.coverage[entries.position],
+        coverage=table.coverage_as_given()[entries.position],
         merit=entries.merit,
         pvalue=pvalue,
         qvalue=qvalue,

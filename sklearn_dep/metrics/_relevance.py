@@ -10,13 +10,13 @@ from .._engine import Engine, Scheduler
 from .._expression import warn_if_depth_misleads
 from .._null import make_problem, score_against_target, warn_if_too_few_permutations
 from .._ranking import null_for_merit, rank_columns
-from .._typing import Array, Data, NanPolicy, Ranking, Seed, TargetOption
+from .._typing import Array, Data, FeatureNanPolicy, Ranking, Seed, TargetOption
 from .._validation import (
     SURVIVAL,
     TARGETS,
     check_choice,
     check_integer,
-    read_table,
+    read_features,
     read_target,
     warn_if_misaligned,
 )
@@ -32,11 +32,11 @@ class ScoreFunction:
     n_permutations: int = 0
     random_state: Seed = None
     n_jobs: int | None = None
-    nan_policy: NanPolicy = "raise"
+    nan_policy: FeatureNanPolicy = "raise"
     ranking: Ranking = "score"
 
     def __call__(self, X: Data, y: Data) -> Array | tuple[Array, Array]:
-        table = read_table(X, nan_policy=self.nan_policy)
+        table = read_features(X, None, self.nan_policy)
         table, target = read_target(table, y, self.target, self.nan_policy, [SURVIVAL])
         warn_if_misaligned(X=X, y=y)
         if self.n_permutations:
@@ -71,7 +71,7 @@ def make_score_func(
     n_permutations: int = 0,
     random_state: Seed = None,
     n_jobs: int | None = None,
-    nan_policy: NanPolicy = "raise",
+    nan_policy: FeatureNanPolicy = "raise",
     ranking: Ranking = "score",
 ) -> ScoreFunction:
     """Make a ``score_func`` for scikit-learn's univariate selectors.
@@ -92,8 +92,8 @@ def make_score_func(
         Seeds the permutations.
     n_jobs : int, default=None
         Workers. The result does not depend on it.
-    nan_policy : {"raise", "omit"}, default="raise"
-        What to do with missing values when the function is called directly.
+    nan_policy : {"raise", "omit", "level"}, default="raise"
+        What to do with gaps when the function is called directly, as in `rank_features`.
     ranking : {"score", "evidence"}, default="score"
         "evidence" returns the merits by which `SelectKDependent` ranks in place of
         the scores. Use it for counts, rare classes and small studies.
@@ -117,5 +117,6 @@ def make_score_func(
     get_measure(measure)
     check_choice("ranking", ranking, get_args(Ranking))
     check_choice("target", target, TARGETS)
+    check_choice("nan_policy", nan_policy, get_args(FeatureNanPolicy))
     check_integer("n_permutations", n_permutations, 0)
     return ScoreFunction(measure, target, n_permutations, random_state, n_jobs, nan_policy, ranking)

@@ -40,7 +40,7 @@ def warn_if_depth_misleads(
     """Warn a test of dependence that its table is not normalised, and that depth follows y."""
     if len(X) < MIN_GENES or X.originals or X.nominal.any() or len(target.table) > 1:
         return
-    some = X.take(slice(None, None, len(X) // _GENES_FOR_A_CHECK + 1))
+    some = X.take(slice(None, None, len(X) // _GENES_FOR_A_CHECK + 1)).with_gaps()
     if some.first_infinite() is not None or find_scale(some.keys) == "log":
         return
     values = some.keys if extremes(some.keys)[0] >= 0 else np.maximum(as_dense(some.keys), 0)

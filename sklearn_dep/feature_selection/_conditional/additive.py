@@ -8,7 +8,7 @@ from sklearn.linear_model import LogisticRegression, Ridge
 
 from ..._typing import Array
 from ..._validation import Table, Target
-from .standardised import Standardised
+from .standardised import Standardised, main_directions, standardised_outputs
 
 # Against classes, values are clipped at so many deviations, or one outlier would be a marker.
 _CLIP = 2.5
@@ -18,7 +18,6 @@ _SHRINKAGE = 4
 _FLOOR = 0.1
 # Each direction of the residuals costs another scan of all pairs, and the first hold the most.
 _MAX_DIRECTIONS = 2
-_ROUNDING = 1e-5  # in float32; so small a direction comes from outputs that repeat each other
 # Two normal classes at a squared distance d overlap by exp(-d / 8), Bhattacharyya's coefficient.
 _OVERLAP_SCALE = 8
 _LOGISTIC_STEPS = 500  # enough for ten standardised columns
@@ -34,7 +33,7 @@ class Additive:
         totals = table.coverage.astype(np.float32)  # a gap adds no variance
         self._codes = target.codes if has_classes else None
         if self._codes is None:
-            self._y = _standardised(target)
+            self._y = standardised_outputs(target)
             self._means = self.values.products(self._y.T / n)
             # Correlated outputs count as fewer, by Satterthwaite's rule.
             overlap = float(np.square(np.corrcoef(self._y.T)).sum()) / self._y.shape[1]
@@ -113,15 +112,4 @@ class Additive:
             model = LogisticRegression(max_iter=_LOGISTIC_STEPS).fit(columns, self._codes)
             left = (self._members > 0) - model.predict_proba(columns)
             n_directions = left.shape[1] - 1  # the probabilities add up to 1
-        directions, sizes, _ = np.linalg.svd(left - left.mean(axis=0), full_matrices=False)
-        n_directions = min(n_directions, np.count_nonzero(sizes >= _ROUNDING * sizes[0]))
-        return directions.T[: min(n_directions, _MAX_DIRECTIONS)]
-
-
-def _standardised(target: Target) -> Array:
-    """Return (sample, line): each output's numbers or two labels, or a line for each class."""
-    has_order = target.table.rank().are_ordered
-    tables = [target.table.take(np.flatnonzero(has_order))] if has_order.any() else []
-    for m in np.flatnonzero(~has_order):
-        tables.append(Table.of_numbers(target.outputs[m].terms().T))
-    return np.hstack([Standardised(t, np.inf).columns(list(range(len(t)))) for t in tables])
+        return main_directions(left)[: min(n_directions, _MAX_DIRECTIONS)]

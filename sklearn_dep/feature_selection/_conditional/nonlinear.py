@@ -32,8 +32,15 @@ class Findings(NamedTuple):
     is_shortlist: bool
     best: list[int]  # the strongest of the significant columns
 
+    @classmethod
+    def none(cls, n_columns: int) -> "Findings":
+        """Return the findings of a search that was not made."""
+        nothing = np.zeros(n_columns)
+        no_pairs = np.empty((0, 2), np.intp)
+        return cls(nothing, nothing, no_pairs, np.empty(0, np.intp), False, [])
 
-def search(
+
+def find_nonlinear(
     table: Table,
     residuals: Array,
     picks: list[int],

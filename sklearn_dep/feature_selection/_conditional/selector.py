@@ -1,41 +1,63 @@
 """Selection by what each column adds given all the earlier picks together."""
 
 import math
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self, TypeAlias, get_args
 
 import numpy as np
+from scipy import sparse
 
+from ..._callbacks import ReportsSteps, with_callbacks
 from ..._engine import Scheduler
 from ..._null import Problem
 from ..._ranking import GreedySearch
-from ..._typing import Array, Data, NanPolicy, TargetOption
-from ..._validation import check_flag, check_integer, check_real, refuse_labels
+from ..._typing import Data, FeatureNanPolicy, TargetOption
+from ..._validation import (
+    Table,
+    Target,
+    check_choice,
+    check_flag,
+    check_integer,
+    check_real,
+    first_unordered,
+    refuse_labels,
+)
 from .._base import DependenceSelector
-from .additive import Additive
-from .nonlinear import Findings, search
+from .binned import BinnedMethod
+from .linear import LinearMethod
 
-# The model whose residuals are searched is as large as a default panel, with 4 rows a pick.
-_PICKS_OF_LINEAR_MODEL = 10
-_ROWS_PER_PICK = 4
 # A default scan of all pairs takes under a minute, and holds 270 MB of terms.
 _MAX_PAIR_VALUES = 1e11
 _MAX_SCANNED_VALUES = 2**25
+_ROWS_FOR_BINS = 500  # with fewer, bins are too thinly filled to beat a linear model
+
+Method: TypeAlias = Literal["auto", "linear", "binned"]
 
 
-class ConditionalSelector(DependenceSelector):
+class ConditionalSelector(ReportsSteps, DependenceSelector):
     """Pick the columns that add most given all earlier picks, interactions included.
 
-    A shrunken linear discriminant (or ridge regression) proposes each next column.
-    What it leaves unexplained is tested for curves and for products of every two
-    columns, and a significant column is picked instead if its evidence is stronger.
-    Unlike the other selectors, it uses the values: log expression first.
+    The binned method suits ordinary tables. It picks the column whose line, or whose table of
+    bins, explains most of what the earlier picks leave, by Mallows' Cp. A table stands alone,
+    or is crossed with an early pick or with the column's likeliest partner.
+
+    The linear method suits few rows. A shrunken linear discriminant (or ridge regression)
+    proposes each next column. What it leaves unexplained is tested for curves and for products
+    of every two columns, and a significant column is picked instead if its evidence is stronger.
+
+    Unlike the other selectors, both use the values, and so see the size of an effect. Log
+    expression first.
 
     Parameters
     ----------
     k : int or "all", default=10
         How many columns to pick.
+    method : {"auto", "linear", "binned"}, default="auto"
+        "auto" is "binned" if a label has more than two levels, which "linear" refuses. It is
+        also "binned" from 500 rows, for a dense table against classes or numbers, with no
+        covariates.
     interactions : bool, default=True
-        Test for curves and interactions. False is purely additive, and much faster.
+        Look for interactions, and test them and the curves. False is purely additive, and
+        faster; the binned method then still fits curves.
     alpha : float, default=0.05
         The chance of reporting any curve or interaction where there is none.
     max_scanned : int or "auto", default="auto"
@@ -47,9 +69,10 @@ class ConditionalSelector(DependenceSelector):
     target : {"auto", "classes", "continuous"}, default="auto"
         How to read y. "auto" takes labels, and a few repeated whole numbers, as classes.
     categorical_features : list of int or str, or mask, default=None
-        Nominal columns. One of more than two levels is refused; `MRMRSelector` takes it.
-    nan_policy : {"raise", "omit"}, default="raise"
-        With "omit", a gap counts as its column's mean, and so as no evidence.
+        Columns to treat as nominal although they hold numbers.
+    nan_policy : {"raise", "omit", "level"}, default="raise"
+        With "level", a gap is a value of its own: one more level of a label, and lower than
+        any number. With "omit", it is no evidence. Both drop the rows that have no target.
     n_jobs : int, default=None
         Workers for the scan of pairs. The result does not depend on it.
     verbose : int, default=0
@@ -59,11 +82,13 @@ class ConditionalSelector(DependenceSelector):
     ----------
     selected_ : ndarray of shape (k,)
         Column positions, in the order picked.
+    method_ : {"linear", "binned"}
+        The method that ran.
     reasons_ : ndarray of shape (k,)
         Why each was picked: "additive" (as are those included), "curve" or "interaction".
     criterion_ : ndarray of shape (k,)
-        Each pick's statistic over its threshold of significance, discounted for its
-        correlation with earlier picks. Under 1, the pick may be noise.
+        Each pick's statistic over its threshold of significance, given the earlier picks.
+        Under 1, the pick may be noise.
     interactions_ : ndarray of shape (n_pairs, 2)
         Significant pairs, strongest first: those among the picks, and the best of each
         column that was picked for an interaction.
@@ -94,21 +119,25 @@ class ConditionalSelector(DependenceSelector):
     ([5, 20, 70], [[20, 70]])
     """
 
+    _former_behaviour: ClassVar[dict[str, Any]] = {"method": "linear"}
+
     def __init__(
         self,
         k: int | Literal["all"] = 10,
         *,
+        method: Method = "auto",
         interactions: bool = True,
         alpha: float = 0.05,
         max_scanned: int | Literal["auto"] = "auto",
         include: Any = None,
         target: TargetOption = "auto",
         categorical_features: Any = None,
-        nan_policy: NanPolicy = "raise",
+        nan_policy: FeatureNanPolicy = "raise",
         n_jobs: int | None = None,
         verbose: int = 0,
     ) -> None:
         self.k = k
+        self.method = method
         self.interactions = interactions
         self.alpha = alpha
         self.max_scanned = max_scanned
@@ -119,13 +148,14 @@ class ConditionalSelector(DependenceSelector):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
+    @with_callbacks
     def fit(self, X: Data, y: Data, covariates: Data = None) -> Self:
         """Pick the columns.
 
         Parameters
         ----------
         X : table of shape (n_samples, n_features)
-            An array, list, data frame or sparse matrix of numbers or two-level labels.
+            An array, list, data frame or sparse matrix of numbers or labels.
         y : array-like of shape (n_samples,) or (n_samples, n_outputs)
             Classes, a continuous target, a censored (event, time) array or several outputs.
         covariates : array, series or frame with a row for each sample, default=None
@@ -139,74 +169,73 @@ class ConditionalSelector(DependenceSelector):
         check_flag("interactions", self.interactions)
         check_real("alpha", self.alpha, 0, 1, strict=True)
         check_integer("max_scanned", self.max_scanned, 2, also=["auto"])
+        check_choice("method", self.method, get_args(Method))
         problem = self._read(X, y, covariates)
-        table = problem.X
-        advice = "One-hot encode it, or use MRMRSelector or HJMISelector."
-        refuse_labels(table, "ConditionalSelector", advice)
-        k = self._how_many(len(table))
-        candidates = GreedySearch(problem, self.include, k, "evidence")
+        k = self._how_many(len(problem.X))
+        search = GreedySearch(problem, self.include, k, "evidence")
         scheduler = Scheduler(self.n_jobs, self.verbose)
-        additive = Additive(table, problem.target, self.alpha)
-        findings = self._search(problem, additive, scheduler)
+        self.method_ = self.method
+        if self.method == "auto":
+            self.method_ = choose_method(problem.as_given, problem.target, covariates is not None)
 
-        path = []
-        with scheduler.progress(k, "picks") as progress:
-            for _ in range(k):
-                path.append(_next(candidates, additive, findings))
-                candidates.pick(path[-1][0])
-                additive.condition_on(path[-1][0])
+        with (
+            self._reporting("pick", k, X, y, covariates=covariates) as steps,
+            scheduler.progress(k, "picks") as progress,
+        ):
+            method = self._start(problem, scheduler)
+            criteria = []
+            while len(search.picks) < k and not steps.is_stopped:
+                steps.begin()
+                column, criterion = method.propose(search)
+                search.pick(column)
+                method.add_pick(column)
+                criteria.append(criterion)
                 progress.update()
-        self.selected_, self.reasons_, self.criterion_ = map(np.array, zip(*path, strict=True))
-        self.rejected_: int | None = None
-        self.rejected_criterion_: float | None = None
-        if k < len(table):
-            self.rejected_, _, self.rejected_criterion_ = _next(candidates, additive, findings)
-        self._keep(self.selected_)
-        self.interactions_ = self._reported(findings.pairs)
-        self._warn_of_constants(candidates.count_constant_picks())
+                steps.end(**search.fitted_attributes())
+            self.criterion_ = np.array(criteria)
+            self._describe(method, search)
         return self
 
-    def _search(self, problem: Problem, additive: Additive, scheduler: Scheduler) -> Findings:
-        table = problem.X
-        nothing = np.zeros(len(table))
-        n = table.n_rows
-        findings = Findings(
-            nothing, nothing, np.empty((0, 2), np.intp), np.empty(0, np.intp), False, []
-        )
-        if self.interactions:
-            model = additive.copy()
-            candidates = GreedySearch(problem, self.include, len(table), "evidence")
-            for _ in range(min(_PICKS_OF_LINEAR_MODEL, len(table), max(n // _ROWS_PER_PICK, 1))):
-                candidates.pick(candidates.best(model.gains()))
-                model.condition_on(candidates.picks[-1])
-            affordable = int(min(math.sqrt(2 * _MAX_PAIR_VALUES / n), _MAX_SCANNED_VALUES / n))
-            most = affordable if isinstance(self.max_scanned, str) else self.max_scanned
-            picks = candidates.picks
-            findings = search(
-                table, model.residuals(picks), picks, additive.evidence, self.alpha, most, scheduler
-            )
-        self.scanned_ = findings.scanned
-        self.shortlisted_ = findings.is_shortlist
-        return findings
+    def _start(self, problem: Problem, scheduler: Scheduler) -> LinearMethod | BinnedMethod:
+        most_scanned = self._most_scanned(problem.X.n_rows)
+        if self.method_ == "binned":
+            return BinnedMethod(problem, self.alpha, most_scanned, scheduler)
+        advice = "Use method='binned', or one-hot encode it."
+        refuse_labels(problem.X, "ConditionalSelector(method='linear')", advice)
+        return LinearMethod(problem, self.include, self.alpha, most_scanned, scheduler)
 
-    def _reported(self, pairs: Array) -> Array:
-        wanted = self.support_[pairs[:, 0]] & self.support_[pairs[:, 1]]
-        for j in self.selected_[self.reasons_ == "interaction"]:
-            wanted[np.flatnonzero((pairs == j).any(axis=1))[:1]] = True
-        return pairs[wanted]
+    def _most_scanned(self, n_rows: int) -> int:
+        if not self.interactions:
+            return 0
+        if self.max_scanned != "auto":
+            return int(self.max_scanned)
+        affordable = min(math.sqrt(2 * _MAX_PAIR_VALUES / n_rows), _MAX_SCANNED_VALUES / n_rows)
+        return max(int(affordable), 2)
+
+    def _describe(self, method: LinearMethod | BinnedMethod, search: GreedySearch) -> None:
+        self.selected_ = np.array(search.picks)
+        reasons, self.interactions_ = method.explain()
+        self.reasons_ = np.array(reasons)
+        self.scanned_ = method.scanned
+        self.shortlisted_ = method.is_shortlist
+        self.rejected_: int | None = None
+        self.rejected_criterion_: float | None = None
+        if len(search.picks) < self.n_features_in_:
+            self.rejected_, self.rejected_criterion_ = method.propose(search)
+        self._keep(self.selected_)
+        self._warn_of_constants(search.count_constant_picks())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "support_" in state:
+            state = {"method_": "linear"} | state  # which is all that releases up to 0.3.0 had
+        super().__setstate__(state)
 
 
-def _next(
-    candidates: GreedySearch, additive: Additive, findings: Findings
-) -> tuple[int, str, float]:
-    """Return the next column, the reason for it and its criterion."""
-    j = candidates.best(additive.gains())
-    rivals = [] if candidates.next_is_included else list(filter(candidates.is_new, findings.best))
-    discounts = additive.unlikeness([j, *rivals], candidates.picks)
-    linear = float(additive.evidence[j] * discounts[0])
-    strengths = np.maximum(findings.curve[rivals], findings.interaction[rivals]) * discounts[1:]
-    if not rivals or (strengths.max() <= linear and linear > 1):
-        return j, "additive", linear
-    j = rivals[int(strengths.argmax())]
-    reason = "curve" if findings.curve[j] >= findings.interaction[j] else "interaction"
-    return j, reason, float(strengths.max())
+def choose_method(X: Table, target: Target, has_covariates: bool) -> Literal["linear", "binned"]:
+    """Return the method that "auto" stands for."""
+    if first_unordered(X) is not None:
+        return "binned"
+    is_plain = target.kind in ("classes", "continuous") and not has_covariates
+    if is_plain and not sparse.issparse(X.keys) and X.n_rows >= _ROWS_FOR_BINS:
+        return "binned"
+    return "linear"

@@ -1,4 +1,4 @@
-"""A table's standardised values, which stay sparse if it is."""
+"""Standardised columns, which stay sparse if their table is, and standardised targets."""
 
 from typing import Any
 
@@ -8,7 +8,9 @@ from scipy import sparse
 from ..._engine import column_batches
 from ..._kernels import scaling
 from ..._typing import Array
-from ..._validation import Table, finite_values
+from ..._validation import Table, Target, finite_values
+
+_ROUNDING = 1e-5  # in float32; so small a direction comes from outputs that repeat each other
 
 
 class Standardised:
@@ -56,3 +58,18 @@ def _standardise(values: Array, limit: float) -> Array:
     standard = np.empty(values.shape, np.float32)
     scaling.standardise(values, limit, standard)
     return standard
+
+
+def standardised_outputs(target: Target) -> Array:
+    """Return (sample, line): each output's numbers or two labels, or a line for each class."""
+    has_order = target.table.rank().are_ordered
+    tables = [target.table.take(np.flatnonzero(has_order))] if has_order.any() else []
+    for m in np.flatnonzero(~has_order):
+        tables.append(Table.of_numbers(target.outputs[m].terms().T))
+    return np.hstack([Standardised(t, np.inf).columns(list(range(len(t)))) for t in tables])
+
+
+def main_directions(residuals: Array) -> Array:
+    """Return the orthonormal directions of (row, output) residuals as lines, largest first."""
+    directions, sizes, _ = np.linalg.svd(residuals - residuals.mean(axis=0), full_matrices=False)
+    return directions.T[sizes >= _ROUNDING * sizes[0]]

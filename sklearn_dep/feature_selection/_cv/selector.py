@@ -10,7 +10,7 @@ from sklearn.base import clone
 from sklearn.utils import Tags, get_tags
 
 from ..._engine import Scheduler
-from ..._typing import Array, Data, NanPolicy, Seed
+from ..._typing import Array, Data, FeatureNanPolicy, Seed
 from ..._validation import (
     SEVERAL,
     SURVIVAL,
@@ -136,7 +136,7 @@ class SelectorCV(ColumnSelector):
         self.verbose = verbose
 
     @property
-    def nan_policy(self) -> NanPolicy:  # type: ignore[override]
+    def nan_policy(self) -> FeatureNanPolicy:  # type: ignore[override]
         """The selector's policy on gaps."""
         return getattr(self.selector, "nan_policy", "raise")
 

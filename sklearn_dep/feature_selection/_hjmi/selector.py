@@ -5,13 +5,14 @@ from typing import Any, ClassVar, Literal, Self, TypeAlias, get_args
 
 import numpy as np
 
+from ..._callbacks import ReportsSteps, with_callbacks
 from ..._engine import Scheduler
 from ..._ranking import GreedySearch, Stop
 from ..._typing import (
     CopulaEstimator,
     CopulaNormalization,
     Data,
-    NanPolicy,
+    FeatureNanPolicy,
     Ranking,
     Seed,
     TargetOption,
@@ -25,7 +26,7 @@ from .stop import PermutationStop, relative_stop
 StopRule: TypeAlias = Literal["permutation", "relative"]
 
 
-class HJMISelector(RankingSelector):
+class HJMISelector(ReportsSteps, RankingSelector):
     """Pick columns by what they add about the target (HJMI, Gocht et al. 2018).
 
     The most relevant column comes first. Each later pick has the most information
@@ -65,9 +66,10 @@ class HJMISelector(RankingSelector):
         How to read y. "auto" takes labels, and a few repeated whole numbers, as classes.
     categorical_features : list of int or str, or mask, default=None
         Columns to treat as nominal although they hold numbers.
-    nan_policy : {"raise", "omit"}, default="raise"
-        With "omit", each pair of columns uses its complete rows. Few rows give high
-        scores by chance, so a column competes with its score times its coverage.
+    nan_policy : {"raise", "omit", "level"}, default="raise"
+        With "level", a gap is a value of its own: one more level of a label, and lower than
+        any number. With "omit", each pair of columns uses its complete rows, and a column
+        competes with its score times its coverage. Both drop the rows that have no target.
     random_state : int, RandomState, Generator or None, default=0
         Seeds the shuffles.
     n_jobs : int, default=None
@@ -125,7 +127,7 @@ class HJMISelector(RankingSelector):
         ranking: Ranking = "evidence",
         target: TargetOption = "auto",
         categorical_features: Any = None,
-        nan_policy: NanPolicy = "raise",
+        nan_policy: FeatureNanPolicy = "raise",
         random_state: Seed = 0,
         n_jobs: int | None = None,
         verbose: int = 0,
@@ -147,6 +149,7 @@ class HJMISelector(RankingSelector):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
+    @with_callbacks
     def fit(self, X: Data, y: Data, covariates: Data = None) -> Self:
         """Pick the columns.
 
@@ -177,14 +180,18 @@ class HJMISelector(RankingSelector):
         copula = self._copula(problem.X.n_rows)
         criterion = HJMICriterion(copula, problem, scheduler, search.copies, self.ranking)
         stop = self._stop(criterion, search, generator)
-        with scheduler.progress(k if stop is None else None, "picks") as progress:
-            self.rejected_ = search.run(criterion, progress, stop)
-        self.rejected_gain_: float | None = None
-        if self.rejected_ is not None:
-            self.rejected_gain_ = criterion.reported_gain(self.rejected_)
-        self.relevance_ = criterion.relevance_scores
-        self.criterion_ = np.cumsum(criterion.gains_of_picks)
-        self._keep_picks(search)
+        n_picks = k if stop is None else None
+        with (
+            self._reporting("pick", n_picks, X, y, covariates=covariates) as steps,
+            scheduler.progress(n_picks, "picks") as progress,
+        ):
+            self.rejected_ = search.run(criterion, steps, progress, stop)
+            self.rejected_gain_: float | None = None
+            if self.rejected_ is not None:
+                self.rejected_gain_ = criterion.reported_gain(self.rejected_)
+            self.relevance_ = criterion.relevance_scores
+            self.criterion_ = np.cumsum(criterion.gains_of_picks)
+            self._keep_picks(search)
         return self
 
     def _stop(

@@ -4,16 +4,17 @@ from typing import Any, Literal, Self, get_args
 
 import numpy as np
 
+from ..._callbacks import ReportsSteps, with_callbacks
 from ..._engine import Engine, Scheduler
 from ..._ranking import GreedySearch
-from ..._typing import Data, NanPolicy, Ranking, TargetOption
+from ..._typing import Data, FeatureNanPolicy, Ranking, TargetOption
 from ..._validation import check_choice, check_scorable
 from ...measures import MeasureLike
 from .._base import RankingSelector
 from .criterion import MRMRCriterion, MRMRScheme
 
 
-class MRMRSelector(RankingSelector):
+class MRMRSelector(ReportsSteps, RankingSelector):
     """Pick columns that depend on the target but not on each other (mRMR).
 
     The most relevant column comes first. Each later pick has the best relevance
@@ -38,9 +39,10 @@ class MRMRSelector(RankingSelector):
         How to read y. "auto" takes labels, and a few repeated whole numbers, as classes.
     categorical_features : list of int or str, or mask, default=None
         Columns to treat as nominal although they hold numbers.
-    nan_policy : {"raise", "omit"}, default="raise"
-        With "omit", each pair of columns uses its complete rows. Few rows give high
-        scores by chance, so a column competes with its score times its coverage.
+    nan_policy : {"raise", "omit", "level"}, default="raise"
+        With "level", a gap is a value of its own: one more level of a label, and lower than
+        any number. With "omit", each pair of columns uses its complete rows, and a column
+        competes with its score times its coverage. Both drop the rows that have no target.
     n_jobs : int, default=None
         Workers. The result does not depend on it.
     verbose : int, default=0
@@ -88,7 +90,7 @@ class MRMRSelector(RankingSelector):
         ranking: Ranking = "evidence",
         target: TargetOption = "auto",
         categorical_features: Any = None,
-        nan_policy: NanPolicy = "raise",
+        nan_policy: FeatureNanPolicy = "raise",
         n_jobs: int | None = None,
         verbose: int = 0,
     ) -> None:
@@ -103,6 +105,7 @@ class MRMRSelector(RankingSelector):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
+    @with_callbacks
     def fit(self, X: Data, y: Data, covariates: Data = None) -> Self:
         """Pick the columns.
 
@@ -126,11 +129,14 @@ class MRMRSelector(RankingSelector):
         search = GreedySearch(problem, self.include, k, self.ranking)
         engine = Engine(self.measure, Scheduler(self.n_jobs, self.verbose), problem.X.has_gaps)
         check_scorable(engine.measure, problem.X, problem.y, n_pairs=k * len(problem.X))
-        with engine.scheduler.progress(k, "picks") as progress:
+        with (
+            self._reporting("pick", k, X, y, covariates=covariates) as steps,
+            engine.scheduler.progress(k, "picks") as progress,
+        ):
             criterion = MRMRCriterion(engine, problem, self.scheme, self.ranking)
-            search.run(criterion, progress)
-        self.relevance_ = criterion.relevance_scores
-        self.redundancy_ = np.array(criterion.redundancies)
-        self.criterion_ = np.array(criterion.plain_values)
-        self._keep_picks(search)
+            search.run(criterion, steps, progress)
+            self.relevance_ = criterion.relevance_scores
+            self.redundancy_ = np.array(criterion.redundancies)
+            self.criterion_ = np.array(criterion.plain_values)
+            self._keep_picks(search)
         return self

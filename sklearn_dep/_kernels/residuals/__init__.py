@@ -1,0 +1,1 @@
+"""What tables of bins, and straight lines, explain of a residual."""
