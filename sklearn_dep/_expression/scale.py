@@ -47,12 +47,25 @@ def are_unlogged(values: Array) -> bool:
 def typical_values(X: Any) -> Array:
     """Return the values other than zeros and gaps, from columns spread over the table."""
     step = X.shape[0] * X.shape[1] // _SAMPLED_VALUES + 1
-    for some in (X[:, ::step], X):  # all of a nearly empty table, if those hold nothing
+    for some in (X[:, _spread_columns(X, step)], X):  # all of it, if those hold nothing
         values = np.ravel(some.data if sparse.issparse(some) else some)
         values = np.sort(values[(values != 0) & ~np.isnan(values)]).astype(float)
         if len(values):
             break
     return values
+
+
+def _spread_columns(X: Any, step: int) -> Array | slice:
+    """Take one column in `step` by the order of their greatest values, and not of their places."""
+    if step == 1:
+        return slice(None)
+    if sparse.issparse(X):
+        greatest = np.ravel(X.nanmax(axis=0).toarray())
+        n_filled = np.ravel((X != 0).sum(axis=0))
+    else:
+        greatest = np.fmax.reduce(X, axis=0)
+        n_filled = np.count_nonzero(X, axis=0)
+    return np.lexsort([n_filled, greatest])[step // 2 :: step]
 
 
 def extremes(X: Any) -> tuple[float, float]:

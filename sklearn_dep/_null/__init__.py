@@ -2,6 +2,7 @@
 
 from .budget import affordable_permutations, affordable_searches, can_afford_census
 from .covariates import Adjustment, Basis, make_basis
+from .digests import without_names
 from .fixed import SHUFFLES_FOR_A_DEVIATION, SHUFFLES_FOR_A_MEAN, SHUFFLES_OF_A_TARGET, FixedNull
 from .pair_problem import PairProblem, count_pairs
 from .permutations import PermutationNull
@@ -46,4 +47,5 @@ __all__ = [
     "typical_square",
     "untied",
     "warn_if_too_few_permutations",
+    "without_names",
 ]

@@ -64,10 +64,10 @@ class PermutationNull:
             shuffled = np.ascontiguousarray(stream.shuffled(bins, part.stop - part.start).T)
             yield part, running.running_counts(shuffled, one_value_each, positions)
 
-    def within_strata(self, X: Table, y: Table, strata: Array) -> Iterator[Nulls]:
+    def within_strata(self, X: Table, y: Table, strata: Array, digests: Array) -> Iterator[Nulls]:
         """Yield each column's null, with y shuffled within strata among its complete rows."""
-        # Sorting keeps the order of the rows out of the shuffles, as far as one column can.
-        rows = np.lexsort([X.take([0]).dense()[0], y.dense()[0], strata])
+        # Sorting keeps the order of the rows out of the shuffles.
+        rows = np.lexsort([digests, X.take([0]).dense()[0], y.dense()[0], strata])
         _warn_if_nothing_moves(y.dense()[0][rows], strata[rows])
         for columns, is_present in _by_pattern_of_gaps(X):
             complete = rows[is_present[rows]]

@@ -24,6 +24,7 @@ from .._validation import SEVERAL, Table, Target, fits_in_float
 from ..measures import Binning, Measure, binning_of, is_spearman
 from .binned import Binned, Shuffler, binned_nulls, is_worth_binning
 from .covariates import Adjustment, Basis
+from .digests import digests_of_rows
 from .fixed import FixedNull
 from .permutations import PermutationNull
 from .shuffles import BATCH_SCORES, Nulls
@@ -54,6 +55,11 @@ class Problem:
     def ties(self) -> Ties:
         """The columns' ties."""
         return Ties(self.X)
+
+    @functools.cached_property
+    def row_digests(self) -> Array:
+        """A number for each row, which its contents decide."""
+        return digests_of_rows(self.y, self.as_given)
 
     def against(self, column: Table) -> "Problem":
         """Return the same columns against another target, with all that is known of their ties."""

@@ -12,6 +12,7 @@ from .._validation import Survival, Table, check_integer, check_scorable, make_g
 from .._warnings import warn
 from ..measures import lowest_tie
 from .covariates import Adjustment, NoiseNull
+from .digests import without_names
 from .permutations import PermutationNull
 from .problem import Problem
 from .shuffles import Nulls
@@ -63,7 +64,7 @@ def find_pvalues(
         )
     test = PermutationTest(engines, n_permutations, random_state, problem.adjustment)
     if survival is not None:
-        y = _uncensored(survival, problem.X, strata, test.null.generator().spawn(1)[0])
+        y = _uncensored(survival, problem, strata, test.null.generator().spawn(1)[0])
         problem = problem.against(y)
         scores = _score(engines, problem)
     return test.against_target(problem, scores, strata)
@@ -74,7 +75,7 @@ def _score(engines: Sequence[Engine], problem: Problem) -> Array:
 
 
 def _uncensored(
-    survival: Survival, X: Table, strata: Array | None, generator: np.random.Generator
+    survival: Survival, problem: Problem, strata: Array | None, generator: np.random.Generator
 ) -> Table:
     """Return a target that says nothing of who was censored, for a valid test.
 
@@ -87,8 +88,11 @@ def _uncensored(
     lifetimes = np.empty(n)
     for rows in group_positions(strata):
         lifetimes[rows] = Survival(survival.events[rows], survival.times[rows]).cumulative_hazard()
-    # Sorting keeps the order of the rows out of the draws, as far as one column can.
-    rows = np.lexsort([X.take([0]).dense()[0], survival.times, strata])
+    # Sorting keeps the order of the rows out of the draws.
+    first_column = without_names(problem.X.take([0]).rank(), problem.row_digests)
+    rows = np.lexsort(
+        [problem.row_digests, first_column.present_ranks()[0], survival.times, strata]
+    )
     censored = rows[~survival.events[rows]]
     lifetimes[censored] += generator.exponential(size=len(censored))
     return Table.of_numbers(-lifetimes[:, None])
@@ -131,7 +135,7 @@ class PermutationTest:
         if strata is None:
             nulls = problem.permutation_nulls(self.null)
         else:
-            nulls = self.null.within_strata(problem.X, problem.y, strata)
+            nulls = self.null.within_strata(problem.X, problem.y, strata, problem.row_digests)
         least, calibrated = self.to_pvalues(self._count(nulls, scores))
         return least, calibrated
 

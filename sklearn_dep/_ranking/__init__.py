@@ -6,7 +6,7 @@ from .order import MAX_SMALL_TIE, Ranked, rank_columns, warn_if_tie_is_cut, warn
 from .pairs import PairSearch, check_pairs_fit
 from .pairs.search import QValueKind
 from .pick_scores import PickScores
-from .search import Criterion, GreedySearch, Stop, Verdict
+from .search import Criterion, GreedySearch, Stop, Verdict, included_columns
 from .trend import squared_trends, warn_if_it_sees_only_trends
 
 __all__ = [
@@ -22,6 +22,7 @@ __all__ = [
     "Verdict",
     "check_pairs_fit",
     "fingerprints",
+    "included_columns",
     "null_for_merit",
     "rank_columns",
     "squared_trends",

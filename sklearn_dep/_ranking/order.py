@@ -3,6 +3,7 @@
 With a dozen samples, or a rare class, hundreds of columns can have the same merit.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -54,8 +55,13 @@ class Ranked(NamedTuple):
     are_constant: Array
 
 
-def rank_columns(problem: Problem, null: FixedNull | None, scores: Array, k: int) -> Ranked:
-    """Find the k columns of most merit. Without a null, ties go to the lower positions."""
+def rank_columns(
+    problem: Problem, null: FixedNull | None, scores: Array, k: int, included: Sequence[int] = ()
+) -> Ranked:
+    """Find the k columns of most merit, after any `included` ones, which count towards k.
+
+    Without a null, ties go to the lower positions.
+    """
     merit = Merit(problem, null, scores, problem.X.coverage)
     ceiling, at_ceiling = merit.find_ceiling()
     merit.set_exact(at_ceiling, ceiling / CEILING_BAND)  # which makes them one tie
@@ -72,9 +78,17 @@ def rank_columns(problem: Problem, null: FixedNull | None, scores: Array, k: int
         statistics = problem.finer_statistics(tied, order.tie_groups[in_doubt])
         order = order.break_ties(in_doubt, statistics, tied)
     columns = columns[order.positions]
+    tie_groups = order.tie_groups
+
+    if len(included):
+        first = np.array(included)
+        merit.make_exact(first[~merit.is_exact[first]])
+        is_other = ~np.isin(columns, first)
+        columns = np.append(first, columns[is_other])
+        tie_groups = np.append(np.arange(len(first)), len(first) + tie_groups[is_other])
     are_constant = _are_constant(problem, scores, columns)
     merits = np.where(are_constant, 0, merit.bounds[columns])
-    return Ranked(columns, merits, order.tie_groups, are_constant)
+    return Ranked(columns, merits, tie_groups, are_constant)
 
 
 def best_first(merits: Array, places: Array) -> Order:

@@ -15,7 +15,7 @@ from .._constants import LEVEL
 from .._engine import Blocks, Engine
 from .._null import Problem
 from .._typing import Array, Ranking
-from .._validation import column_positions
+from .._validation import Table, column_positions
 from ..measures import lowest_tie
 from .copies import Copies
 from .merit import CEILING_BAND, Merit, highest, null_for_merit
@@ -91,9 +91,7 @@ class GreedySearch:
     def __init__(self, problem: Problem, include: Any, k: int, ranking: Ranking) -> None:
         table = problem.as_given  # adjusting would hide the copies that have ties
         self._k = k
-        self._included = column_positions("include", include, table.names, len(table))
-        if len(self._included) > k:
-            raise ValueError(f"include names {len(self._included)} columns, but k is {k}.")
+        self._included = included_columns(include, table, k)
         self._problems = problem.outputs() if ranking == "evidence" else []  # for breaking ties
         # So few rows have so few orders that unrelated columns share them by luck.
         is_tiny = math.lgamma(table.n_rows + 1) < math.log(len(table) / LEVEL)
@@ -225,6 +223,14 @@ class GreedySearch:
         if self.copies.copies_a_pick(column):
             return _COPY
         return _NEW
+
+
+def included_columns(include: Any, table: Table, k: int) -> list[int]:
+    """Return the positions of the columns that a selector must keep."""
+    positions = column_positions("include", include, table.names, len(table))
+    if len(positions) > k:
+        raise ValueError(f"include names {len(positions)} columns, but k is {k}.")
+    return positions
 
 
 def _spread_over_ceiling(problem: Problem, merit: Merit) -> float:

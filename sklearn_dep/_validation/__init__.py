@@ -1,5 +1,6 @@
 """The one path from users' tables and parameters to kernel arrays."""
 
+from . import frames
 from .cells import fits_in_float
 from .containers import (
     has_names,
@@ -8,6 +9,7 @@ from .containers import (
     matrix_of,
     names_of,
     note_features,
+    output_container,
     row_names_of,
     warn_if_misaligned,
 )
@@ -61,7 +63,7 @@ from .target import (
     read_target,
     read_truth_and_prediction,
 )
-from .target_kinds import TARGETS
+from .target_kinds import TARGETS, are_whole
 from .variables import (
     as_table,
     check_enough_samples,
@@ -84,6 +86,7 @@ __all__ = [
     "Target",
     "TargetKind",
     "are_centred",
+    "are_whole",
     "as_array",
     "as_dense",
     "as_table",
@@ -102,6 +105,7 @@ __all__ = [
     "finite_values",
     "first_unordered",
     "fits_in_float",
+    "frames",
     "has_names",
     "indicators",
     "is_integer",
@@ -112,6 +116,7 @@ __all__ = [
     "matrix_of",
     "names_of",
     "note_features",
+    "output_container",
     "read_covariates",
     "read_estimator_samples",
     "read_features",

@@ -16,6 +16,7 @@ _NUMERIC_KINDS = "biufmM"
 _MAX_GRADES = 5  # labels may hold a few numbers beside their words, as in 1, 2, 3, "unknown"
 # Numbers in a spelling that cannot be read without guessing: 1,5 or 1 200 or 12%.
 _NUMBER_LIKE = re.compile(r"\s*[<>\u2212+-]?\s*[\d.,'\s]*\d[\d.,'\s]*([eE][+-]?\d+)?%?\s*")
+_ROWS_THAT_REPEAT = 1000  # the first rows nearly always show a repeat, which spares a long sort
 
 
 class RawColumn(NamedTuple):
@@ -25,6 +26,8 @@ class RawColumn(NamedTuple):
     missing: Array | None = None  # gaps that `values` cannot show
     kind: Literal["unknown", "nominal", "ordinal"] = "unknown"  # as far as the dtype says
     levels: Array | None = None  # what the values of an ordinal column stand for
+    # Where the container can tell quickly: the distinct values, and each row's, or -1 for a gap.
+    factorised: tuple[Array, Array] | None = None
 
 
 class ParsedColumn(NamedTuple):
@@ -35,26 +38,36 @@ class ParsedColumn(NamedTuple):
     original: Array | None = None  # where the keys are not the values
 
 
+class _Distinct(NamedTuple):
+    """The different cells of a column of text or objects. Only these need to be parsed."""
+
+    cells: list[Any]
+    counts: Array
+    codes: Array  # each row's cell, or -1 for a gap
+
+    def spread(self, values: Array, for_gaps: Any) -> Array:
+        """Give each row the value of its cell."""
+        return np.append(values, np.array([for_gaps], values.dtype)).take(self.codes)
+
+
 def parse_column(raw: RawColumn, where: str, hint: str) -> ParsedColumn:
     """Read a column. Errors call it `where`, and `hint` says how to declare labels."""
     if raw.kind == "nominal":
         return _unless_identifier(parse_labels(raw, where), where)
-    missing = _all_missing(raw)
     if raw.values.dtype.kind in _NUMERIC_KINDS:
-        return _from_numbers(raw.values, missing)
-    cells = _present_cells(raw.values, missing, where)
-    numbers = _read_numbers(cells, where, hint)
+        return _from_numbers(raw.values, _all_missing(raw))
+    distinct = _find_distinct(raw, where)
+    numbers = _read_numbers(distinct, where, hint)
     if numbers is not None:
-        return _from_python_numbers(numbers, missing)
-    return _unless_identifier(_from_labels(cells, missing), where)
+        return _from_python_numbers(numbers, distinct)
+    return _unless_identifier(_from_labels(distinct), where)
 
 
 def parse_labels(raw: RawColumn, where: str) -> ParsedColumn:
     """Read a column as nominal, whatever it holds."""
-    missing = _all_missing(raw)
     if raw.values.dtype.kind in _NUMERIC_KINDS:
-        return _from_numbers(raw.values, missing)._replace(nominal=True)
-    return _from_labels(_present_cells(raw.values, missing, where), missing)
+        return _from_numbers(raw.values, _all_missing(raw))._replace(nominal=True)
+    return _from_labels(_find_distinct(raw, where))
 
 
 def _all_missing(raw: RawColumn) -> Array:
@@ -62,8 +75,26 @@ def _all_missing(raw: RawColumn) -> Array:
     return missing if raw.missing is None else missing | raw.missing
 
 
-def _present_cells(values: Array, missing: Array, where: str) -> list[Any]:
-    return [_as_text_or_value(cell, where) for cell in values[~missing].tolist()]
+def _find_distinct(raw: RawColumn, where: str) -> _Distinct:
+    values, codes = raw.factorised or _factorise(raw.values)
+    if raw.missing is not None:
+        codes = np.where(raw.missing, -1, codes)
+    counts = np.bincount(codes + 1, minlength=len(values) + 1)[1:]
+    used = np.flatnonzero((counts > 0) & ~_find_missing(values))
+    new_codes = np.full(len(values) + 1, -1)  # the last entry serves the code -1
+    new_codes[used] = np.arange(len(used))
+    cells = [_as_text_or_value(cell, where) for cell in values[used].tolist()]
+    return _Distinct(cells, counts[used], new_codes.take(codes))
+
+
+def _factorise(values: Array) -> tuple[Array, Array]:
+    cells = values.tolist()
+    try:
+        code_of = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
+    except TypeError:  # some cell has no hash, and will be named if it is no gap
+        return values, np.arange(len(values))
+    codes = np.fromiter(map(code_of.__getitem__, cells), np.intp, len(cells))
+    return np.fromiter(code_of, object, len(code_of)), codes
 
 
 def _find_missing(values: Array) -> Array:
@@ -113,29 +144,32 @@ def fits_in_float(values: Array) -> bool:
     return values.dtype.kind in "biuf" and values.dtype.itemsize <= 8
 
 
-def _from_python_numbers(numbers: list[Any], missing: Array) -> ParsedColumn:
+def _from_python_numbers(numbers: list[Any], distinct: _Distinct) -> ParsedColumn:
     is_exact = all(
         isinstance(number, float)
         or (isinstance(number, Integral) and abs(int(number)) <= EXACT_IN_FLOAT)
         for number in numbers
     )
-    values = np.full(len(missing), np.nan, dtype=float if is_exact else object)
-    values[~missing] = numbers
+    values = distinct.spread(np.fromiter(numbers, float if is_exact else object), np.nan)
     return _from_numbers(values, _find_missing(values))
 
 
-def _read_numbers(cells: list[Any], where: str, hint: str) -> list[Any] | None:
+def _read_numbers(distinct: _Distinct, where: str, hint: str) -> list[Any] | None:
     """Return the cells as orderable values, or None if they are labels."""
+    cells = distinct.cells
     if cells and all(map(_has_own_order, cells)):
         return cells
     numbers = [_as_number(cell) for cell in cells]
-    strays = Counter(c for c, number in zip(cells, numbers, strict=True) if number is None)
+    strays: Counter[Any] = Counter()
+    for cell, number, count in zip(cells, numbers, distinct.counts.tolist(), strict=True):
+        if number is None:
+            strays[cell] += count
     if not strays:
         return numbers
     n_words = sum(n for cell, n in strays.items() if not _NUMBER_LIKE.fullmatch(str(cell)))
     n_distinct = len({number for number in numbers if number is not None})
     # Many distinct numbers betray a measurement even where most cells say "n/a".
-    if 2 * n_words < len(cells) or n_distinct > max(_MAX_GRADES, 2 * len(strays)):
+    if 2 * n_words < distinct.counts.sum() or n_distinct > max(_MAX_GRADES, 2 * len(strays)):
         raise ValueError(
             f"{where} holds mostly numbers, but {next(iter(strays))!r} cannot be read "
             f"as one. Correct it or make it NaN; if these are labels, {hint}."
@@ -160,13 +194,11 @@ def _as_number(cell: Any) -> Any:
     return None
 
 
-def _from_labels(cells: list[Any], missing: Array) -> ParsedColumn:
-    ordered = sorted(set(cells), key=lambda level: (type(level).__name__, str(level)))
+def _from_labels(distinct: _Distinct) -> ParsedColumn:
+    ordered = sorted(set(distinct.cells), key=lambda level: (type(level).__name__, str(level)))
     code_of = {level: code for code, level in enumerate(ordered)}
-    keys = np.full(len(missing), np.nan)
-    keys[~missing] = [code_of[cell] for cell in cells]
-    original = np.full(len(missing), None, dtype=object)
-    original[~missing] = np.fromiter(cells, dtype=object, count=len(cells))
+    keys = distinct.spread(np.array([code_of[cell] for cell in distinct.cells], float), np.nan)
+    original = distinct.spread(np.fromiter(distinct.cells, object), None)
     return ParsedColumn(keys, nominal=True, original=original)
 
 
@@ -179,6 +211,9 @@ def _unless_identifier(column: ParsedColumn, where: str) -> ParsedColumn:
 
 def refuse_identifier(keys: Array, values: Array, where: str) -> None:
     """Refuse labels of which each row has its own: they would seem to explain anything."""
+    first_keys = keys[:_ROWS_THAT_REPEAT]
+    if len(np.unique(first_keys, equal_nan=False)) < len(first_keys):
+        return
     present = np.flatnonzero(~np.isnan(keys))
     # A few labels that happen to differ, in a column of gaps, are no identifier.
     is_filled = len(present) >= max(MIN_ROWS, len(keys) / 2)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from sklearn import get_config
 from sklearn.utils.validation import validate_data
 
 from .._typing import Data
@@ -85,6 +86,12 @@ def note_features(estimator: Any, data: Data, reset: bool) -> None:
     # scikit-learn reads names from frames only, and an empty one will do.
     named = data.var[[]].T if is_annotated(data) else data
     validate_data(estimator, named, skip_check_array=True, reset=reset)
+
+
+def output_container(estimator: Any) -> str:
+    """Return what ``set_output`` asks a transformer for: "default", "pandas" or "polars"."""
+    configured = getattr(estimator, "_sklearn_output_config", {})
+    return configured.get("transform", get_config()["transform_output"])
 
 
 def _is_sparse_number(dtype: Any) -> bool:

@@ -81,6 +81,17 @@ def select_columns(frame: Data, positions: Array, container: str) -> Data:
     return selected.to_polars() if container == "polars" else selected.to_native()
 
 
+def sparse_frame_like(frame: Data, matrix: Any) -> Data:
+    """Return a sparse matrix as a sparse pandas frame, with another's index and columns."""
+    pandas = sys.modules["pandas"]
+    by_columns = matrix.tocsc()
+    columns = {
+        j: pandas.arrays.SparseArray.from_spmatrix(by_columns[:, [j]])
+        for j in range(matrix.shape[1])
+    }
+    return pandas.DataFrame(columns, index=frame.index).set_axis(frame.columns, axis=1)
+
+
 def frame_columns(frame: Data) -> Iterator[RawColumn]:
     """Yield a frame's columns in order."""
     if is_pandas(frame):
@@ -108,6 +119,8 @@ def series_as_frame(data: Data) -> Data:
 
 
 def _from_pandas(series: Any) -> RawColumn:
+    if series.dtype == object or series.dtype.name in ("string", "str"):
+        return _from_pandas_text(series)
     if isinstance(series.dtype, np.dtype):
         return RawColumn(series.to_numpy())
     missing = series.isna().to_numpy()
@@ -116,7 +129,8 @@ def _from_pandas(series: Any) -> RawColumn:
         if series.cat.ordered:
             levels = series.cat.categories.to_numpy(object)
             return RawColumn(series.cat.codes.to_numpy(), missing, "ordinal", levels)
-        return RawColumn(series.astype(object).to_numpy(), missing, "nominal")
+        levels = series.cat.categories.astype(object).to_numpy()
+        return _from_codes(levels, series.cat.codes.to_numpy())._replace(kind="nominal")
     if hasattr(arrow_type, "ordered"):  # an Arrow dictionary
         arrow = sys.modules["pyarrow"].array(series)
         return _from_pandas(arrow.to_pandas())
@@ -133,15 +147,43 @@ def _from_narwhals(series: Any) -> RawColumn:
         return _with_gaps(series.drop_nulls().to_numpy(), missing)
     if series.dtype == nw.Time and series.implementation.is_polars():
         return _with_gaps(series.drop_nulls().cast(nw.Int64).to_numpy().view("m8[ns]"), missing)
-    cells = series.to_list()
     if series.dtype == nw.Enum:  # the ordered categorical of polars
-        position = {level: code for code, level in enumerate(series.dtype.categories)}
-        codes = np.array([position.get(c, 0) for c in cells])
-        return RawColumn(codes, missing, "ordinal", np.array(list(position), dtype=object))
-    values = np.fromiter(cells, dtype=object, count=len(cells))
+        levels = np.array(series.dtype.categories, dtype=object)
+        return RawColumn(_codes_of_text(series, levels), missing, "ordinal", levels)
+    is_text = series.dtype == nw.String
+    if is_text or (series.dtype == nw.Categorical and series.implementation.is_polars()):
+        levels = np.array(series.drop_nulls().unique(maintain_order=True).to_list(), dtype=object)
+        column = _from_codes(levels, _codes_of_text(series, levels))
+    else:
+        column = RawColumn(np.fromiter(series.to_list(), dtype=object), missing)
     if series.dtype == nw.Categorical:
-        return RawColumn(values, missing, "nominal")
-    return RawColumn(values, missing)
+        return column._replace(kind="nominal")
+    return column
+
+
+def _from_pandas_text(series: Any) -> RawColumn:
+    try:
+        codes, distinct = series.factorize()
+    except TypeError:  # some cell has no hash
+        return RawColumn(series.to_numpy())
+    if series.dtype == object:
+        return RawColumn(series.to_numpy(), factorised=(distinct.to_numpy(object), codes))
+    return _from_codes(distinct.to_numpy(object), codes)
+
+
+def _codes_of_text(series: Any, levels: Array) -> Array:
+    """Return each row's place among the levels, or -1 for a gap."""
+    if not len(levels):
+        return np.full(len(series), -1)
+    text = series.cast(nw.String)
+    codes = text.replace_strict(levels.tolist(), range(len(levels)), return_dtype=nw.Int32)
+    return codes.fill_null(-1).to_numpy()
+
+
+def _from_codes(distinct: Array, codes: Array) -> RawColumn:
+    codes = codes.astype(np.intp)
+    with_gap = np.append(distinct, np.array([None]))
+    return RawColumn(with_gap.take(codes), factorised=(distinct, codes))
 
 
 def _with_gaps(present: Array, missing: Array) -> RawColumn:

@@ -89,6 +89,12 @@ def _position(name: str, item: Any, names: Sequence[Any] | None, n_columns: int)
         return matches[0]
     if matches:
         raise ValueError(f"{name} names {item!r}, a duplicate column name; give a position.")
+    if names is None and isinstance(item, str):
+        raise ValueError(
+            f"{name} holds the name {item!r}, but the columns of X have no names. Give a position, "
+            "or pass a data frame. In a pipeline, set_output(transform='pandas') makes the earlier "
+            "steps keep the names."
+        )
     raise ValueError(
         f"{name} holds {item!r}, which is neither a column name of X nor a position "
         f"from 0 to {n_columns - 1}."

@@ -138,7 +138,14 @@ def raw_variable(data: Data, name: str) -> RawColumn:
     if values.ndim == 2 and values.shape[1] == 1:
         values = values[:, 0]
     if values.ndim != 1:
+        advice = ""
+        if name == "x":
+            advice = (
+                " To score every column against a target, as SelectKBest asks, use "
+                "make_score_func(measure) or rank_features."
+            )
         raise ValueError(
-            f"{name} must be one variable, 1D or of shape (n, 1), but its shape is {values.shape}."
+            f"{name} must be one variable, 1D or of shape (n, 1), but its shape is "
+            f"{values.shape}.{advice}"
         )
     return raw_array(values)

@@ -4,7 +4,6 @@ from typing import Any, ClassVar, get_args
 
 import numpy as np
 from scipy import sparse
-from sklearn import get_config
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
@@ -23,6 +22,7 @@ from .._validation import (
     check_integer,
     has_names,
     note_features,
+    output_container,
     read_covariates,
     read_features,
     read_gaps,
@@ -64,9 +64,7 @@ class ColumnSelector(SelectorMixin, MeasureHolder):
         self._check_values(table)
         if not is_named:
             note_features(self, table.keys, reset=False)
-        configured = getattr(self, "_sklearn_output_config", {})
-        container = configured.get("transform", get_config()["transform_output"])
-        return take_columns(X, np.flatnonzero(self.support_), container)
+        return take_columns(X, np.flatnonzero(self.support_), output_container(self))
 
     def inverse_transform(self, X: Data) -> Data:
         """Put the selected columns back in their places, with zeros in the others.

@@ -1,14 +1,14 @@
 """Univariate selection."""
 
 from collections import deque
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
 from .._engine import Engine, Scheduler
 from .._expression import warn_if_depth_misleads
 from .._null import score_against_target, warn_if_too_few_permutations
-from .._ranking import Ranked, null_for_merit, rank_columns, warn_if_tie_is_cut
+from .._ranking import Ranked, included_columns, null_for_merit, rank_columns, warn_if_tie_is_cut
 from .._typing import Data, FeatureNanPolicy, Ranking, Seed, TargetOption
 from ..measures import MeasureLike
 from ._base import RankingSelector
@@ -29,6 +29,8 @@ class SelectKDependent(RankingSelector):
         How many columns to keep.
     n_permutations : int, default=0
         If positive, also compute p-values.
+    include : list of int or str, or mask, default=None
+        Columns that are kept first, in this order. They count towards k.
     ranking : {"evidence", "score"}, default="evidence"
         "evidence" discounts columns whose ties let them score high by chance, such as
         near-empty genes and labels of many levels, and orders a tie of more than 10
@@ -79,12 +81,15 @@ class SelectKDependent(RankingSelector):
     array(['x4'], dtype=object)
     """
 
+    _former_behaviour: ClassVar[dict[str, Any]] = {"ranking": "score", "include": None}
+
     def __init__(
         self,
         measure: MeasureLike = "ccc",
         *,
         k: int | Literal["all"] = 10,
         n_permutations: int = 0,
+        include: Any = None,
         ranking: Ranking = "evidence",
         target: TargetOption = "auto",
         categorical_features: Any = None,
@@ -96,6 +101,7 @@ class SelectKDependent(RankingSelector):
         self.measure = measure
         self.k = k
         self.n_permutations = n_permutations
+        self.include = include
         self.ranking = ranking
         self.target = target
         self.categorical_features = categorical_features
@@ -123,6 +129,7 @@ class SelectKDependent(RankingSelector):
         """
         problem = self._read(X, y, covariates)
         k = self._how_many(len(problem.X))
+        included = included_columns(self.include, problem.X, k)
         engine = Engine(self.measure, Scheduler(self.n_jobs, self.verbose), problem.X.has_gaps)
         scores = []
         pvalues = []
@@ -134,7 +141,7 @@ class SelectKDependent(RankingSelector):
             )
             scores.append(of_output[0])
             pvalues.append(of_output[1])
-            rankings.append(rank_columns(output, null, scores[-1], k))
+            rankings.append(rank_columns(output, null, scores[-1], k, included))
         self.scores_ = np.max(scores, axis=0)
         self.pvalues_ = None
         if self.n_permutations:
@@ -142,22 +149,24 @@ class SelectKDependent(RankingSelector):
             warn_if_too_few_permutations(self.n_permutations, self.pvalues_)
             if covariates is None:
                 warn_if_depth_misleads(problem.X, problem.target)
-        ranked = rankings[0] if len(rankings) == 1 else _in_turns(rankings, k)
+        ranked = rankings[0] if len(rankings) == 1 else _in_turns(rankings, k, len(included))
         self.selected_ = ranked.columns[:k]
         self.merit_ = ranked.merits[:k]
-        self._warn_of_constants(ranked.are_constant[:k].sum())
+        self._warn_of_constants(ranked.are_constant[len(included) : k].sum())
         if not ranked.are_constant[k - 1]:
             warn_if_tie_is_cut(ranked.tie_groups, k, "columns", self.ranking)
         self._keep(self.selected_)
         return self
 
 
-def _in_turns(rankings: list[Ranked], k: int) -> Ranked:
+def _in_turns(rankings: list[Ranked], k: int, n_included: int) -> Ranked:
     """Let each output take its best free column in turn; in a round, the strongest goes first."""
     queues = [
         deque(zip(r.columns.tolist(), r.merits, r.are_constant, strict=True)) for r in rankings
     ]
     taken: dict[int, tuple[float, bool]] = {}
+    for place, column in enumerate(rankings[0].columns[:n_included].tolist()):
+        taken[column] = max(r.merits[place] for r in rankings), rankings[0].are_constant[place]
     waiting: list[int] = []
     while len(taken) < k:
         waiting = waiting or list(range(len(queues)))

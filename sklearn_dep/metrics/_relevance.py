@@ -20,12 +20,12 @@ from .._validation import (
     read_target,
     warn_if_misaligned,
 )
-from ..measures import MeasureLike, get_measure
+from ..measures import MeasureHolder, MeasureLike, get_measure
 
 
-@dataclass(frozen=True)
-class ScoreFunction:
-    """What `make_score_func` returns. A class, so that it can be pickled."""
+@dataclass(unsafe_hash=True)
+class ScoreFunction(MeasureHolder):
+    """What `make_score_func` returns. It can be pickled, and a search can tune its parameters."""
 
     measure: MeasureLike
     target: TargetOption = "auto"
@@ -36,6 +36,7 @@ class ScoreFunction:
     ranking: Ranking = "score"
 
     def __call__(self, X: Data, y: Data) -> Array | tuple[Array, Array]:
+        check_choice("ranking", self.ranking, get_args(Ranking))
         table = read_features(X, None, self.nan_policy)
         table, target = read_target(table, y, self.target, self.nan_policy, [SURVIVAL])
         warn_if_misaligned(X=X, y=y)
@@ -102,7 +103,8 @@ def make_score_func(
     -------
     callable
         A picklable ``f(X, y)`` that returns scores, or scores and p-values. y may
-        be a censored (event, time) array.
+        be a censored (event, time) array. It has ``get_params`` and ``set_params``, so
+        a search can tune ``score_func__measure__alpha``.
 
     Examples
     --------

@@ -1,7 +1,8 @@
 """Objects for scikit-learn's ``scoring=``."""
 
+import functools
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from sklearn.base import is_classifier, is_regressor
@@ -16,13 +17,23 @@ from .._validation import (
     read_labelings,
     read_truth_and_prediction,
 )
+from .._warnings import warn
 from ..measures import MeasureLike, get_measure, score_columns
 
 
 def dependence_score(
-    y_true: Data, y_pred: Data, *, measure: MeasureLike, target: TargetOption
+    y_true: Data, y_pred: Data, *, measure: MeasureLike, target: TargetOption, **metadata: Any
 ) -> float:
-    """Return the dependence between truth and prediction."""
+    """Return the dependence between truth and prediction.
+
+    It names no ``sample_weight``, so searches know that it uses none. Some estimators pass one
+    all the same, with equal weights if the user gave none.
+    """
+    weights = metadata.pop("sample_weight", None)
+    if metadata:
+        raise TypeError(f"A scorer of dependence takes no {', '.join(metadata)}.")
+    if weights is not None and np.ptp(np.asarray(weights)) > 0:
+        warn("A scorer of dependence counts every row alike, so sample_weight was not used in it.")
     resolved = get_measure(measure)
     table = read_truth_and_prediction(y_true, y_pred, target)
     check_scorable(resolved, table)
@@ -31,24 +42,43 @@ def dependence_score(
 
 @dataclass(frozen=True)
 class DependenceScorer:
-    """A scorer that asks the estimator for the kind of target, which a small fold can hide."""
+    """A scorer that asks the estimator for the kind of target, which a small fold can hide.
+
+    In all else it is the scorer that ``make_scorer`` gives, since searches and meta-estimators
+    look inside that.
+    """
 
     measure: MeasureLike
 
-    def __call__(self, estimator: Any, X: Data, y_true: Data) -> float:
+    def __call__(self, estimator: Any, X: Data, y_true: Data, **metadata: Any) -> float:
         target: TargetOption = "auto"
         if hasattr(estimator, "__sklearn_tags__") and is_classifier(estimator):
             target = "classes"
         elif hasattr(estimator, "__sklearn_tags__") and is_regressor(estimator):
             target = "continuous"
-        return dependence_score(y_true, estimator.predict(X), measure=self.measure, target=target)
+        y_pred = estimator.predict(X)
+        return dependence_score(y_true, y_pred, measure=self.measure, target=target, **metadata)
+
+    def set_score_request(self, **requests: Any) -> Self:
+        """Say which metadata the scorer declines, where scikit-learn routes them."""
+        self._plain.set_score_request(**requests)
+        return self
+
+    @functools.cached_property
+    def _plain(self) -> Any:
+        return make_scorer(dependence_score, measure=self.measure, target="auto")
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__") or name in ("measure", "_plain"):  # as while it is unpickled
+            raise AttributeError(name)
+        return getattr(self._plain, name)
 
 
 def make_dependence_scorer(measure: MeasureLike, *, target: TargetOption = "auto") -> Any:
     """Make a scorer of the dependence between truth and prediction.
 
     Dependence ignores sign and scale: predicting the opposite of the truth scores
-    as well as predicting it.
+    as well as predicting it. Every row counts alike, so the scorer uses no sample weights.
 
     Parameters
     ----------

@@ -3,6 +3,7 @@
 from typing import Any, Self
 
 import numpy as np
+from scipy import sparse
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
@@ -18,9 +19,11 @@ from .._expression import (
 from .._typing import Data, Scale
 from .._validation import (
     check_flag,
+    frames,
     has_names,
     matrix_of,
     note_features,
+    output_container,
     read_numbers,
     row_names_of,
 )
@@ -131,6 +134,11 @@ class ExpressionNormalizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator
             values = Normalisation(self.scale_, self.floor_, self.zeros_are_gaps_).cleaned(values)
             reference = DepthReference(self.depth_method_, self.reference_genes_, self.reference_)
             result = logged(values, reference.depths(values))
+        # scikit-learn makes no frame of a sparse matrix, but a sparse frame was a frame.
+        if frames.is_pandas(X) and sparse.issparse(result) and output_container(self) != "default":
+            if output_container(self) == "polars":
+                return result.toarray()
+            return frames.sparse_frame_like(X, result)
         return in_the_form_of(matrix_of(X), result)
 
     def _read(self, X: Data, reset: bool) -> Any:

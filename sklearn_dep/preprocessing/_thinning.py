@@ -6,7 +6,14 @@ import numpy as np
 
 from .._expression import DepthReference, Normalisation, in_the_form_of, shares_by_target, thinned
 from .._typing import Data, Seed, TargetOption
-from .._validation import Table, make_generator, matrix_of, read_numbers, read_target
+from .._validation import (
+    Table,
+    make_generator,
+    matrix_of,
+    read_numbers,
+    read_target,
+    warn_if_misaligned,
+)
 
 
 def thin_counts(X: Data, y: Data, *, target: TargetOption = "auto", random_state: Seed = 0) -> Any:
@@ -44,5 +51,6 @@ def thin_counts(X: Data, y: Data, *, target: TargetOption = "auto", random_state
     counts = Normalisation("counts").cleaned(read_numbers(X, nan_policy="omit").keys)
     rows = Table.of_numbers(np.arange(counts.shape[0])[:, None])
     _, known = read_target(rows, y, target, "raise")
+    warn_if_misaligned(X=X, y=y)
     shares = shares_by_target(DepthReference.of(counts).depths(counts), known)
     return in_the_form_of(matrix_of(X), thinned(counts, shares, make_generator(random_state)))

@@ -34,8 +34,10 @@ def shares_by_target(depths: Array, target: Target) -> Array:
 def thinned(counts: Any, shares: Array, generator: np.random.Generator) -> Any:
     """Keep each read of dense or sparse (sample, gene) counts with its sample's share."""
     if sparse.issparse(counts):
-        kept = sparse.csc_array(counts, dtype=float, copy=True)
-        kept.data = _kept_reads(kept.data, shares[kept.indices], generator)
+        # By rows, as below. A count of 0 draws nothing, so the two ways give the same reads.
+        kept = sparse.csr_array(counts, dtype=float, copy=True)
+        kept.sort_indices()
+        kept.data = _kept_reads(kept.data, np.repeat(shares, np.diff(kept.indptr)), generator)
         return kept
     kept = np.empty(counts.shape)
     for sample, share in enumerate(shares):

@@ -19,6 +19,7 @@ from ..._kernels import MISSING
 from ..._least_squares import DECIMALS, orthonormal, rank_of, stacks_of, without
 from ..._typing import Array
 from ..._validation import SEVERAL, Table, Target, refuse_labels
+from ..digests import digests_of_rows, without_names
 from ..shuffles import free_shuffles
 from .basis import Basis, make_strata, normal_scores
 from .jitter import places_of_rows, untied_codes
@@ -32,14 +33,17 @@ class Adjustment:
 
     def __init__(self, basis: Basis, X: Table, target: Target | None = None) -> None:
         self._basis = basis
-        n = X.n_rows
-        description = basis.positions
+        self._normal_scores = ndtri((np.arange(X.n_rows) + 0.5) / X.n_rows)
+        of_target = [] if target is None else [target.table]
+        self._digests = digests_of_rows(basis.covariates, *of_target, X)
+        positions = basis.positions(self._digests)
+        description = positions
         if target is not None:
-            description = np.vstack([description, target.table.dense()])
-        self._places = places_of_rows(description, X)
-        self._normal_scores = ndtri((np.arange(n) + 0.5) / n)
+            target = self._without_names(target)
+            description = np.vstack([positions, target.table.dense()])
+        self._places = places_of_rows(description, X, self._digests)
         if target is None or target.kind == SEVERAL:
-            self._strata = make_strata(basis.positions)
+            self._strata = make_strata(positions)
         else:
             self._strata = make_strata(self._what_matters_to(target))
 
@@ -56,7 +60,9 @@ class Adjustment:
                 )
             lines.append(output.codes if output.has_classes else residuals[0])
         table = Table.of_numbers(np.array(lines, dtype=float).T)
-        return replace(target, table=replace(table, nominal=target.table.nominal))
+        return replace(
+            target, table=replace(table, nominal=target.table.nominal, names=target.table.names)
+        )
 
     def of_table(self, X: Table, first_position: int = 0) -> Table:
         """Return the adjusted columns. A second table's positions must follow the first's."""
@@ -77,6 +83,7 @@ class Adjustment:
 
     def of_columns(self, columns: Columns, positions: Array) -> Array:
         """Return ranked columns adjusted, as (column, row); a constant stays one."""
+        columns = without_names(columns, self._digests)
         values = self.of_codes(untied_codes(columns, positions, self._places))
         values[columns.n_levels < 2] *= 0
         return values
@@ -109,6 +116,11 @@ class Adjustment:
             left = without(stack.values, own_basis)[:, 0] * has_rows_left[:, None]
             residuals[stack.genes] = np.where(stack.present[:, 0], left, np.nan)
         return residuals.round(DECIMALS)
+
+    def _without_names(self, target: Target) -> Target:
+        codes = without_names(target.table.rank(), self._digests).codes
+        keys = np.where(target.table.nominal, codes.T, target.table.keys)
+        return replace(target, table=replace(target.table, keys=keys))
 
     def _what_matters_to(self, target: Target) -> Array:
         """Place the rows by what the covariates say of the target: only that can confound."""

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,9 @@ from scipy.special import ndtri
 from ..._columns import Columns
 from ..._least_squares import natural_spline, orthonormal, rank_of
 from ..._typing import Array
-from ..._validation import Covariate, indicators
+from ..._validation import Covariate, Table, indicators
 from ..._warnings import warn
+from ..digests import without_names
 
 _ROWS_PER_TERM = 5  # curves and products are added only while each term has so many rows
 _MIN_ROWS_PER_TERM = 3  # with fewer, even linear terms cost much of the power
@@ -28,7 +30,14 @@ class Basis(NamedTuple):
     """What the covariates can explain, and where they place each row."""
 
     lines: Array  # (term, row), orthonormal
-    positions: Array  # (coordinate, row)
+    covariates: Table  # the normal scores of the numbers, and then the codes of the labels
+
+    def positions(self, digests: Array) -> Array:
+        """Place the rows by their covariates, as (coordinate, row), whatever the labels' names."""
+        is_label = self.covariates.nominal
+        labels = without_names(self.covariates.rank(), digests).codes[is_label]
+        scores = self.covariates.dense()[~is_label]
+        return np.vstack([scores, *(_LABEL_WIDTH * indicators(codes) for codes in labels)])
 
     def fitted(self, lines: Array) -> Array:
         """Return the part of each line that the covariates explain."""
@@ -50,11 +59,12 @@ def make_basis(covariates: list[Covariate]) -> Basis | None:
     _check_size(int(rank_of(plain)), n)
     _warn_of_collinear(covariates, linear, plain)
 
-    labels = [indicators(each.values) for each in covariates if each.has_labels]
+    labels = [each.values for each in covariates if each.has_labels]
     scores = [_scores_of(each)[0] for each in covariates if not each.has_labels]
-    positions = np.vstack([*scores, *(_LABEL_WIDTH * each for each in labels)])
+    table = Table.of_numbers(np.column_stack([*scores, *labels]).astype(float))
+    is_label = np.arange(len(table)) >= len(scores)
     lines = np.vstack([plain, orthonormal(_curves_and_products(scores, plain), plain)])
-    return Basis(lines[lines.any(axis=1)], positions)
+    return Basis(lines[lines.any(axis=1)], replace(table, nominal=is_label))
 
 
 def _scores_of(covariate: Covariate) -> Array:

@@ -11,9 +11,10 @@ from ..._engine import column_batches
 from ..._kernels import MISSING
 from ..._typing import Array
 from ..._validation import Table
+from ..digests import mixed, without_names
 
 
-def places_of_rows(description: Array, table: Table) -> Array:
+def places_of_rows(description: Array, table: Table, digests: Array) -> Array:
     """Number the rows in an order that only their contents decide.
 
     `description` is (line, row). The table is consulted only if that leaves rows equal.
@@ -22,8 +23,9 @@ def places_of_rows(description: Array, table: Table) -> Array:
     if np.unique(description, axis=1).shape[1] < table.n_rows:
         sums = np.zeros(table.n_rows, dtype=np.uint64)
         for batch in column_batches(len(table), table.n_rows):
-            weights = _mixed(np.arange(batch.start, batch.stop))
-            sums += weights @ table.take(batch).rank().codes.astype(np.uint64)
+            weights = mixed(np.arange(batch.start, batch.stop))
+            columns = without_names(table.take(batch).rank(), digests)
+            sums += weights @ columns.codes.astype(np.uint64)
         keys.insert(0, sums)
     return np.argsort(np.lexsort(keys))
 
@@ -35,18 +37,9 @@ def untied_codes(columns: Columns, positions: Array, places: Array) -> Array:
     if not len(tied):
         return columns.codes
     codes = columns.codes[tied]
-    of_rows = _mixed(places)
-    of_columns = _mixed(positions[tied]) + codes.astype(np.uint64) @ of_rows
-    jitter = (_mixed(of_columns[:, None] + of_rows) >> np.uint64(32)) / 2**32
+    of_rows = mixed(places)
+    of_columns = mixed(positions[tied]) + codes.astype(np.uint64) @ of_rows
+    jitter = (mixed(of_columns[:, None] + of_rows) >> np.uint64(32)) / 2**32
     untied = columns.codes.copy()
     untied[tied] = Columns.from_numbers(np.where(codes == MISSING, np.nan, codes + jitter)).codes
     return untied
-
-
-def _mixed(numbers: Array) -> Array:
-    """Return 64 random-looking bits for each whole number, by SplitMix64's steps."""
-    bits = numbers.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
-    for shift, factor in [(30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)]:
-        bits ^= bits >> np.uint64(shift)
-        bits *= np.uint64(factor)
-    return bits ^ (bits >> np.uint64(31))

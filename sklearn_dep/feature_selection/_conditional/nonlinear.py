@@ -14,7 +14,7 @@ from ..._engine import Scheduler, column_batches
 from ..._typing import Array
 from ..._validation import Table
 from .pair_scan import all_pairs
-from .terms import FLOOR, terms_of
+from .terms import FLOOR, presence_of, shared_means, terms_of
 
 # Each curve that is removed from the residuals costs two degrees of freedom, so few are.
 _MAX_CURVES = 10
@@ -78,9 +78,9 @@ def find_nonlinear(
     )
 
 
-def _statistics(weights: Array, terms: Array) -> Array:
+def _statistics(weights: Array, terms: Array, by_gaps: Array | float = 0) -> Array:
     """Score (line of weights, term). Residuals have length 1, and other factors variance 1."""
-    return (weights @ terms.T) ** 2 / np.maximum(weights**2 @ (terms * terms).T, FLOOR)
+    return (weights @ terms.T - by_gaps) ** 2 / np.maximum(weights**2 @ (terms * terms).T, FLOOR)
 
 
 def _each_batch(table: Table) -> Iterator[tuple[slice, Array, Array]]:
@@ -103,14 +103,22 @@ def _with_picks(
 ) -> tuple[Array, Array]:
     """Test each column times all the whitened picks; name the pick that matters most to it."""
     own = terms_of(table.take(picks))[0].astype(float)
-    _, singular, axes = np.linalg.svd(own, full_matrices=False)
-    whitened = axes[singular > _COLLINEAR * singular[0]] * np.sqrt(table.n_rows)
+    mixing, singular, axes = np.linalg.svd(own, full_matrices=False)
+    kept = singular > _COLLINEAR * singular[0]
+    whitened = axes[kept] * np.sqrt(table.n_rows)
+    whitening = (mixing[:, kept] / singular[kept]).T * np.sqrt(table.n_rows)
     jointly, singly = ((residuals[:, None] * f).reshape(-1, table.n_rows) for f in (whitened, own))
     statistics = np.empty(len(table))
     partners = np.empty(len(table), dtype=np.intp)
     for batch, linear, _ in _each_batch(table):
-        statistics[batch] = _statistics(jointly, linear).sum(axis=0)
-        by_pick = _statistics(singly, linear).reshape(len(residuals), len(picks), -1).sum(axis=0)
+        by_gaps = np.zeros((len(residuals), len(picks), len(linear)))
+        if table.has_gaps:
+            presence = presence_of(table.take(picks)), presence_of(table.take(batch))
+            by_gaps = shared_means(*presence, residuals) * (own @ linear.T)
+        of_whitened = (whitening @ by_gaps).reshape(-1, len(linear))
+        statistics[batch] = _statistics(jointly, linear, of_whitened).sum(axis=0)
+        by_pick = _statistics(singly, linear, by_gaps.reshape(-1, len(linear)))
+        by_pick = by_pick.reshape(by_gaps.shape).sum(axis=0)
         by_pick[np.equal.outer(picks, np.arange(batch.start, batch.stop))] = -1
         partners[batch] = np.take(picks, by_pick.argmax(axis=0))
     statistics[partners == np.arange(len(table))] = 0

@@ -1,5 +1,6 @@
 """Testing the products of every two columns, in tiles of matrix products."""
 
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from scipy.special import chdtri
 from ..._engine import Scheduler, batches
 from ..._typing import Array
 from ..._validation import Table
-from .terms import FLOOR, terms_of
+from .terms import FLOOR, presence_of, shared_means, terms_of
 
 _TILE_WIDTH = 512
 _TILE_VALUES = 2**22
@@ -25,6 +26,7 @@ class _TwoBlocks(NamedTuple):
     columns: Array
     left: Array
     right: Array
+    presence: tuple[Array, Array] | None  # of both blocks, if the table has gaps
     residuals: Array
     thresholds: Array  # by the number of terms
 
@@ -40,11 +42,15 @@ def all_pairs(
     width = min(_TILE_WIDTH, _TILE_VALUES // table.n_rows)
     parts = [scanned[batch] for batch in batches(len(scanned), width)]
     terms = [np.array(terms_of(table.take(part))) for part in parts]
-    tasks = (
-        _TwoBlocks(parts[a], parts[b], terms[a], terms[b], residuals.astype(np.float32), thresholds)
-        for a in range(len(parts))
-        for b in range(a, len(parts))
-    )
+    residuals = residuals.astype(np.float32)
+
+    def two_blocks(a: int, b: int) -> _TwoBlocks:
+        presence = None
+        if table.has_gaps:
+            presence = presence_of(table.take(parts[a])), presence_of(table.take(parts[b]))
+        return _TwoBlocks(parts[a], parts[b], terms[a], terms[b], presence, residuals, thresholds)
+
+    tasks = (two_blocks(a, b) for a in range(len(parts)) for b in range(a, len(parts)))
     with scheduler.progress(len(parts) * (len(parts) + 1) // 2, "tiles of pairs") as progress:
         for found in scheduler.map(_scan, tasks, _SECONDS_PER_PRODUCT * n_pairs * table.n_rows):
             yield found
@@ -54,12 +60,17 @@ def all_pairs(
 def _scan(tile: _TwoBlocks) -> tuple[Array, Array, Array]:
     has_left, has_right = (np.asarray(side.any(axis=2)) for side in (tile.left, tile.right))
     thresholds = tile.thresholds.astype(np.float32)[np.outer(has_left.sum(0), has_right.sum(0))]
-    sums = {
-        (d, a, b): np.square((tile.left[a] * residual) @ tile.right[b].T)
-        for d, residual in enumerate(tile.residuals)
-        for a in np.flatnonzero(has_left.any(axis=1))
-        for b in np.flatnonzero(has_right.any(axis=1))
-    }
+    means = None if tile.presence is None else shared_means(*tile.presence, tile.residuals)
+    sums = {}
+    for d, a, b in itertools.product(
+        range(len(tile.residuals)),
+        np.flatnonzero(has_left.any(axis=1)),
+        np.flatnonzero(has_right.any(axis=1)),
+    ):
+        products = (tile.left[a] * tile.residuals[d]) @ tile.right[b].T
+        if means is not None:
+            products -= means[d] * (tile.left[a] @ tile.right[b].T)
+        sums[d, a, b] = np.square(products, out=products)
     # The floor bounds each statistic, so most columns never need the denominators.
     might_pass = (sum(sums.values()) > FLOOR * thresholds) & (tile.rows[:, None] < tile.columns)
     i = np.flatnonzero(might_pass.any(axis=1))

@@ -30,3 +30,18 @@ def terms_of(table: Table) -> tuple[Array, Array]:
 def _unit_variance(lines: Array) -> Array:
     variances = (lines * lines).mean(axis=1, keepdims=True)
     return lines / np.sqrt(np.where(variances > _NO_VARIANCE, variances, np.inf))
+
+
+def presence_of(table: Table) -> Array:
+    """Return (column, row): 1 where a value is present, and 0 in the gaps."""
+    return (~np.isnan(table.dense())).astype(np.float32)
+
+
+def shared_means(left: Array, right: Array, residuals: Array) -> Array:
+    """Return (direction, left, right): the residuals' means on the rows that two columns share.
+
+    Where gaps follow the target, those means are not 0. A product of two columns is 0 in the
+    gaps, and so would seem to follow the residuals unless they are centred on its own rows.
+    """
+    n_shared = np.maximum(left @ right.T, 1)
+    return np.array([(left * residual) @ right.T / n_shared for residual in residuals])

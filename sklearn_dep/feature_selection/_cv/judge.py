@@ -12,7 +12,15 @@ from sklearn.preprocessing import StandardScaler
 
 from ..._constants import MAX_LOGISTIC_STEPS
 from ..._typing import Array, Data
-from ..._validation import Table, Target, finite_values, indicators, take_columns, take_rows
+from ..._validation import (
+    Table,
+    Target,
+    are_whole,
+    finite_values,
+    indicators,
+    take_columns,
+    take_rows,
+)
 
 
 class Judge:
@@ -28,7 +36,7 @@ class Judge:
             estimator, usual_scoring = _linear_model(target, table.has_gaps)
             scoring = usual_scoring if scoring is None else scoring
             self._table = table
-            self._y = _as_numbers(target)
+            self._y = _for_the_linear_model(target)
         if isinstance(scoring, list | tuple | set | dict):
             raise ValueError("scoring must be one name or scorer, as it chooses the size.")
         self._estimator = estimator
@@ -60,10 +68,16 @@ def _linear_model(target: Target, has_gaps: bool) -> tuple[Any, str]:
     return make_pipeline(*steps, Ridge()), "r2"
 
 
-def _as_numbers(target: Target) -> Array:
-    if target.has_classes:
-        return target.codes
-    return target.numbers() if len(target.table) == 1 else _encoded(target.table)
+def _for_the_linear_model(target: Target) -> Array:
+    """Return the user's own classes, which a scorer may name, or else numbers."""
+    if target.classes is None:
+        return target.numbers() if len(target.table) == 1 else _encoded(target.table)
+    classes = np.array(target.classes.tolist())
+    # scikit-learn takes only text or whole numbers as classes, and they must stay apart.
+    are_taken = classes.dtype.kind in "biuU" or (classes.dtype.kind == "f" and are_whole(classes))
+    if are_taken and classes.ndim == 1 and len(np.unique(classes)) == len(classes):
+        return classes[target.codes]
+    return target.codes
 
 
 def _encoded(table: Table) -> Array:

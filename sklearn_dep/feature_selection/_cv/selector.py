@@ -24,11 +24,13 @@ from ..._validation import (
     make_generator,
     read_labels,
     read_target,
+    row_names_of,
     take_rows,
+    warn_if_misaligned,
 )
 from ..._warnings import DependenceWarning, warn
 from .._base import ColumnSelector, DependenceSelector
-from .._conditional import ConditionalSelector
+from .._conditional import ConditionalSelector, choose_method
 from .judge import Judge
 from .splits import draw_halves, make_folds
 
@@ -183,12 +185,20 @@ class SelectorCV(ColumnSelector):
         )
         sizes = self._sizes_to_try(len(table), n_forced)
         group_codes = read_labels("groups", groups, target.is_known)
-        folds = make_folds(self.cv, y, target, group_codes)
+        # The selector's own fit compares X with y.
+        named = {"y": y} if row_names_of(X) is None else {"X": X}
+        warn_if_misaligned(**named, groups=groups)
         if covariates is not None:
             check_one_for_each_row("covariates", count_rows(covariates) or 0, len(target.is_known))
             fit_params["covariates"] = covariates
 
         known = _Fitting(selector, X, y, fit_params).on_known_rows(target)
+        if isinstance(selector, ConditionalSelector) and selector.method == "auto":
+            # The fewer rows of a fold must not change the method whose size is being chosen.
+            known.selector.set_params(method=choose_method(table, target, covariates is not None))
+        if groups is not None and not target.is_known.all():
+            groups = take_rows(groups, np.flatnonzero(target.is_known))
+        folds = make_folds(self.cv, known.X, known.y, groups, target, group_codes)
         judge = Judge(self.estimator, self.scoring, known.X, known.y, table, target)
         tasks = [(known, judge, sizes, fold) for fold in folds]
         scores = np.array(_run_quietly(scheduler, _score_prefixes, tasks, "folds")).T
@@ -254,6 +264,13 @@ class SelectorCV(ColumnSelector):
                 f"None. Pass n_halves=0 to skip them. The selector said: {error}"
             )
             return []
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        fitted = state.get("selector_")
+        if state["selector"] is None and getattr(fitted, "method", None) == "linear":
+            # Stored by release 0.3.0, whose default selector had only that method.
+            state = state | {"selector": ConditionalSelector(method="linear")}
+        super().__setstate__(state)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

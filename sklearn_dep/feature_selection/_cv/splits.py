@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from sklearn.model_selection import GroupKFold, StratifiedGroupKFold, check_cv
+from sklearn.model_selection import GroupKFold, PredefinedSplit, StratifiedGroupKFold, check_cv
 
 from ..._constants import MIN_ROWS
 from ..._engine import group_equal
@@ -15,25 +15,25 @@ _ROWS_OF_A_TEST_FOLD = 2  # R squared is not defined for fewer
 _DEFAULT_FOLDS = 5  # what None means in scikit-learn
 
 
-def make_folds(cv: Any, y: Data, target: Target, groups: Array | None) -> list[tuple[Array, Array]]:
-    """Return the training and the test rows of each fold, among those with a known target."""
-    n_given = len(target.is_known)
+def make_folds(
+    cv: Any, X: Data, y: Data, given_groups: Data, target: Target, groups: Array | None
+) -> list[tuple[Array, Array]]:
+    """Return the training and the test rows of each fold, among those with a known target.
+
+    X, y and `given_groups` are the user's, on those rows. `groups` holds the groups' codes.
+    """
     if cv is None or is_integer(cv):
         check_integer("cv", cv, 2, also=[None])
         wanted = _DEFAULT_FOLDS if cv is None else cv
         splitter = _splitter(_feasible_count(wanted, target, groups), target, groups)
-        folds = splitter.split(target.codes, target.codes, groups)
-    else:  # the user's own folds count all the rows
-        all_groups = None
-        if groups is not None:
-            all_groups = np.full(n_given, -1)
-            all_groups[target.is_known] = groups
-        among_known = np.cumsum(target.is_known) - 1
-        folds = (
-            tuple(among_known[rows][target.is_known[rows]] for rows in map(np.asarray, fold))
-            for fold in check_cv(cv).split(np.empty((n_given, 1)), y, all_groups)
-        )
-    folds = list(folds)
+        folds = list(splitter.split(target.codes, target.codes, groups))
+    elif hasattr(cv, "split") and not isinstance(cv, str | PredefinedSplit):
+        folds = [
+            (np.asarray(train), np.asarray(test)) for train, test in cv.split(X, y, given_groups)
+        ]
+    else:  # folds that the user has listed count all the rows
+        listed = check_cv(cv).split()
+        folds = [(_among_known(a, target), _among_known(b, target)) for a, b in listed]
     n_classes = 0 if target.classes is None else len(target.classes)
     if (fewest := min(len(train) for train, _ in folds)) < max(MIN_ROWS, n_classes + 1):
         raise ValueError(
@@ -62,6 +62,12 @@ def draw_halves(
     dealt = np.concatenate([generator.permutation(alike) for alike in group_equal(kind_of_group)])
     is_first = np.isin(groups, dealt[::2])
     return [np.flatnonzero(is_first), np.flatnonzero(~is_first)]
+
+
+def _among_known(rows: Any, target: Target) -> Array:
+    """Turn positions among all the rows into positions among those with a known target."""
+    rows = np.arange(len(target.is_known))[rows]
+    return (np.cumsum(target.is_known) - 1)[rows[target.is_known[rows]]]
 
 
 def _splitter(n_folds: int, target: Target, groups: Array | None) -> Any:

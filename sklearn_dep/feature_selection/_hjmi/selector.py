@@ -20,10 +20,11 @@ from ..._typing import (
 from ..._validation import SURVIVAL, check_choice, check_integer, check_real, make_generator
 from ...measures import CopulaEntropy
 from .._base import RankingSelector
-from .criterion import HJMICriterion
+from .criterion import GainCriterion, LeastGain, MeanGain
 from .stop import PermutationStop, relative_stop
 
 StopRule: TypeAlias = Literal["permutation", "relative"]
+HJMIScheme: TypeAlias = Literal["mean", "min"]
 
 
 class HJMISelector(ReportsSteps, RankingSelector):
@@ -38,6 +39,10 @@ class HJMISelector(ReportsSteps, RankingSelector):
     ----------
     k : int, "all" or "auto", default="auto"
         How many columns to pick. "auto" follows `stop`, and keeps at least one.
+    scheme : {"mean", "min"}, default="mean"
+        "min" takes a column's least gain over the picks, which is CMIM (Fleuret 2004) and suits
+        ordinary tables better. With ``ranking="evidence"``, each gain first loses what it would
+        be by chance.
     estimator : {"histogram", "empirical"}, default="histogram"
         The estimator of `CopulaEntropy`.
     normalize : {None, "max", "gauss"}, default=None
@@ -55,7 +60,8 @@ class HJMISelector(ReportsSteps, RankingSelector):
         The chance that a pick which adds nothing passes the permutation stop. None
         is ``1 / (n_permutations + 1)``: the best gain must beat every shuffle.
     bins : int or None, default=None
-        Histogram bins an axis, in every term. None is the three-variable default.
+        Histogram bins an axis, in every term. None is the fifth root of the rows, or their
+        cube root for the least gain by evidence.
     include : list of int or str, or mask, default=None
         Columns that are picked first, in this order. They count towards k.
     ranking : {"evidence", "score"}, default="evidence"
@@ -109,13 +115,18 @@ class HJMISelector(ReportsSteps, RankingSelector):
     array([ 3, 11])
     """
 
-    _former_behaviour: ClassVar[dict[str, Any]] = {"ranking": "score", "alpha": None}
+    _former_behaviour: ClassVar[dict[str, Any]] = {
+        "ranking": "score",
+        "alpha": None,
+        "scheme": "mean",
+    }
     _further_kinds = (SURVIVAL,)
 
     def __init__(
         self,
         k: int | Literal["auto", "all"] = "auto",
         *,
+        scheme: HJMIScheme = "mean",
         estimator: CopulaEstimator = "histogram",
         normalize: CopulaNormalization = None,
         stop: StopRule = "permutation",
@@ -133,6 +144,7 @@ class HJMISelector(ReportsSteps, RankingSelector):
         verbose: int = 0,
     ) -> None:
         self.k = k
+        self.scheme = scheme
         self.estimator = estimator
         self.normalize = normalize
         self.stop = stop
@@ -167,6 +179,7 @@ class HJMISelector(ReportsSteps, RankingSelector):
         self
             The fitted selector.
         """
+        check_choice("scheme", self.scheme, get_args(HJMIScheme))
         check_choice("stop", self.stop, get_args(StopRule))
         check_real("tol", self.tol, 0)
         check_integer("n_permutations", self.n_permutations, 1)
@@ -178,7 +191,8 @@ class HJMISelector(ReportsSteps, RankingSelector):
         generator = make_generator(self.random_state)
         scheduler = Scheduler(self.n_jobs, self.verbose)
         copula = self._copula(problem.X.n_rows)
-        criterion = HJMICriterion(copula, problem, scheduler, search.copies, self.ranking)
+        kind = MeanGain if self.scheme == "mean" else LeastGain
+        criterion = kind(copula, problem, scheduler, search.copies, self.ranking)
         stop = self._stop(criterion, search, generator)
         n_picks = k if stop is None else None
         with (
@@ -195,7 +209,7 @@ class HJMISelector(ReportsSteps, RankingSelector):
         return self
 
     def _stop(
-        self, criterion: HJMICriterion, search: GreedySearch, generator: np.random.Generator
+        self, criterion: GainCriterion, search: GreedySearch, generator: np.random.Generator
     ) -> Stop | None:
         if self.k != "auto":
             return None
@@ -209,4 +223,7 @@ class HJMISelector(ReportsSteps, RankingSelector):
     def _copula(self, n_samples: int) -> CopulaEntropy:
         copula = CopulaEntropy(estimator=self.estimator, normalize=self.normalize, bins=self.bins)
         copula.check_parameters()
+        if self.bins is None and self.scheme == "min" and self.ranking == "evidence":
+            # With chance subtracted, the table of three variables can have a cell for each row.
+            return copula.set_params(bins=copula.n_bins(n_samples, 1))
         return copula.set_params(bins=copula.n_bins(n_samples, 3))

@@ -8,20 +8,18 @@ import numpy as np
 from scipy.special import chdtri, stdtrit
 
 from ..._columns import Columns
-from ..._engine import Shuffles
-from ..._kernels import MISSING
-from ..._null import FIXED_SEED, SHUFFLES_FOR_A_DEVIATION, shuffles_within
+from ..._null import FIXED_SEED, SHUFFLES_FOR_A_DEVIATION, shuffles_within, without_names
 from ..._ranking import GreedySearch, Verdict
 from ..._typing import Array
-from ...measures import CopulaEntropy, Histogram, lowest_tie
-from .criterion import HJMICriterion
+from ...measures import CopulaEntropy, lowest_tie
+from .criterion import GainCriterion, bins_of
 
 _NEAREST_ROWS = 5  # enough to shuffle, and so close in a pick that a copy of it stays a copy
 _BEYOND_DOUBT = 1e-6  # a p-value that no unrelated column of a transcriptome reaches
 _DECIMALS = 9  # so that the rounding of alpha cannot change a number of shuffles
 
 
-def relative_stop(criterion: HJMICriterion, tol: float, column: int, merit: float) -> Verdict:
+def relative_stop(criterion: GainCriterion, tol: float, column: int, merit: float) -> Verdict:
     """Stop once the total of the gains would grow by less than a share `tol` of itself."""
     total = np.cumsum(criterion.gains_of_picks)[-1]
     if merit <= 0 or merit < tol * abs(total):
@@ -34,7 +32,7 @@ class PermutationStop:
 
     def __init__(
         self,
-        criterion: HJMICriterion,
+        criterion: GainCriterion,
         search: GreedySearch,
         n_permutations: int,
         alpha: float | None,
@@ -67,7 +65,7 @@ class PermutationStop:
         n_as_high = 0
         for shuffle in range(self._n_shuffles):
             if shuffle == len(self._nulls):
-                self._nulls.append(criterion.shuffled_gains(criterion.picks, y=next(targets)))
+                self._nulls.append(criterion.gains_against(next(targets)))
             if criterion.merits_of(self._nulls[shuffle])[rivals].max() >= lowest_tie(merit):
                 n_as_high += 1
             if n_as_high > n_allowed:
@@ -82,12 +80,11 @@ class PermutationStop:
         """
         picks = self._criterion.picks
         y = self._criterion.y
-        columns = self._criterion.table.take([*picks, column]).rank()
+        columns = self._ranked([*picks, column])
         n_bins = self._criterion.copula.n_bins(columns.n_samples, 3)
-        bins = [_bins(columns.take([place]), n_bins) for place in range(len(picks))]
+        bins = [bins_of(columns.take([place]), n_bins) for place in range(len(picks))]
         strata = np.unique(bins, axis=1, return_inverse=True)[1].ravel()
-        # Sorting on the data keeps the order of the rows out of the shuffle.
-        rows = np.lexsort([*columns.codes, y.codes[0], strata])
+        rows = self._sorted_rows(columns, strata)
         for _ in range(self._n_shuffles):
             (order,) = shuffles_within(strata, rows, 1, self._generator)
             yield replace(y, codes=y.codes[:, order])
@@ -112,7 +109,7 @@ class PermutationStop:
 
     def _related_picks(self, column: int) -> list[int]:
         """Return the picks on which a column depends beyond doubt, by a G test."""
-        table = self._criterion.table
+        table = self._criterion.problem.X
         picks = self._criterion.picks
         n_bins = self._criterion.copula.n_bins(table.n_rows, 3)
         engine = self._criterion.engine(CopulaEntropy(bins=n_bins))
@@ -122,21 +119,21 @@ class PermutationStop:
 
     def _gains_as_a_copy(self, column: int, pick: int) -> Array:
         """Return a column's gains after shuffling it among rows that are neighbours in a pick."""
-        table = self._criterion.table
+        table = self._criterion.problem.X
         picks = self._criterion.picks
-        columns = table.take([pick, column, *picks]).rank()
-        strata = _bins(columns.take([0]), max(table.n_rows // _NEAREST_ROWS, 2))
-        rows = np.lexsort([*columns.codes, self._criterion.y.codes[0], strata])
+        columns = self._ranked([pick, column, *picks])
+        strata = bins_of(columns.take([0]), max(table.n_rows // _NEAREST_ROWS, 2))
+        rows = self._sorted_rows(columns, strata)
         generator = np.random.default_rng(FIXED_SEED)
         orders = shuffles_within(strata, rows, SHUFFLES_FOR_A_DEVIATION, generator)
-        return self._criterion.shuffled_gains(picks, columns=Shuffles(table.take([column]), orders))
+        return self._criterion.gains_of_shuffles(column, orders)
 
+    def _ranked(self, columns: list[int]) -> Columns:
+        problem = self._criterion.problem
+        return without_names(problem.X.take(columns).rank(), problem.row_digests)
 
-def _bins(column: Columns, n_bins: int) -> Array:
-    """Return each row's bin among the rows that are present; the gaps keep their own code."""
-    labels = column.codes[0].copy()
-    is_present = labels != MISSING
-    if is_present.any():
-        histogram = Histogram(int(is_present.sum()), n_bins)
-        labels[is_present] = histogram.label(column.on_rows(is_present))[0][0]
-    return labels
+    def _sorted_rows(self, columns: Columns, strata: Array) -> Array:
+        """Sorting on the data keeps the order of the rows out of the shuffles."""
+        digests = self._criterion.problem.row_digests
+        y = without_names(self._criterion.y, digests)
+        return np.lexsort([digests, *columns.codes, y.codes[0], strata])
