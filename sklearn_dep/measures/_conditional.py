@@ -1,5 +1,6 @@
 """What a variable adds about a target, given another: the term that HJMI averages."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -29,25 +30,16 @@ class ConditionalGain(Measure):
         return self.copula.prepare(columns)
 
     def score_block(self, left: tuple[Any, Any], right: tuple[Any, Any]) -> Array:
-        (estimator, candidates) = left
-        (_, picked) = right
-        y = estimator.prepare(self.target)
-
-        def normalised(nats: Array, n_variables: int) -> Array:
-            return self.copula._normalised(nats, estimator, n_variables)
-
-        with_target = estimator.pairs(picked, y)[:, 0]
-        triples = [
-            estimator.triples(candidates, picked.take([j]), y) for j in range(len(with_target))
-        ]
-        gains = normalised(np.column_stack(triples), 3) - normalised(with_target, 2)
-        return gains - normalised(estimator.pairs(candidates, picked), 2)
+        estimator, candidates = left
+        gains = []
+        for pick in estimator.one_by_one(right[1]):
+            terms = estimator.triples(candidates, pick, self._prepared_target)
+            gains.append(self._gains(terms, estimator))
+        return np.column_stack(gains)
 
     def score_matched(self, left: Columns, right: Columns) -> Array:
         estimator = self.copula._estimator(left.n_samples, 2)
-        terms = zip(estimator.matched_triples(left, right, self.target), (3, 2, 2), strict=True)
-        total, between, with_target = (self.copula._normalised(t, estimator, d) for t, d in terms)
-        return total - with_target - between
+        return self._gains(estimator.matched_triples(left, right, self.target), estimator)
 
     def prepared_bytes(self, n_samples: int) -> int:
         return self.copula.prepared_bytes(n_samples)
@@ -59,3 +51,13 @@ class ConditionalGain(Measure):
     def for_rows(self, rows: Array) -> "ConditionalGain":
         first = np.zeros(len(rows), dtype=np.intp)
         return ConditionalGain(self.copula, self.target.take_on_rows(first, rows))
+
+    @functools.cached_property
+    def _prepared_target(self) -> Any:
+        return self.copula.prepare(self.target)[1]
+
+    def _gains(self, terms: list[Array], estimator: Any) -> Array:
+        total, between, with_target = terms
+        gains = self.copula._normalised(total, estimator, 3)
+        gains = gains - self.copula._normalised(with_target, estimator, 2)
+        return gains - self.copula._normalised(between, estimator, 2)

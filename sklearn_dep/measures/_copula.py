@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 
 from .._columns import Columns
-from .._kernels import cache_by_size, counting, dense_ranks, empirical, entropy_table, matched
+from .._kernels import cache_by_size, counting, empirical, entropy_table, matched
 from .._typing import Array, CopulaEstimator, CopulaNormalization
 from .._validation import check_choice, check_integer, check_real
 from ._base import Measure
@@ -133,8 +133,7 @@ class CopulaEntropy(Measure):
         varying = np.flatnonzero(columns.n_levels > 1).tolist()
         if len(varying) < 2:
             return 0.0
-        score = estimator.triples if len(varying) == 3 else estimator.pairs
-        nats = score(*(estimator.prepare(columns.take([j])) for j in varying))
+        nats = _total_correlation(estimator, [columns.take([j]) for j in varying])
         return self._normalised(nats, estimator, 3).item()
 
 
@@ -157,6 +156,10 @@ class Histogram(NamedTuple):
     def prepare(self, columns: Columns) -> counting.BinLabels:
         """Bin the variables."""
         return counting.binned(*self.label(columns))
+
+    def one_by_one(self, prepared: counting.BinLabels) -> list[counting.BinLabels]:
+        """Part prepared variables."""
+        return [prepared.take([j]) for j in range(len(prepared.labels))]
 
     def label(self, columns: Columns) -> tuple[Array, int]:
         """Return each sample's bin, and the number of bins; a nominal variable has one a level."""
@@ -181,12 +184,12 @@ class Histogram(NamedTuple):
 
     def triples(
         self, many: counting.BinLabels, b: counting.BinLabels, c: counting.BinLabels
-    ) -> Array:
-        """Return the total correlation of each of many variables with two single ones."""
-        joint, n_cells = dense_ranks(b.labels.astype(np.int64) * c.n_bins + c.labels)
-        both = counting.binned(joint, int(n_cells[0]))
-        total = counting.mutual_information(many, both) + counting.mutual_information(b, c)
-        return entropy_table(self.n).to_nats(total[:, 0])
+    ) -> list[Array]:
+        """Return each of many variables' total correlation with b and c, I(it, b) and I(b, c)."""
+        with_both, with_b = counting.informations_given(many, b, c)
+        between = counting.mutual_information(b, c)[0]
+        found = [with_both + between, with_b, between]
+        return [entropy_table(self.n).to_nats(each) for each in found]
 
 
 @cache_by_size
@@ -208,6 +211,10 @@ class Empirical(NamedTuple):
         """Keep the codes only: a variable's bumps are 200 times as large."""
         return columns
 
+    def one_by_one(self, prepared: Columns) -> list[Columns]:
+        """Part prepared variables."""
+        return [prepared.take([j]) for j in range(len(prepared))]
+
     def matched_pairs(self, a: Columns, b: Columns) -> Array:
         """Return the mutual information of matched variables."""
         return self._matched(a, b)
@@ -221,9 +228,9 @@ class Empirical(NamedTuple):
         scores = [self._against(left, right.take([j])) for j in range(len(right))]
         return np.column_stack(scores)
 
-    def triples(self, many: Columns, b: Columns, c: Columns) -> Array:
-        """Return the total correlation of each of many variables with two single ones."""
-        return self._against(many, b, c)
+    def triples(self, many: Columns, b: Columns, c: Columns) -> list[Array]:
+        """Return each of many variables' total correlation with b and c, I(it, b) and I(b, c)."""
+        return [self._against(many, b, c), self._against(many, b), self._against(b, c)]
 
     def _matched(self, *variables: Columns) -> Array:
         each = [[columns.take([p]) for columns in variables] for p in range(len(variables[0]))]
@@ -257,6 +264,12 @@ def _axis(columns: Columns, j: int, untied: empirical.Axis) -> empirical.Axis:
 def numerical_maximum(estimator: Histogram | Empirical, n_variables: int) -> float:
     """Return the value of an untied variable with itself."""
     line = Columns.from_numbers(np.arange(estimator.n)[None])
-    same = [estimator.prepare(line)] * n_variables
-    score: Any = estimator.pairs if n_variables == 2 else estimator.triples
-    return score(*same).item()
+    return _total_correlation(estimator, [line] * n_variables).item()
+
+
+def _total_correlation(estimator: Any, variables: list[Columns]) -> Array:
+    """Return that of two or three single variables, in nats."""
+    prepared = [estimator.prepare(variable) for variable in variables]
+    if len(prepared) == 2:
+        return estimator.pairs(*prepared)
+    return estimator.triples(*prepared)[0]

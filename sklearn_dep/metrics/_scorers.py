@@ -1,8 +1,7 @@
 """Objects for scikit-learn's ``scoring=``."""
 
-import functools
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from sklearn.base import is_classifier, is_regressor
@@ -22,7 +21,12 @@ from ..measures import MeasureLike, get_measure, score_columns
 
 
 def dependence_score(
-    y_true: Data, y_pred: Data, *, measure: MeasureLike, target: TargetOption, **metadata: Any
+    y_true: Data,
+    y_pred: Data,
+    *,
+    measure: MeasureLike,
+    target: TargetOption = "auto",
+    **metadata: Any,
 ) -> float:
     """Return the dependence between truth and prediction.
 
@@ -37,41 +41,40 @@ def dependence_score(
     resolved = get_measure(measure)
     table = read_truth_and_prediction(y_true, y_pred, target)
     check_scorable(resolved, table)
-    return score_columns(resolved, table.rank(with_values=not resolved.rank_based))
+    pair = table.rank(with_values=not resolved.rank_based)
+    if pair.n_levels[0] < 2:
+        warn(
+            "y_true has only one value, so every prediction scores 0. Use larger or stratified "
+            "folds. RidgeClassifierCV gives its scorer such a y for two classes, unless cv is set."
+        )
+    return score_columns(resolved, pair)
 
 
-@dataclass(frozen=True)
-class DependenceScorer:
-    """A scorer that asks the estimator for the kind of target, which a small fold can hide.
+# Searches, meta-estimators and callbacks look inside a scorer, and ask for this class.
+_PlainScorer: Any = type(make_scorer(dependence_score))
 
-    In all else it is the scorer that ``make_scorer`` gives, since searches and meta-estimators
-    look inside that.
-    """
+
+@dataclass(unsafe_hash=True)
+class DependenceScorer(_PlainScorer):
+    """A scorer that asks the estimator for the kind of target, which a small fold can hide."""
 
     measure: MeasureLike
 
-    def __call__(self, estimator: Any, X: Data, y_true: Data, **metadata: Any) -> float:
+    def __post_init__(self) -> None:
+        vars(self).update(vars(make_scorer(dependence_score, measure=self.measure)))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.measure = state["measure"]  # which is all that releases up to 0.3.0 stored
+        self.__post_init__()
+        vars(self).update(state)
+
+    def _score(self, method_caller: Any, estimator: Any, *data: Data, **metadata: Any) -> float:
         target: TargetOption = "auto"
         if hasattr(estimator, "__sklearn_tags__") and is_classifier(estimator):
             target = "classes"
         elif hasattr(estimator, "__sklearn_tags__") and is_regressor(estimator):
             target = "continuous"
-        y_pred = estimator.predict(X)
-        return dependence_score(y_true, y_pred, measure=self.measure, target=target, **metadata)
-
-    def set_score_request(self, **requests: Any) -> Self:
-        """Say which metadata the scorer declines, where scikit-learn routes them."""
-        self._plain.set_score_request(**requests)
-        return self
-
-    @functools.cached_property
-    def _plain(self) -> Any:
-        return make_scorer(dependence_score, measure=self.measure, target="auto")
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("__") or name in ("measure", "_plain"):  # as while it is unpickled
-            raise AttributeError(name)
-        return getattr(self._plain, name)
+        return float(super()._score(method_caller, estimator, *data, target=target, **metadata))
 
 
 def make_dependence_scorer(measure: MeasureLike, *, target: TargetOption = "auto") -> Any:

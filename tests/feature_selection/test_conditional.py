@@ -117,10 +117,14 @@ def test_markers_of_a_rare_class(seed):
     assert (sd.ConditionalSelector(interactions=seed < 2).fit(X, y).selected_ >= 4990).sum() >= 9
 
 
+def linear(*arguments, **options):
+    return sd.ConditionalSelector(*arguments, method="linear", **options)
+
+
 def test_other_forms_give_the_same_picks():
     X, y = planted()
     X = np.round(4 * X).clip(-6) + 6
-    expected, before = sd.ConditionalSelector(6).fit(X, y).selected_, X.copy()
+    expected, before = linear(6).fit(X, y).selected_, X.copy()
     frame = pd.DataFrame(X).astype({0: "Int64", 1: "float32"})
     frame[3] = pd.Timestamp("2020") + pd.to_timedelta(frame[3], "D")
     infinite = np.where(X == 0, -np.inf, X - 1)
@@ -132,8 +136,8 @@ def test_other_forms_give_the_same_picks():
         2**60 + X.astype(int),
         X * 1e-30,
     ):
-        assert_array_equal(sd.ConditionalSelector(6).fit(form, y).selected_, expected)
-    assert set(sd.ConditionalSelector(4).fit(infinite, y).selected_) == {3, 10, 20, 40}
+        assert_array_equal(linear(6).fit(form, y).selected_, expected)
+    assert set(linear(4).fit(infinite, y).selected_) == {3, 10, 20, 40}
     assert_array_equal(X, before)
 
 
@@ -143,15 +147,13 @@ def test_gaps_labels_copies_and_include():
     frame[0], frame[1] = np.where(X[:, 3] > 0, "up", "down"), frame[20]
     frame[2], frame[4] = np.where(np.arange(500) < 5, y, np.nan), 1.0
     with pytest.raises(ValueError, match="contains NaN"):
-        sd.ConditionalSelector().fit(frame, y)
-    fitted = sd.ConditionalSelector(6, include=[7], nan_policy="omit").fit(frame, y)
+        linear().fit(frame, y)
+    fitted = linear(6, include=[7], nan_policy="omit").fit(frame, y)
     assert fitted.selected_[0] == 7
     assert set(fitted.selected_[1:]) == {0, 3, 10, 1, 40}
-    assert sd.ConditionalSelector("all", nan_policy="omit").fit(frame, y).selected_[
-        -2:
-    ].tolist() == [20, 4]
-    with pytest.raises(ValueError, match=r"'site'.*MRMRSelector"):
-        sd.ConditionalSelector(1).fit(pd.DataFrame({"site": list("abcd") * 125}), y)
+    assert linear("all", nan_policy="omit").fit(frame, y).selected_[-2:].tolist() == [20, 4]
+    with pytest.raises(ValueError, match=r"'site'.*method='binned'"):
+        linear(1).fit(pd.DataFrame({"site": list("abcd") * 125}), y)
 
 
 @over_measures(["ccc", "mic", "spearman", "pearson"])

@@ -203,3 +203,25 @@ def test_mostly_missing_columns_do_not_raise_hjmis_bar():
     y = X[:, 0] + 0.6 * X[:, 1] + 0.5 * rng.normal(size=400) > 0
     X[:, 2:][rng.random((400, 40)) < 0.94] = np.nan  # high gains by chance, on few rows
     assert sd.HJMISelector(nan_policy="omit").fit(X, y).selected_.tolist() == [0, 1]
+
+
+@pytest.mark.parametrize("n_outputs", [1, 2])
+def test_the_k_best_selector_takes_include(n_outputs):
+    X = pd.DataFrame(np.random.default_rng(0).poisson(3, (100, 8)), columns=list("abcdefgh"))
+    y = (X[["c", "d"][:n_outputs]] + 0.5).squeeze()
+    fitted = sd.SelectKDependent(k=2 + n_outputs, include=["h", "a"]).fit(X, y)
+    assert fitted.selected_[:2].tolist() == [7, 0]
+    assert set(fitted.selected_[2:]) == {2, 1 + n_outputs}
+    every = sd.SelectKDependent(k="all").fit(X, y)
+    assert fitted.merit_[0] >= every.merit_[every.selected_ == 7]
+    assert sd.SelectKDependent(k=2, include=["c"]).fit(X, y).support_.sum() == 2
+    with pytest.raises(ValueError, match="include names 2 columns"):
+        sd.SelectKDependent(k=1, include=[0, 1]).fit(X, y)
+
+
+def test_refusals_name_their_remedy_and_the_target():
+    X = np.random.default_rng(0).normal(size=(60, 5))
+    with pytest.raises(ValueError, match="set_output"):
+        sd.MRMRSelector(k=2, include=["g0"]).fit(X, X[:, 0])
+    with pytest.raises(ValueError, match="such as column 'y'"):
+        sd.SelectKDependent("spearman", k=2).fit(X, np.arange(60) % 3, covariates=X[:, 1])

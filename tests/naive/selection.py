@@ -38,3 +38,15 @@ def hjmi(X, y, k, information=histogram):
 
     picked, gains = greedy(X.shape[1], k, merit)
     return picked, np.cumsum(gains)
+
+
+def cmim(X, y, k, information=histogram):
+    def merit(j, picked):
+        x = X[:, j]
+        if not picked:
+            return information(x, y)
+        others = X[:, picked].T
+        return min(information(z, x, y) - information(z, x) - information(z, y) for z in others)
+
+    picked, gains = greedy(X.shape[1], k, merit)
+    return picked, np.cumsum(gains)

@@ -149,3 +149,31 @@ def test_thinning_takes_out_the_depth_that_follows_the_target(form, y):
     assert type(kept) is type(X)
     assert X.sum() == total
     assert np.allclose(np.ravel(kept.mean(axis=1)), np.tile([50, 75], 6), rtol=0.03)
+
+
+@pytest.mark.parametrize("container", ["pandas", "polars"])
+def test_a_sparse_frame_gives_the_frame_that_is_asked_for(container):
+    counts = pd.DataFrame(np.random.default_rng(0).poisson(1, (10, 100))).add_prefix("g")
+    normalizer = sd.ExpressionNormalizer().set_output(transform=container)
+    found = normalizer.fit_transform(counts.astype(pd.SparseDtype(int, 0)))
+    assert list(found.columns) == list(counts.columns)
+    np.testing.assert_allclose(found.to_numpy(), normalizer.fit_transform(counts).to_numpy())
+
+
+def test_the_order_of_the_columns_does_not_decide_whether_zeros_are_gaps():
+    rng = np.random.default_rng(0)
+    X = rng.lognormal(8, 1, (200, 2000))
+    X[rng.random(X.shape) < 0.02] = 0
+    X[:, 1] = 5 * rng.random(200)
+    for shift in range(3):
+        with pytest.warns(sd.DependenceWarning, match="taken as not detected"):
+            assert sd.ExpressionNormalizer().fit(np.roll(X, shift, axis=1)).zeros_are_gaps_
+
+
+def test_thinning_follows_the_input_rules():
+    y = pd.Series(np.arange(20) % 2, [f"s{i}" for i in range(20)])
+    X = np.random.default_rng(0).poisson(np.outer(1 + 2 * y, np.arange(200) / 20))
+    for form in (sparse.csr_array, sparse.csc_matrix):
+        np.testing.assert_array_equal(sd.thin_counts(form(X), y).toarray(), sd.thin_counts(X, y))
+    with pytest.warns(sd.DependenceWarning, match="different orders"):
+        sd.thin_counts(pd.DataFrame(X, y.index), y[::-1])

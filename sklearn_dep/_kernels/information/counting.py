@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._typing import Array
 from ..columns.levels import sort_by_level
+from ..columns.ranks import dense_ranks
 from ..compiling.intrinsics import count_bits, keep_scalar
 from ..compiling.jit import allocator, cache_by_size, kernel, signed, step, unsigned
 from .entropy import entropy_table
@@ -14,6 +15,7 @@ from .entropy import entropy_table
 _MAX_PLANES = 32
 _MAX_PLANE_CELLS = 400
 _SAMPLES_OF_A_CELL = 100  # from there on, a whole table is small beside its samples
+_CELLS_OF_A_SAMPLE = 4  # beyond this, visiting every cell costs more than sorting the samples
 _CHUNK = 256
 
 
@@ -68,6 +70,56 @@ def mutual_information(left: BinLabels, right: BinLabels) -> Array:
     joint += (terms[-1] - left.term_sums)[:, None]
     joint -= right.term_sums
     return joint
+
+
+def informations_given(many: BinLabels, given: BinLabels, target: BinLabels) -> tuple[Array, Array]:
+    """Return n times each variable's information about (given, target), and about `given` alone.
+
+    Those two are single variables. The results are in fixed point.
+    """
+    n = many.labels.shape[1]
+    terms = entropy_table(n).terms
+    n_cells = given.n_bins * target.n_bins
+    cells = given.labels.astype(np.int64) * target.n_bins + target.labels
+    table_size = n_cells * many.n_bins
+    if _MAX_PLANE_CELLS // 4 < table_size <= _CELLS_OF_A_SAMPLE * n:  # one pass gives both
+        of_both, of_given = _nested_sums(
+            cells[0].astype(np.uint32), given.n_bins, target.n_bins, many.labels, many.n_bins, terms
+        )
+        rest = terms[-1] - many.term_sums
+        of_cells = marginal_sums(cells.astype(np.int32), n_cells, terms)
+        return of_both + rest - of_cells, of_given + rest - given.term_sums
+    if n_cells > _MAX_PLANES:  # most may be empty
+        cells, n_used = dense_ranks(cells)
+        n_cells = int(n_used[0])
+    both = binned(cells, n_cells)
+    return mutual_information(many, both)[:, 0], mutual_information(many, given)[:, 0]
+
+
+@kernel
+def _nested_sums(
+    cells: Array, n_outer: int, n_inner: int, right: Array, n_right: int, terms: Array
+) -> tuple[Array, Array]:
+    """Sum ``terms[count]`` over each variable's table with the cells, and with their outer bins."""
+    of_cells = np.zeros(len(right), np.int64)
+    of_outer = np.zeros(len(right), np.int64)
+    counts = np.zeros((n_outer, n_inner, n_right), np.uint32)
+    flat_counts = counts.reshape(-1)
+    offsets = cells * np.uint32(n_right)
+    for j in range(len(right)):
+        labels = right[j]
+        for sample in range(len(labels)):
+            flat_counts[unsigned(offsets[sample]) + unsigned(labels[sample])] += 1
+        for outer in range(n_outer):
+            for label in range(n_right):
+                total = 0
+                for inner in range(n_inner):
+                    count = counts[outer, inner, label]
+                    counts[outer, inner, label] = 0
+                    of_cells[j] += terms[count]
+                    total += signed(count)
+                of_outer[j] += terms[unsigned(total)]
+    return of_cells, of_outer
 
 
 @kernel

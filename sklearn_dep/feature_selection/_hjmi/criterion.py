@@ -40,6 +40,7 @@ class GainCriterion(Criterion, ABC):
         self._scheduler = scheduler
         self._copies = copies
         self._ranking = ranking
+        self._prepared_picks: dict[tuple[int, ...], Blocks] = {}
         self._gain_engine = self.engine(ConditionalGain(copula, self.y))
         self._blocks = self._gain_engine.split(problem.X, n_partners=1)
         super().__init__(self.engine(copula), problem, self._blocks, ranking)
@@ -86,7 +87,10 @@ class GainCriterion(Criterion, ABC):
     def _given(self, picks: list[int], y: Columns, columns: Blocks | Shuffles) -> Array:
         """Return the gains about y, as (column, pick)."""
         engine = self.engine(ConditionalGain(self.copula, y))
-        gains = engine.matrix(columns, self.problem.X.take(picks))
+        if list(self._prepared_picks) != [tuple(picks)]:  # shuffles meet the same picks many times
+            blocks = engine.split(self.problem.X.take(picks), len(self.problem.X))
+            self._prepared_picks = {tuple(picks): blocks}
+        gains = engine.matrix(columns, self._prepared_picks[tuple(picks)])
         # The engine scores a constant 0, but to be given one is to be given nothing.
         constants = [place for place, pick in enumerate(picks) if self._copies.is_constant(pick)]
         if constants:
