@@ -114,12 +114,13 @@ def lasso(X: pd.DataFrame, y: pd.Series, kind: str) -> np.ndarray:
 def peer_mrmr(peer: Any, X: pd.DataFrame, y: pd.Series, kind: str) -> list[int]:
     import polars as pl
 
-    frame = pl.from_pandas(by_position(as_codes(X)))
+    every = pl.from_pandas(by_position(as_codes(X)))
+    frame = every.select(column for column in every if column.n_unique() > 1)  # or it fails
     if kind == "regression":
         found = peer.mrmr(frame, pl.Series(y.astype(float)), max(SIZES), "regression")
     else:
         found = peer.mrmr(frame, pl.Series(pd.factorize(y)[0]), max(SIZES), "classification")
-    return [frame.columns.index(feature.name) for feature in found]
+    return [every.columns.index(feature.name) for feature in found]
 
 
 def ours(selector: Any, X: pd.DataFrame, y: pd.Series, kind: str) -> np.ndarray:

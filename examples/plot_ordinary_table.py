@@ -63,5 +63,6 @@ setting = results["param_select__scheme"].combine_first(results["param_select__m
 names = results["param_select"].map(lambda selector: type(selector).__name__)
 results["selector"] = names + " " + setting.fillna("")
 scores = results.pivot(index="param_select__k", columns="selector", values="mean_test_score")
-scores.plot(marker="o", xlabel="Columns kept", ylabel="Cross-validated AUC")
+axes = scores.plot(marker="o", xlabel="Columns kept", ylabel="Cross-validated AUC")
+axes.legend(loc="lower right")
 plt.show()

@@ -48,7 +48,8 @@ class BinnedMethod:
         best_gains = np.full(len(self._partners), -np.inf)
         np.maximum.at(best_gains, columns, gains)
         is_included = search.next_is_included
-        column = search.best(best_gains)
+        # Two partners share one table, so the order of its sums must not decide between them.
+        column = search.best(best_gains.astype(np.float32))
         own = np.flatnonzero(columns == column)
         best = own[gains[own].argmax()]
         self._crossings[column] = _LINE if is_included else int(crossings[best])
