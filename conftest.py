@@ -13,6 +13,8 @@ matplotlib.use("Agg")
 os.environ["MPLBACKEND"] = "Agg"  # for subprocesses
 # The parallel workers inherit this. They fill the cores already, and more threads only wait.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+# Small tests would otherwise never reach numba. tests/kernels/test_twins.py forces each tier.
+os.environ.setdefault("SKLEARN_DEP_TIER", "numba")
 # Dozens of tests start Python. If no bytecode is kept, each compiles SciPy and the rest anew.
 if os.environ.pop("PYTHONDONTWRITEBYTECODE", None):
     os.environ["PYTHONPYCACHEPREFIX"] = tempfile.mkdtemp()

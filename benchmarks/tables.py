@@ -2,6 +2,7 @@
 
 import re
 import time
+import tracemalloc
 import warnings
 from argparse import Namespace
 from collections.abc import Callable, Iterator
@@ -20,7 +21,7 @@ from sklearn.model_selection import KFold, StratifiedKFold
 
 import sklearn_dep as sd
 
-from .harness import duration, extra_megabytes, import_peer, mean_and_lead, print_table, race
+from .harness import duration, import_peer, mean_and_lead, print_table, race
 
 MAX_ROWS = 4000
 SIZES = (5, 10)
@@ -189,7 +190,10 @@ def tall_tables(n_rows: int) -> Iterator[list[str]]:
         y = np.sin(X[:, :5]).sum(axis=1) + X[:, 5] * X[:, 6] + rng.normal(size=n) > 0
         fit = partial(sd.ConditionalSelector().fit, X, y)
         times, _ = race(fit, partial(boosted_model("binary").fit, X, y), rounds=3)
-        memory = f"{extra_megabytes(fit) * 1e6 / X.nbytes:.1f}x"
+        tracemalloc.start()  # the process's own peak would be LightGBM's
+        fit()
+        memory = f"{tracemalloc.get_traced_memory()[1] / X.nbytes:.1f}x"
+        tracemalloc.stop()
         yield [f"{n:,} x 200", *map(duration, times), memory]
 
 

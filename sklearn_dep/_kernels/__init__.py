@@ -1,4 +1,4 @@
-"""Compiled loops, in a folder for each family. This layer imports only numba and NumPy."""
+"""Compiled loops, in a folder for each family. This layer imports no other."""
 
 from . import ccc, mic
 from .clustering import hartigan, mixture

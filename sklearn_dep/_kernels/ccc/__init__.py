@@ -1,5 +1,6 @@
 """The adjusted Rand indices of CCC: for blocks of variables, and for one pair."""
 
+from . import plain
 from .blocks import (
     MAX_CELLS,
     Partitioned,
@@ -28,4 +29,5 @@ __all__ = [
     "partition_labels",
     "partitioned",
     "permuted",
+    "plain",
 ]

@@ -62,7 +62,7 @@ def joined(partitions: list[Array]) -> tuple[Array, Array]:
 def partitioned(cells: Array, bounds: Array, starts: Array) -> Partitioned:
     """Prepare variables."""
     cells = cells.astype(label_dtype(bounds[-1]), copy=False)
-    return Partitioned(cells, bounds, starts, _pairs_within(cells, bounds, starts))
+    return Partitioned(cells, bounds, starts, pairs_within(cells, bounds, starts))
 
 
 def best_ari(left: Partitioned, right: Partitioned, to_beat: Array | None = None) -> Array:
@@ -77,7 +77,7 @@ def best_ari(left: Partitioned, right: Partitioned, to_beat: Array | None = None
         if to_beat is not None:
             either = np.minimum(to_beat, to_beat.T) if left is right else to_beat
             np.minimum.reduceat(either, firsts, axis=1, out=floors)
-        best = _best_ari_in_lanes(
+        best = best_ari_in_lanes(
             left, right, _new_tables(left, right), floors.clip(0, 2), left is right
         )
         return np.maximum(best, best.T) if left is right else best
@@ -158,7 +158,7 @@ def count_pairs(cells: Array, bounds: Array, starts: Array) -> Array:
     return pairs
 
 
-_pairs_within = kernel(count_pairs)
+pairs_within = kernel(count_pairs)
 
 
 def _new_tables(left: Partitioned, right: Partitioned) -> Tables:
@@ -172,7 +172,7 @@ def _new_tables(left: Partitioned, right: Partitioned) -> Tables:
 
 
 @kernel
-def _best_ari_in_lanes(
+def best_ari_in_lanes(
     left: Partitioned, right: Partitioned, tables: Tables, floors: Array, upper_only: bool
 ) -> Array:
     n = left.cells.shape[1]

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._typing import Array
 from ..compiling.jit import allocator, kernel, signed, step, unsigned
+from ..compiling.twins import edges_of, label_counts, per_value, twin_of
 
 
 class Sorted(NamedTuple):
@@ -72,6 +73,12 @@ def order_samples(codes: Array, n_levels: Array) -> tuple[Array, Array]:
 sample_orders = kernel(order_samples)
 
 
+@twin_of(sample_orders, 0.8, per_value(7e-8))
+def _orders_in_numpy(codes: Array, n_levels: Array) -> tuple[Array, Array]:
+    edges = edges_of(label_counts(codes, codes.shape[1]))
+    return np.argsort(codes, axis=1, kind="stable").astype(np.uint32), edges.astype(np.uint32)
+
+
 @kernel
 def look_up_ranks(codes: Array, n_levels: Array, table: Array) -> Array:
     """Replace each sample by ``table[2 * its average rank]``, ranks from 1."""
@@ -90,3 +97,10 @@ def look_up_ranks(codes: Array, n_levels: Array, table: Array) -> Array:
         for i in range(n):
             result[j, i] = of_level[unsigned(codes[j, i])]
     return result
+
+
+@twin_of(look_up_ranks, 0.6, per_value(3e-8))
+def _look_up_in_numpy(codes: Array, n_levels: Array, table: Array) -> Array:
+    edges = edges_of(label_counts(codes, n_levels.max(initial=1)))
+    twice_ranks = edges[:, :-1] + edges[:, 1:] + 1
+    return table[np.take_along_axis(twice_ranks, codes, axis=1)]

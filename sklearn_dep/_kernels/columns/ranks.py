@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._typing import Array
 from ..compiling.jit import kernel, step, unsigned
+from ..compiling.twins import per_value, twin_of
 
 MISSING = -1
 _GAVE_UP = -1  # in the place of a number of levels
@@ -106,6 +107,20 @@ def _wide_keys(values: Array, mask: int) -> Array:
     return keys
 
 
+@twin_of(_narrow_keys, 0.4, per_value(1e-8))
+@twin_of(_wide_keys, 0.4, per_value(2e-8))
+def _keys_in_numpy(values: Array, mask: Any) -> Array:
+    bits = mask.dtype.type
+    every = ~bits(0)
+    sign = every ^ (every >> bits(1))
+    with np.errstate(over="ignore"):
+        rough = values.astype(f"f{mask.itemsize}") + np.float32(0)
+    ordered = rough.view(bits) ^ np.where(rough < 0, every, sign)
+    return np.where(np.isnan(rough), every, ordered) & ~mask | np.arange(
+        values.shape[1], dtype=bits
+    )
+
+
 @kernel
 def _number_packed(values: Array, keys: Array, mask: int, codes: Array, n_levels: Array) -> bool:
     for j in range(len(keys)):
@@ -119,6 +134,19 @@ def _number_packed(values: Array, keys: Array, mask: int, codes: Array, n_levels
         n_levels[j] = _number_present(line, keys[j, :n_present], mask, codes[j])
         if n_levels[j] == _GAVE_UP:
             return False
+    return True
+
+
+@twin_of(_number_packed, 1.2, per_value(5e-8))
+def _number_in_numpy(values: Array, keys: Array, mask: int, codes: Array, n_levels: Array) -> bool:
+    order = np.argsort(values, axis=1)
+    ordered = np.take_along_axis(values, order, axis=1)
+    is_present = ~np.isnan(ordered)
+    opens_a_level = is_present.copy()
+    opens_a_level[:, 1:] &= ordered[:, 1:] != ordered[:, :-1]
+    levels_so_far = np.cumsum(opens_a_level, axis=1, dtype=np.int32)
+    n_levels[:] = levels_so_far[:, -1]
+    np.put_along_axis(codes, order, np.where(is_present, levels_so_far - 1, MISSING), axis=1)
     return True
 
 

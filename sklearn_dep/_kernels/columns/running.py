@@ -4,11 +4,14 @@ A bin of a sorted column is a range of positions, so its counts are the differen
 running counts at its two edges. One pass over a shuffle thus serves every column.
 """
 
+import itertools
+
 import numpy as np
 
 from ..._typing import Array
 from ..compiling.intrinsics import keep_scalar
 from ..compiling.jit import kernel, signed, step, unsigned
+from ..compiling.twins import edges_of, twin_of
 from .runs import Runs
 
 
@@ -40,6 +43,14 @@ def running_counts(orders: Array, edges: Array, positions: Array) -> Array:
     return below
 
 
+@twin_of(running_counts, 0.9, lambda orders, edges, _: 1e-8 * orders.size * len(edges))
+def _running_counts_in_numpy(orders: Array, edges: Array, positions: Array) -> Array:
+    below = np.empty((len(positions), len(edges) - 2, orders.shape[1]), np.int32)
+    for c, end in enumerate(edges[1:-1]):
+        below[:, c] = edges_of(end > orders.T)[:, positions].T
+    return below
+
+
 @step
 def _count_labels(values: Array, labels: Array, n_first: int, counts: Array) -> None:
     if len(counts) == 2:  # this loop runs in vectors
@@ -65,6 +76,16 @@ def shuffled_term_sums(places: Array, positions: Array, below: Array, terms: Arr
             if low < high:
                 size = positions[high] - positions[low]
                 _add_bin(sums[j], below[low], below[high], size, terms)
+    return sums
+
+
+@twin_of(shuffled_term_sums, 0.8, lambda places, _, below, __: 3e-8 * places.size * below[0].size)
+def _term_sums_in_numpy(places: Array, positions: Array, below: Array, terms: Array) -> Array:
+    sums = np.zeros((len(places), below.shape[2]), np.int64)
+    for low, high in itertools.pairwise(places.T):
+        sizes = positions[high] - positions[low]
+        counts = np.diff(below[high] - below[low], axis=1, prepend=0)
+        sums += terms[counts].sum(axis=1) + terms[sizes[:, None] - counts.sum(axis=1)]
     return sums
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from ..._typing import Array
 from ..compiling.intrinsics import keep_scalar
 from ..compiling.jit import kernel, signed, step, unsigned
+from ..compiling.twins import twin_of
 
 
 class Runs(NamedTuple):
@@ -128,6 +129,16 @@ def bin_edges(runs: Runs, bin_of_rank: Array, n_bins: int) -> Array:
                 else:
                     high = run
             found[j, end] = edges[low]
+    return found
+
+
+@twin_of(bin_edges, 0.5, lambda runs, *_: 1e-5 * len(runs.starts) + 1e-8 * runs.edges.size)
+def _bin_edges_in_numpy(runs: Runs, bin_of_rank: Array, n_bins: int) -> Array:
+    found = np.zeros((len(runs.starts), n_bins + 1), np.int32)
+    for j in range(len(found)):
+        edges = runs.edges[runs.starts[j] : runs.ends[j]]
+        bins = bin_of_rank[edges[:-1] + edges[1:] + 1]
+        found[j] = edges[np.searchsorted(bins, np.arange(n_bins + 1))]
     return found
 
 

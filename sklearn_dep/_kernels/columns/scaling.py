@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._typing import Array
 from ..compiling.jit import kernel, step
+from ..compiling.twins import per_value, twin_of
 
 _WIDTH = 128  # columns at a time, so that all passes but the first run in the cache
 
@@ -34,6 +35,18 @@ def standardised_lines(values: Array) -> Array:
         for i in range(n):
             line[i] *= factor
     return result
+
+
+@twin_of(standardised_lines, 0.7, per_value(3e-8))
+def _standardised_lines_in_numpy(values: Array) -> Array:
+    """Running sums add in the kernel's order, and so round as it does."""
+    n = values.shape[1]
+    halves = values.astype(float) / 2
+    lines = halves - halves[:, :1]
+    exponents = np.frexp(np.abs(lines).max(axis=1, keepdims=True))[1]
+    lines = lines * np.ldexp(1.0, -np.maximum(exponents, -1000))
+    lines -= np.cumsum(lines, axis=1)[:, -1:] / n
+    return np.ascontiguousarray(lines * np.sqrt(n / np.cumsum(lines**2, axis=1)[:, -1:]))
 
 
 @kernel

@@ -1,21 +1,17 @@
 """The decorators that compile this package's loops lazily, and that cache their tables."""
 
 import functools
-import hashlib
-import types
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from .notice import notice_if_long
+from .building import OPTIONS, Build
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _ACCESS_FLAGS = 0x100 | 0x400  # NumPy's ALIGNED and WRITEABLE
 
 # numba compiles a step anew for each integer type, and for each literal.
@@ -31,7 +27,7 @@ def step(function: Function) -> Function:
     A step cannot allocate or return arrays. In exchange, passing arrays to it
     costs no reference counting, so a hot loop can be split into named steps.
     """
-    options = {**_OPTIONS, "forceinline": True, "_nrt": False, "no_cpython_wrapper": True}
+    options = {**OPTIONS, "forceinline": True, "_nrt": False, "no_cpython_wrapper": True}
     return cast(Function, numba.njit(**options)(function))
 
 
@@ -41,8 +37,8 @@ def allocator(function: Function) -> Function:
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, on first use, and cache it on disk."""
-    dispatchers: dict[tuple[Any, ...], Any] = {}
+    """Compile a function that Python calls, when first needed, and cache it on disk."""
+    builds: dict[tuple[Any, ...], Build] = {}
     entry_points: dict[tuple[Any, ...], Callable[..., Any]] = {}
 
     @functools.wraps(function)
@@ -50,13 +46,16 @@ def kernel(function: Function) -> Function:
         # numba's own dispatch takes several times longer on named tuples.
         kinds = _kinds(arguments)
         if (entry_point := entry_points.get(kinds)) is None:
-            dispatcher = dispatchers.setdefault(kinds, _dispatcher(function, kinds))
-            with notice_if_long():
-                entry_point = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+            if kinds not in builds:
+                builds.setdefault(kinds, Build(function, kinds))  # another thread may be first
+            twin = vars(call)["twin"]
+            if twin is not None and twin.is_cheaper(arguments, builds[kinds].is_cached):
+                return twin(*arguments)
+            entry_point = builds[kinds].entry_point(arguments)
             entry_points[kinds] = entry_point
         return entry_point(*arguments)
 
-    call.dispatchers = dispatchers  # type: ignore[attr-defined]
+    vars(call).update(twin=None, builds=builds, entry_points=entry_points)
     return cast(Function, call)
 
 
@@ -73,33 +72,6 @@ def _kinds(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
         else:
             kinds.append(np.int64 if type(argument) is int else type(argument))
     return tuple(kinds)
-
-
-def _dispatcher(function: Any, kinds: tuple[Any, ...]) -> Any:
-    """Give each signature, and each state of the sources, its own cache files.
-
-    numba numbers a function's cache files in order of compilation, so processes
-    that compile different signatures at once can overwrite each other's. It also
-    misses edits to a callee in another file. A distinct name avoids both.
-    """
-    if getattr(numba.config, "DISABLE_JIT", False):
-        raise RuntimeError(
-            "sklearn-dep's kernels run only when compiled, but the environment variable "
-            "NUMBA_DISABLE_JIT is set. Unset it, or set it to 0, before starting Python."
-        )
-    tag = hashlib.sha256(_sources() + repr(kinds).encode()).hexdigest()[:12]
-    twin = types.FunctionType(function.__code__, function.__globals__)
-    twin.__qualname__ = f"{function.__name__}_{tag}"
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(twin)
-    except RuntimeError:  # no cache folder is writable
-        return numba.njit(**_OPTIONS)(twin)
-
-
-@functools.cache
-def _sources() -> bytes:
-    files = sorted(Path(__file__).parents[1].rglob("*.py"))
-    return b"".join(file.read_bytes() for file in files)
 
 
 def cache_by_size(function: Function) -> Function:

@@ -13,12 +13,19 @@ _was_said = threading.Event()
 def notice_if_long() -> Iterator[None]:
     """Say once in a process that compiling is under way, if it lasts."""
     timer = threading.Timer(_SECONDS_OF_PATIENCE, _say)
-    if not _was_said.is_set() and sys.stderr is not None and sys.stderr.isatty():
+    if not _was_said.is_set() and _has_a_terminal():
         timer.start()
     try:
         yield
     finally:
         timer.cancel()
+
+
+def _has_a_terminal() -> bool:
+    try:
+        return sys.stderr.isatty()
+    except (AttributeError, ValueError):  # it may be None, a logger, or closed
+        return False
 
 
 def _say() -> None:

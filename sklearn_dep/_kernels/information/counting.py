@@ -9,6 +9,7 @@ from ..columns.levels import sort_by_level
 from ..columns.ranks import dense_ranks
 from ..compiling.intrinsics import count_bits, keep_scalar
 from ..compiling.jit import allocator, cache_by_size, kernel, signed, step, unsigned
+from ..compiling.twins import label_counts, per_value, twin_of
 from .entropy import entropy_table
 
 # A table costs one popcount a cell for 64 samples, or one count a sample.
@@ -17,6 +18,7 @@ _MAX_PLANE_CELLS = 400
 _SAMPLES_OF_A_CELL = 100  # from there on, a whole table is small beside its samples
 _CELLS_OF_A_SAMPLE = 4  # beyond this, visiting every cell costs more than sorting the samples
 _CHUNK = 256
+_BITS_OF_A_BYTE = np.array([byte.bit_count() for byte in range(256)], np.uint8)
 
 
 class BinLabels(NamedTuple):
@@ -122,6 +124,15 @@ def _nested_sums(
     return of_cells, of_outer
 
 
+@twin_of(_nested_sums, 0.9, lambda cells, _, __, right, *___: 4e-8 * right.size)
+def _nested_sums_in_numpy(
+    cells: Array, n_outer: int, n_inner: int, right: Array, n_right: int, terms: Array
+) -> tuple[Array, Array]:
+    counts = label_counts(cells.astype(np.int64) * n_right + right, n_outer * n_inner * n_right)
+    of_outer = counts.reshape(-1, n_outer, n_inner, n_right).sum(axis=2)
+    return terms[counts].sum(axis=1), terms[of_outer].sum(axis=(1, 2))
+
+
 @kernel
 def marginal_sums(labels: Array, n_bins: int, terms: Array) -> Array:
     """Sum ``terms[count]`` over each variable's bins."""
@@ -134,6 +145,11 @@ def marginal_sums(labels: Array, n_bins: int, terms: Array) -> Array:
             sums[j] += terms[counts[label]]
             counts[label] = 0
     return sums
+
+
+@twin_of(marginal_sums, 0.4, lambda labels, n_bins, _: 1e-8 * (labels.size + len(labels) * n_bins))
+def _marginal_sums_in_numpy(labels: Array, n_bins: int, terms: Array) -> Array:
+    return terms[label_counts(labels, n_bins)].sum(axis=1)
 
 
 @kernel
@@ -174,6 +190,21 @@ def _joint_sums_of_tall(
     return sums
 
 
+def _seconds_of_joint_sums(left: Array, n_left: int, right: Array, n_right: int, _: Array) -> float:
+    return 1e-8 * len(left) * (right.size + len(right) * n_left * n_right)
+
+
+@twin_of(joint_sums, 1.0, _seconds_of_joint_sums)
+@twin_of(_joint_sums_of_tall, 0.8, _seconds_of_joint_sums)
+def _joint_sums_in_numpy(
+    left: Array, n_left: int, right: Array, n_right: int, terms: Array
+) -> Array:
+    sums = np.zeros((len(left), len(right)), np.int64)
+    for i, labels in enumerate(left.astype(np.int64)):
+        sums[i] = _marginal_sums_in_numpy(labels * n_right + right, n_left * n_right, terms)
+    return sums
+
+
 @step
 def _count_chunk(left: Array, right: Array, n_right: int, cells: Array, counts: Array) -> None:
     """Samples take turns among four tables, so that one need not wait for the last one's count."""
@@ -210,6 +241,17 @@ def _bit_planes(labels: Array, n_bins: int, terms: Array) -> tuple[Array, Array]
     return planes, _sum_over_planes(everything, planes, terms)[0]
 
 
+@twin_of(_bit_planes, 2.0, per_value(3e-8))
+def _bit_planes_in_numpy(labels: Array, n_bins: int, terms: Array) -> tuple[Array, Array]:
+    n_variables, n = labels.shape
+    padded = np.full((n_variables, (n + 63) // 64 * 64), -1, np.int8)
+    padded[:, :n] = labels
+    planes = [
+        np.packbits(padded == b, axis=1, bitorder="little").view("<u8").T for b in range(n_bins)
+    ]
+    return np.array(planes, np.uint64, order="C"), _marginal_sums_in_numpy(labels, n_bins, terms)
+
+
 @allocator
 def _sum_over_planes(left: Array, right: Array, terms: Array) -> Array:
     sums = np.zeros((left.shape[2], right.shape[2]), np.int64)
@@ -228,6 +270,18 @@ def _sum_over_planes(left: Array, right: Array, terms: Array) -> Array:
 
 
 _joint_sums_of_planes = kernel(_sum_over_planes)
+
+
+@twin_of(_joint_sums_of_planes, 1.5, lambda a, b, _: 1e-8 * a.size * b.size / a.shape[1])
+def _sum_over_planes_in_numpy(left: Array, right: Array, terms: Array) -> Array:
+    sums = np.zeros((left.shape[2], right.shape[2]), np.int64)
+    for i, a in np.ndindex(left.shape[2], len(left)):
+        shared = np.ascontiguousarray(left[a, :, i, None] & right)
+        by_byte = _BITS_OF_A_BYTE[shared.view(np.uint8)]
+        # This product has the sum of a word's bytes in its highest one.
+        by_word = (by_byte.view(np.uint64) * np.uint64(0x0101010101010101)) >> np.uint64(56)
+        sums[i] += terms[by_word.sum(axis=1, dtype=np.intp)].sum(axis=0)
+    return sums
 
 
 @step

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..._typing import Array
 from ..compiling.jit import cache_by_size, kernel
+from ..compiling.twins import twin_of
 
 
 class EntropyTable(NamedTuple):
@@ -53,3 +54,15 @@ def _tabulate(n: int, scale: float) -> Array:
     for m in range(n + 1):
         logs[m] *= m
     return logs
+
+
+@twin_of(_tabulate, 0.5, lambda n, _: 4e-7 * n)
+def _tabulate_in_numpy(n: int, scale: float) -> Array:
+    logs = np.zeros(n + 1, np.int64)
+    for m in range(2, n + 1):
+        if logs[m] == 0:
+            power = m
+            while power <= n:
+                logs[power::power] += int(math.log(m) * scale + 0.5)
+                power *= m
+    return logs * np.arange(n + 1)

@@ -7,6 +7,7 @@ import numpy as np
 from ..._typing import Array
 from ..columns.ranks import dense_ranks
 from ..compiling.jit import kernel, signed, step, unsigned
+from ..compiling.twins import label_counts, twin_of
 from .counting import marginal_sums
 from .entropy import entropy_table, log_factorials
 
@@ -64,6 +65,14 @@ def _table_sums(a: Array, b: Array, c: Array, table: Array, terms: Array) -> Arr
         _sum_out_a(table, by_bc, terms, sums[p])
         _sum_b_and_c(by_bc, terms, sums[p])
     return sums
+
+
+@twin_of(_table_sums, 1.2, lambda a, b, c, table, _: 1e-8 * (a.size + 4 * len(a) * table.size))
+def _table_sums_in_numpy(a: Array, b: Array, c: Array, table: Array, terms: Array) -> Array:
+    cells = np.ravel_multi_index((a, b, c), table.shape)
+    counts = label_counts(cells, table.size).reshape(-1, *table.shape)
+    margins = [counts.sum(axis=others) for others in [(2, 3), (1, 3), (1, 2), 3, 1, ()]]
+    return np.column_stack([terms[each].reshape(len(a), -1).sum(axis=1) for each in margins])
 
 
 @step

@@ -1,6 +1,6 @@
 """The searches for grids of MIC, TIC, ChiMIC and BackMIC."""
 
-from . import chimic, floor, screen
+from . import chimic, floor, plain, screen
 from .clumps import equipartition
 from .grids import best_labels, best_of_pair, raise_best, score_grids
 
@@ -10,6 +10,7 @@ __all__ = [
     "chimic",
     "equipartition",
     "floor",
+    "plain",
     "raise_best",
     "score_grids",
     "screen",

@@ -96,7 +96,7 @@ def raise_best(
     raised = np.array(best, order="C")
     terms = entropy_table(cut.codes.shape[1]).terms
     long = _long(plan, terms)
-    _raise_best(source, cut, plan, terms, raised.reshape(len(best), -1), by_partner, long)
+    raise_best_in_place(source, cut, plan, terms, raised.reshape(len(best), -1), by_partner, long)
     return raised
 
 
@@ -108,11 +108,11 @@ def _long(plan: Array, terms: Array) -> bool | None:
 
 def best_of_pair(codes: Array, n_levels: Array, plan: Array, terms: Array) -> float:
     """Return the best planned grid of two variables, either way round, in one call."""
-    return _best_of_pair(codes, n_levels, plan, terms, _long(plan, terms))
+    return search_pair(codes, n_levels, plan, terms, _long(plan, terms))
 
 
 @kernel
-def _best_of_pair(
+def search_pair(
     codes: Array, n_levels: Array, plan: Array, terms: Array, long: bool | None
 ) -> float:
     orders, edges = order_samples(codes, n_levels)
@@ -161,7 +161,7 @@ def _score_shapes(source: Sorted, cut: Sorted, plan: Array, terms: Array, scores
 
 
 @kernel
-def _raise_best(
+def raise_best_in_place(
     source: Sorted,
     cut: Sorted,
     plan: Array,

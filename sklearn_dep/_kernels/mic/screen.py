@@ -47,12 +47,12 @@ def upper_bounds(source: Sorted, cut: Sorted, plan: Array, is_wanted: Array | No
     bounds = np.ones((*shape, len(plan)))
     if is_wanted is not None:
         bounds[...] = is_wanted
-    _fill(source, cut, plan, batch, sums, products, bounds.reshape(shape[0], -1, len(plan)))
+    fill_bounds(source, cut, plan, batch, sums, products, bounds.reshape(shape[0], -1, len(plan)))
     return bounds
 
 
 @kernel
-def _fill(
+def fill_bounds(
     source: Sorted,
     cut: Sorted,
     plan: Array,
