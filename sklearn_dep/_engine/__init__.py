@@ -5,6 +5,7 @@ from .distances import check_enough_features, get_bounded_measure, is_signed, to
 from .grouping import batches, column_batches, group_equal, group_positions
 from .listed import ListedPairs, directions, surprise
 from .memory import check_fits
+from .reuse import read_memory
 from .scheduling import Scheduler
 from .tiles import Engine, Tile
 
@@ -24,6 +25,7 @@ __all__ = [
     "group_equal",
     "group_positions",
     "is_signed",
+    "read_memory",
     "surprise",
     "to_distances",
 ]

@@ -18,7 +18,8 @@ _TASKS_PER_WORKER_AND_WAVE = 48
 class Scheduler:
     """Threads by default, or whichever joblib backend the user has configured."""
 
-    def __init__(self, n_jobs: int | None = None, verbose: int = 0) -> None:
+    def __init__(self, n_jobs: int | None = None, verbose: int = 0, memory: Any = None) -> None:
+        self.memory = memory  # a joblib.Memory, in which scores are kept
         if n_jobs is not None and (not is_integer(n_jobs) or n_jobs == 0):
             raise ValueError(f"n_jobs must be None or a non-zero integer; got {n_jobs!r}.")
         if not isinstance(verbose, bool):

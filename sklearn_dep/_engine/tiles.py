@@ -1,5 +1,6 @@
 """The one engine: it cuts tables into blocks and scores tiles, for any measure."""
 
+import functools
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, TypeAlias
 
@@ -12,6 +13,7 @@ from .blocks import Block, Blocks, Pending, Source, prepared, score_blocks
 from .gaps import score_pairs_with_gaps
 from .grouping import batches
 from .layout import size_of
+from .reuse import remembered
 from .scheduling import Scheduler
 
 Side: TypeAlias = Source | Blocks
@@ -97,6 +99,10 @@ class Engine:
             right = left
         if out is None:
             out = np.empty((_n_columns(left), _n_columns(left if right is None else right)))
+            if self.scheduler.memory is not None and to_beat is None:
+                score = functools.partial(self.matrix, left, right, out, bar)
+                sides = [left] if right is None else [left, right]
+                return remembered(self.scheduler.memory, self.measure, sides, score)
         for rows, columns, scores in self.tiles(left, right, bar, to_beat):
             if right is None and rows == columns:
                 scores = np.triu(scores) + np.triu(scores, 1).T

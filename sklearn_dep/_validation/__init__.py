@@ -15,6 +15,7 @@ from .containers import (
 )
 from .covariates import Covariate, indicators, read_covariates
 from .features import GAP_ADVICE, read_features
+from .frames import is_frame, is_plainly_complete
 from .options import (
     check_choice,
     check_flag,
@@ -108,7 +109,9 @@ __all__ = [
     "frames",
     "has_names",
     "indicators",
+    "is_frame",
     "is_integer",
+    "is_plainly_complete",
     "is_real",
     "is_structured",
     "labels_of",

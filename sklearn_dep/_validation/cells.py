@@ -127,6 +127,8 @@ def _as_text_or_value(cell: Any, where: str) -> Any:
 
 
 def _from_numbers(values: Array, missing: Array) -> ParsedColumn:
+    if values.dtype == np.float64 and not missing.any():
+        return ParsedColumn(values)
     present = values[~missing]
     keys = np.full(len(values), np.nan)
     if fits_in_float(present):

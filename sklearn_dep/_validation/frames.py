@@ -67,6 +67,30 @@ def as_exact_array(frame: Data) -> Array | None:
     return array if array.dtype.kind in "iuf" else None
 
 
+def is_plainly_complete(frame: Data) -> bool:
+    """Tell, without parsing a cell, that a frame has no gap and no infinity. False is a doubt."""
+    if is_pandas(frame):
+        if holds_plain_numbers(frame):  # it may be wide, and is quick to read as an array
+            return False
+        return all(_is_complete_in_pandas(series) for _, series in frame.items())
+    readable = nw.from_native(frame, eager_only=True)
+    return not holds_plain_numbers(frame) and all(map(_is_complete, readable.iter_columns()))
+
+
+def _is_complete_in_pandas(series: Any) -> bool:
+    if series.dtype == object:
+        return sys.modules["pandas"].api.types.infer_dtype(series, skipna=False) == "string"
+    if series.dtype.kind == "f":
+        return bool(np.isfinite(series.to_numpy(float, na_value=np.nan)).all())
+    return not series.hasnans
+
+
+def _is_complete(series: Any) -> bool:
+    if series.null_count() or series.dtype == nw.Object:
+        return False
+    return not series.dtype.is_float() or bool(series.is_finite().all())
+
+
 def select_columns(frame: Data, positions: Array, container: str) -> Data:
     """Select columns, keeping dtypes, as "pandas", "polars" or the frame's own kind."""
     if is_pandas(frame):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import joblib
 import numpy as np
 from scipy import sparse
 
@@ -52,6 +53,13 @@ class Table:
     def coverage(self) -> Array:
         """The share of rows in which each column is present."""
         return 1 - self.n_missing / self.n_rows
+
+    @functools.cached_property
+    def checksum(self) -> str:
+        """A hash of all that scores depend on."""
+        width = max(BATCH_VALUES // self.n_rows, 1)
+        parts = (self.take(slice(start, start + width)) for start in range(0, len(self), width))
+        return joblib.hash([[joblib.hash(p.dense()) for p in parts], self.nominal, self.originals])
 
     def coverage_as_given(self) -> Array:
         """Return the coverage that the user's table has, before any gaps became a level."""

@@ -8,6 +8,7 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from .._engine import Scheduler, read_memory
 from .._null import Problem, make_basis, make_problem
 from .._ranking import MAX_SMALL_TIE, GreedySearch, warn_of_tie
 from .._typing import Array, Data, FeatureNanPolicy, Ranking, TargetOption
@@ -21,6 +22,8 @@ from .._validation import (
     check_choice,
     check_integer,
     has_names,
+    is_frame,
+    is_plainly_complete,
     note_features,
     output_container,
     read_covariates,
@@ -60,10 +63,15 @@ class ColumnSelector(SelectorMixin, MeasureHolder):
         check_is_fitted(self)
         if is_named := has_names(X):
             note_features(self, X, reset=False)
-        table = read_gaps(X)
-        self._check_values(table)
+        may_have_gaps = self.nan_policy != "raise"
+        if is_frame(X) and 0 not in X.shape and (may_have_gaps or is_plainly_complete(X)):
+            keys = np.broadcast_to(0.0, X.shape)  # only its shape is looked at
+        else:
+            table = read_gaps(X)
+            self._check_values(table)
+            keys = table.keys
         if not is_named:
-            note_features(self, table.keys, reset=False)
+            note_features(self, keys, reset=False)
         return take_columns(X, np.flatnonzero(self.support_), output_container(self))
 
     def inverse_transform(self, X: Data) -> Data:
@@ -181,8 +189,14 @@ class DependenceSelector(ColumnSelector):
 class RankingSelector(DependenceSelector):
     """A selector that ranks by a measure's scores, or by their evidence."""
 
-    _former_behaviour: ClassVar[dict[str, Any]] = {"ranking": "score"}
+    _former_behaviour: ClassVar[dict[str, Any]] = {"ranking": "score", "memory": None}
     ranking: Ranking
+    memory: Any
+    n_jobs: int | None
+    verbose: int
+
+    def _scheduler(self) -> Scheduler:
+        return Scheduler(self.n_jobs, self.verbose, read_memory(self.memory))
 
     def _read(self, X: Data, y: Data, covariates: Data) -> Problem:
         check_choice("ranking", self.ranking, get_args(Ranking))

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
-from .._engine import Engine, Scheduler
+from .._engine import Engine
 from .._expression import warn_if_depth_misleads
 from .._null import score_against_target, warn_if_too_few_permutations
 from .._ranking import Ranked, included_columns, null_for_merit, rank_columns, warn_if_tie_is_cut
@@ -45,6 +45,9 @@ class SelectKDependent(RankingSelector):
         competes with its score times its coverage. Both drop the rows that have no target.
     random_state : int, RandomState, Generator or None, default=None
         Seeds the permutations.
+    memory : str, path or joblib.Memory, default=None
+        Where to keep scores, so that fits on the same data with another k, in any process, reuse
+        them. That pays for a slow measure. Clear it after you edit a measure of your own.
     n_jobs : int, default=None
         Workers. The result does not depend on it.
     verbose : int, default=0
@@ -81,7 +84,11 @@ class SelectKDependent(RankingSelector):
     array(['x4'], dtype=object)
     """
 
-    _former_behaviour: ClassVar[dict[str, Any]] = {"ranking": "score", "include": None}
+    _former_behaviour: ClassVar[dict[str, Any]] = {
+        "memory": None,
+        "ranking": "score",
+        "include": None,
+    }
 
     def __init__(
         self,
@@ -95,6 +102,7 @@ class SelectKDependent(RankingSelector):
         categorical_features: Any = None,
         nan_policy: FeatureNanPolicy = "raise",
         random_state: Seed = None,
+        memory: Any = None,
         n_jobs: int | None = None,
         verbose: int = 0,
     ) -> None:
@@ -107,6 +115,7 @@ class SelectKDependent(RankingSelector):
         self.categorical_features = categorical_features
         self.nan_policy = nan_policy
         self.random_state = random_state
+        self.memory = memory
         self.n_jobs = n_jobs
         self.verbose = verbose
 
@@ -130,7 +139,7 @@ class SelectKDependent(RankingSelector):
         problem = self._read(X, y, covariates)
         k = self._how_many(len(problem.X))
         included = included_columns(self.include, problem.X, k)
-        engine = Engine(self.measure, Scheduler(self.n_jobs, self.verbose), problem.X.has_gaps)
+        engine = Engine(self.measure, self._scheduler(), problem.X.has_gaps)
         scores = []
         pvalues = []
         rankings = []

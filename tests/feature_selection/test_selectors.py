@@ -225,3 +225,14 @@ def test_refusals_name_their_remedy_and_the_target():
         sd.MRMRSelector(k=2, include=["g0"]).fit(X, X[:, 0])
     with pytest.raises(ValueError, match="such as column 'y'"):
         sd.SelectKDependent("spearman", k=2).fit(X, np.arange(60) % 3, covariates=X[:, 1])
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars"])
+def test_transform_of_a_mixed_frame_still_refuses_gaps_and_infinity(library):
+    frame = pytest.importorskip(library).DataFrame
+    columns = {"x": np.arange(12.0).tolist(), "site": list("abc") * 4, "n": [1, 2] * 6}
+    fitted = sd.SelectKDependent(k=1).fit(frame(columns), [0, 1] * 6)
+    assert fitted.transform(frame(columns)).shape == (12, 1)
+    for name, value in [("x", np.nan), ("x", np.inf), ("site", None), ("n", None)]:
+        with pytest.raises(ValueError, match=f"'{name}'.* contains"):
+            fitted.transform(frame(columns | {name: [*columns[name][1:], value]}))

@@ -1,5 +1,7 @@
 """The twins of MIC's kernels, in plain NumPy: the search of Reshef et al., with no shortcut."""
 
+from typing import Any
+
 import numpy as np
 
 from ..._typing import Array
@@ -52,23 +54,29 @@ def _candidate_cuts(rows: Array, levels: Array, max_clumps: int) -> Array:
 def _scores(rows: Array, n_rows: int, cuts: Array, max_columns: int, terms: Array) -> list[float]:
     """Score 2, 3, ... columns."""
     counts = edges_of(rows == np.arange(n_rows)[:, None])[:, cuts]
-    sizes = cuts - cuts[:, None]
-    costs = terms[sizes] - terms[counts[:, None] - counts[:, :, None]].sum(axis=0)
-    costs[sizes < 0] = _IMPOSSIBLE
-    least = costs[0]
+
+    def costs(starts: Any, ends: Any) -> Array:
+        sizes = cuts[ends] - cuts[starts]
+        of_rows = sum(terms.take(of_row[ends] - of_row[starts]) for of_row in counts)
+        return np.where(sizes < 0, _IMPOSSIBLE, terms.take(sizes) - of_rows)
+
+    least = costs(0, np.s_[:])  # up to each cut, with all columns but the last
+    whole = least[-1]
+    of_last = costs(np.s_[:], -1)
+    of_inner = costs(np.s_[:, None], np.s_[:]) if max_columns > 2 else None
     scores = []
     for n_columns in range(2, max_columns + 1):
-        least = (least[:, None] + costs).min(axis=0)
+        if n_columns > 2:
+            least = (least[:, None] + of_inner).min(axis=0)
         n_bins = min(n_columns, n_rows)
-        scores.append(
-            float(costs[0, -1] - least[-1]) / float(len(rows) * (terms[n_bins] // n_bins))
-        )
+        information = whole - (least + of_last).min()
+        scores.append(float(information) / float(len(rows) * (terms[n_bins] // n_bins)))
     return scores
 
 
 def _seconds_of_a_pair(plan: Array, n_levels: int) -> float:
     n_cuts = np.minimum(plan[:, 2], n_levels)
-    return float(np.sum(8e-5 + 5e-10 * n_cuts**2 * (3 * plan[:, 0] + plan[:, 1])))
+    return float(np.sum(8e-5 + 5e-10 * n_cuts**2 * (2 * plan[:, 0] + plan[:, 1])))
 
 
 def _seconds_of_all_pairs(

@@ -6,7 +6,6 @@ from typing import Any, ClassVar, Literal, Self, TypeAlias, get_args
 import numpy as np
 
 from ..._callbacks import ReportsSteps, with_callbacks
-from ..._engine import Scheduler
 from ..._ranking import GreedySearch, Stop
 from ..._typing import (
     CopulaEstimator,
@@ -78,6 +77,9 @@ class HJMISelector(ReportsSteps, RankingSelector):
         competes with its score times its coverage. Both drop the rows that have no target.
     random_state : int, RandomState, Generator or None, default=0
         Seeds the shuffles.
+    memory : str, path or joblib.Memory, default=None
+        Where to keep scores, so that fits on the same data with another k, in any process, reuse
+        them. That pays for a slow measure. Clear it after you edit a measure of your own.
     n_jobs : int, default=None
         Workers. The result does not depend on it.
     verbose : int, default=0
@@ -116,6 +118,7 @@ class HJMISelector(ReportsSteps, RankingSelector):
     """
 
     _former_behaviour: ClassVar[dict[str, Any]] = {
+        "memory": None,
         "ranking": "score",
         "alpha": None,
         "scheme": "mean",
@@ -140,6 +143,7 @@ class HJMISelector(ReportsSteps, RankingSelector):
         categorical_features: Any = None,
         nan_policy: FeatureNanPolicy = "raise",
         random_state: Seed = 0,
+        memory: Any = None,
         n_jobs: int | None = None,
         verbose: int = 0,
     ) -> None:
@@ -158,6 +162,7 @@ class HJMISelector(ReportsSteps, RankingSelector):
         self.categorical_features = categorical_features
         self.nan_policy = nan_policy
         self.random_state = random_state
+        self.memory = memory
         self.n_jobs = n_jobs
         self.verbose = verbose
 
@@ -189,7 +194,7 @@ class HJMISelector(ReportsSteps, RankingSelector):
         k = self._how_many(len(problem.X), ("auto", "all"))
         search = GreedySearch(problem, self.include, k, self.ranking)
         generator = make_generator(self.random_state)
-        scheduler = Scheduler(self.n_jobs, self.verbose)
+        scheduler = self._scheduler()
         copula = self._copula(problem.X.n_rows)
         kind = MeanGain if self.scheme == "mean" else LeastGain
         criterion = kind(copula, problem, scheduler, search.copies, self.ranking)

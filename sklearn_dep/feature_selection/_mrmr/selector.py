@@ -5,7 +5,7 @@ from typing import Any, Literal, Self, get_args
 import numpy as np
 
 from ..._callbacks import ReportsSteps, with_callbacks
-from ..._engine import Engine, Scheduler
+from ..._engine import Engine
 from ..._ranking import GreedySearch
 from ..._typing import Data, FeatureNanPolicy, Ranking, TargetOption
 from ..._validation import check_choice, check_scorable
@@ -43,6 +43,9 @@ class MRMRSelector(ReportsSteps, RankingSelector):
         With "level", a gap is a value of its own: one more level of a label, and lower than
         any number. With "omit", each pair of columns uses its complete rows, and a column
         competes with its score times its coverage. Both drop the rows that have no target.
+    memory : str, path or joblib.Memory, default=None
+        Where to keep scores, so that fits on the same data with another k, in any process, reuse
+        them. That pays for a slow measure. Clear it after you edit a measure of your own.
     n_jobs : int, default=None
         Workers. The result does not depend on it.
     verbose : int, default=0
@@ -91,6 +94,7 @@ class MRMRSelector(ReportsSteps, RankingSelector):
         target: TargetOption = "auto",
         categorical_features: Any = None,
         nan_policy: FeatureNanPolicy = "raise",
+        memory: Any = None,
         n_jobs: int | None = None,
         verbose: int = 0,
     ) -> None:
@@ -102,6 +106,7 @@ class MRMRSelector(ReportsSteps, RankingSelector):
         self.target = target
         self.categorical_features = categorical_features
         self.nan_policy = nan_policy
+        self.memory = memory
         self.n_jobs = n_jobs
         self.verbose = verbose
 
@@ -127,7 +132,7 @@ class MRMRSelector(ReportsSteps, RankingSelector):
         problem = self._read(X, y, covariates)
         k = self._how_many(len(problem.X))
         search = GreedySearch(problem, self.include, k, self.ranking)
-        engine = Engine(self.measure, Scheduler(self.n_jobs, self.verbose), problem.X.has_gaps)
+        engine = Engine(self.measure, self._scheduler(), problem.X.has_gaps)
         check_scorable(engine.measure, problem.X, problem.y, n_pairs=k * len(problem.X))
         with (
             self._reporting("pick", k, X, y, covariates=covariates) as steps,
