@@ -30,6 +30,8 @@ class Block(NamedTuple):
     parts: list[tuple[Array, Any]]  # positions, and what the measure made of them
     columns: Columns | None = None  # kept only where some pair has gaps
     tied_pairs_bound: Array | None = None  # (column,), if the levels are those of coarse ranks
+    # The tall columns that have few values: their codes, as bytes, and their levels' sizes.
+    few_values: dict[int, tuple[Array, Array]] | None = None
 
     def most_tied_pairs(self, n_present: Array) -> Array:
         """Return, for each column, a number of pairs of equal rows that it does not exceed."""
@@ -68,10 +70,13 @@ def prepare_block(measure: Measure, columns: Columns, gaps: bool = False) -> Blo
 
 def prepare_table(measure: Measure, table: Table, gaps: bool) -> Block:
     """Rank and prepare columns. Tall ones that are only binned need not be sorted whole."""
-    is_tall = table.n_rows > N_BUCKETS and not gaps and not table.nominal.any()
+    is_tall = table.n_rows > N_BUCKETS and not gaps
     if is_tall and (binning := binning_of(measure, table.n_rows)) is not None:
-        columns, bound = table.rank_coarsely(binning.bin_of_rank)
-        return prepare_block(measure, columns)._replace(tied_pairs_bound=bound)
+        coarse = table.rank_coarsely(binning.bin_of_rank)
+        block = prepare_block(
+            measure, Columns(coarse.codes, coarse.n_levels, np.array(table.nominal))
+        )
+        return block._replace(tied_pairs_bound=coarse.most_tied_pairs, few_values=coarse.few_values)
     return prepare_block(measure, table.rank(with_values=not measure.rank_based), gaps)
 
 

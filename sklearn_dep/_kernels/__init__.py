@@ -3,7 +3,7 @@
 from . import ccc, mic
 from .clustering import hartigan, mixture
 from .columns import gaps, running, runs, scaling
-from .columns.buckets import N_BUCKETS, coarse_ranks
+from .columns.buckets import N_BUCKETS, CoarseRanks, coarse_ranks
 from .columns.levels import Sorted, look_up_ranks, sample_orders
 from .columns.offsets import from_least
 from .columns.ranks import MISSING, dense_ranks
@@ -21,6 +21,7 @@ __all__ = [
     "MISSING",
     "N_BUCKETS",
     "WIDE",
+    "CoarseRanks",
     "Sorted",
     "cache_by_size",
     "ccc",

@@ -92,7 +92,11 @@ class Problem:
 
     def surprises(self, columns: Array) -> Array:
         """Return -log of the chance that a shuffle gives exactly each column's table of values."""
-        return ListedPairs.with_target(self.X, self.y, columns).apply(surprise)
+        found = np.empty(len(columns))
+        for batch in column_batches(len(columns), self.X.n_rows):
+            table = self.ties.with_equal_ranks(columns[batch])
+            found[batch] = ListedPairs.with_target(table, self.y).apply(surprise)
+        return found
 
     def null_moments(self, null: FixedNull, columns: Array) -> tuple[Array, Array]:
         """Return the mean and the deviation of each column's null."""

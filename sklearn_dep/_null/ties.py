@@ -40,6 +40,7 @@ class Ties:
         self._patterns: dict[bool, Array] = {}
         self._edges: dict[bytes, Array] = {}
         self._runs: runs.Runs | None = None
+        self._few_values: dict[int, tuple[Array, Array]] = {}  # as in `Block`
 
     def learn_from_blocks(self, blocks: Blocks) -> None:
         """Note the columns whose prepared blocks leave no room for many ties."""
@@ -47,11 +48,22 @@ class Ties:
             n_present = self.table.n_rows - self.table.n_missing[part]
             are_few = _are_few(block.most_tied_pairs(n_present), n_present)
             self._has_few[part] |= are_few & (block.n_levels > 2) & ~self.table.nominal[part]
+            for place, (codes, sizes) in (block.few_values or {}).items():
+                column = part.start + place
+                self._few_values[column] = codes, sizes
+                self._learn(np.array([column]), np.array([len(sizes)]), sizes @ (sizes - 1) // 2)
 
     def learn_from_runs(self, known: runs.Runs, tied_pairs: Array) -> None:
         """Take every column's ties from its runs, so that none needs to be sorted."""
         self._runs = known
         self._learn(slice(None), known.ends - known.starts - 1, tied_pairs)
+
+    def with_equal_ranks(self, columns: Array) -> Table:
+        """Return some columns, or their kept codes, which spare a pass over a tall table."""
+        if not all(column in self._few_values for column in columns.tolist()):
+            return self.table.take(columns)
+        codes = np.array([self._few_values[column][0] for column in columns.tolist()])
+        return Table(codes.T, self.table.nominal[columns], self.table.n_missing[columns])
 
     def known_to_be_few(self) -> Array:
         """Mask the columns that are known, without a further look, to have few ties."""
@@ -68,6 +80,12 @@ class Ties:
         """Tell which of the columns have any equal values."""
         self._look_at(columns)
         return self._has_any[columns]
+
+    def has_any_among(self, columns: Array) -> bool:
+        """Tell whether some column has equal values. Each look costs a sort, so few are made."""
+        if self._has_any[columns].any():
+            return True
+        return bool(self.are_any(columns[:1]).any() or self.are_any(columns).any())
 
     def are_constant(self, columns: Array) -> Array:
         """Tell which of the columns have too few rows or values to be scored."""
@@ -100,6 +118,10 @@ class Ties:
             self._edges[key] = np.zeros((len(self.table), binning.n_bins + 1), np.int32)
         edges = self._edges[key]
         new = columns[edges[columns, -1] == 0]
+        for column in self._few_values.keys() & new.tolist():
+            found = runs.of_sizes(self._few_values[column][1])
+            edges[column] = runs.bin_edges(found, binning.bin_of_rank, binning.n_bins)
+        new = new[edges[new, -1] == 0]
         for batch in column_batches(len(new), self.table.n_rows):
             if self._runs is None:
                 found = runs.find_runs(self.table.take(new[batch]).dense())
@@ -110,11 +132,16 @@ class Ties:
 
     def level_edges(self, columns: Array) -> Array:
         """Do the same for complete labels, whose levels lie in the order of their sizes."""
-        sizes = [np.unique(self.table.take([j]).dense(), return_counts=True)[1] for j in columns]
+        sizes = [self._level_sizes(column) for column in columns.tolist()]
         edges = np.zeros((len(columns), max(map(len, sizes)) + 1), np.int32)
         for line, own_sizes in zip(edges, sizes, strict=True):
             line[-len(own_sizes) :] = np.cumsum(np.sort(own_sizes))
         return edges
+
+    def _level_sizes(self, column: int) -> Array:
+        if column in self._few_values:
+            return self._few_values[column][1]
+        return np.unique(self.table.take([column]).dense(), return_counts=True)[1]
 
     def _look_at(self, columns: Array) -> None:
         for part, table in self._in_batches(columns[~self._is_known[columns]]):

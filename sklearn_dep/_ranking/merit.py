@@ -142,8 +142,7 @@ class Merit:
     def _top_has_ties(self, ties: Ties) -> bool:
         count = min(_TOP_COLUMNS, len(self.bounds))
         top = np.flatnonzero(self.bounds >= lowest_tie(np.partition(self.bounds, -count)[-count]))
-        # Each look costs a sort, and in a tied table the first usually decides.
-        return bool(ties.are_any(top[:1]).any() or ties.are_any(top).any())
+        return ties.has_any_among(top)
 
 
 def without_luck(

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from .._columns import Columns
 from .._constants import BATCH_VALUES, MAX_SQUARABLE
-from .._kernels import coarse_ranks, dense_ranks
+from .._kernels import N_BUCKETS, CoarseRanks, coarse_ranks, dense_ranks
 from .._typing import Array
 from .cells import fits_in_float
 
@@ -178,10 +178,9 @@ class Table:
             values = [self.originals.get(j, row) for j, row in enumerate(numbers)]
         return Columns(*dense_ranks(_sortable(keys)), np.array(self.nominal), values)
 
-    def rank_coarsely(self, bin_of_rank: Array) -> tuple[Columns, Array]:
-        """Rank complete numbers only as far as their bins need; also bound their tied pairs."""
-        codes, n_levels, most_tied_pairs = coarse_ranks(_sortable(self.dense()), bin_of_rank)
-        return Columns(codes, n_levels, np.array(self.nominal)), most_tied_pairs
+    def rank_coarsely(self, bin_of_rank: Array) -> CoarseRanks:
+        """Rank complete columns only as far as their bins need."""
+        return coarse_ranks(_sortable(self.dense()), bin_of_rank, self.nominal)
 
 
 def describe_column(names: Sequence[Any] | None, j: int) -> str:
@@ -209,6 +208,8 @@ def count_missing(keys: Any) -> Array:
 
 def _sortable(keys: Array) -> Array:
     """Convert, merging no values, to one of the few dtypes that the kernel takes."""
+    if keys.dtype == np.uint8 and keys.shape[1] > N_BUCKETS:  # these are never sorted
+        return keys
     if keys.dtype.kind != "f":
         is_wide_unsigned = keys.dtype.kind == "u" and keys.dtype.itemsize == 8
         dtype: type = np.uint64 if is_wide_unsigned else np.int64

@@ -24,6 +24,7 @@ from sklearn_dep._kernels import (
     mic,
     to_columns,
 )
+from sklearn_dep._kernels.columns import ranks
 from sklearn_dep._kernels.compiling import notice
 from sklearn_dep._kernels.compiling.jit import kernel
 from sklearn_dep._kernels.correlation import slots
@@ -182,7 +183,7 @@ def awkward(seed, n):
 def test_coarse_ranks_fall_into_the_true_bins(seed, n, n_bins, dtype):
     X = awkward(seed, n).clip(*(-1e15, 1e15) if dtype != "d" else (-np.inf, np.inf)).astype(dtype)
     bin_of_rank = np.arange(2 * n + 1) * n_bins // (2 * n + 2)
-    codes, n_levels, most_tied_pairs = coarse_ranks(X.T, bin_of_rank)
+    codes, n_levels, most_tied_pairs, _ = coarse_ranks(X.T, bin_of_rank, np.zeros(len(X.T), bool))
     for x, coarse, count, bound in zip(X.T, codes, n_levels, most_tied_pairs, strict=True):
         # SciPy 1.12 ranks a variable with both infinities as NaN, so it gets their levels.
         _, fine, sizes = np.unique(x, return_inverse=True, return_counts=True)
@@ -284,3 +285,36 @@ def test_long_variables_that_are_sorted_already(seed):
     lines = np.sort(related(seed, 3000, 4).T)
     lines[seed % 8 :, [-2, -1]] = lines[seed % 8 :, [-1, -2]]  # or nearly
     assert_array_equal(dense_ranks(lines)[0], rankdata(lines, "dense", axis=1) - 1)
+
+
+@pytest.mark.parametrize("tier", ["numba", "numpy"])
+@given(st.integers(0, 999), st.sampled_from([1, 2, 40, 256, 257]), st.sampled_from("fdlL"))
+def test_few_values_are_ranked_with_no_sort(tier, seed, n_levels, dtype):
+    rng = np.random.default_rng(seed)
+    levels = (np.arange(n_levels) + 2**62).astype(dtype)
+    if dtype in "fd":
+        levels = np.r_[0, -np.inf, rng.normal(size=255)][:n_levels].astype(dtype)
+    values = rng.permutation(np.resize(levels, 1000))
+    values[np.flatnonzero(values == 0)[::2]] = -0.0
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SKLEARN_DEP_TIER", tier)
+        ranks._number_few.entry_points.clear()
+        found = ranks.rank_few_values(values)
+        assert ranks.rank_few_values(np.array([1, np.nan])) is None
+    if n_levels > 256:
+        assert found is None
+    else:
+        _, codes, sizes = np.unique(values, return_inverse=True, return_counts=True)
+        assert (found[0].tolist(), found[1].tolist()) == (codes.tolist(), sizes.tolist())
+
+
+@pytest.mark.parametrize("selector", [sd.MRMRSelector(k=5), sd.HJMISelector(5)], ids=str)
+def test_a_tall_mixed_table_gets_the_merits_of_the_plain_path(selector, monkeypatch):
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(70_000, 8))
+    y = X.sum(axis=1) + 20 * rng.normal(size=len(X)) > 0
+    X[:, 1:7] = (X[:, 1:7] * [0.3, 1, 9, 1, 99, 200]).round()
+    selector.set_params(categorical_features=[4, 5])
+    quick = selector.fit(X, y).merit_
+    monkeypatch.setattr("sklearn_dep._engine.blocks.N_BUCKETS", len(X))
+    assert selector.fit(X, y).merit_.tolist() == quick.tolist()

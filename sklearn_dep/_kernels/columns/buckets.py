@@ -4,38 +4,58 @@ Values are counted into buckets that keep their order. A bucket that lies inside
 becomes one tie, and only the few that hold a bin's edge are sorted.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..._typing import Array
 from ..compiling.jit import kernel, unsigned
-from .ranks import chunks, dense_ranks
+from .ranks import chunks, dense_ranks, rank_few_values
 
 N_BUCKETS = 2**16
 _SAMPLES_OF_A_CENTRE = 255
 
 
-def coarse_ranks(values: Array, bin_of_rank: Array) -> tuple[Array, Array, Array]:
-    """Number complete variables' values so that each falls into the bin of its true rank.
+class CoarseRanks(NamedTuple):
+    """Codes by which each value falls into the bin of its true rank."""
 
-    `bin_of_rank` is indexed by twice a rank. Returns the codes, their numbers of levels, and
-    for each variable a number of tied pairs that the true one does not exceed.
-    """
+    codes: Array
+    n_levels: Array
+    most_tied_pairs: Array  # for each variable, a number that the true one does not exceed
+    few_values: dict[int, tuple[Array, Array]]  # what `rank_few_values` gives, where it can
+
+
+def coarse_ranks(values: Array, bin_of_rank: Array, nominal: Array) -> CoarseRanks:
+    """Rank complete variables; labels exactly. `bin_of_rank` is indexed by twice a rank."""
     codes = np.empty(values.shape, np.int32)
-    n_levels, most_tied_pairs = np.empty((2, len(values)), np.int64)
+    n_levels = np.empty(len(values), np.int64)
+    most_tied_pairs = np.empty(len(values), np.int64)
+    few_values = {}
     for part, chunk in chunks(values):
         for j, line in enumerate(chunk, part.start):
-            n_levels[j], most_tied_pairs[j] = _rank_coarsely(line, bin_of_rank, codes[j])
-    return codes, n_levels, most_tied_pairs
+            if (few := rank_few_values(line)) is not None:
+                few_values[j] = few
+                codes[j], sizes = few
+                n_levels[j] = len(sizes)
+            elif nominal[j]:
+                codes[j] = dense_ranks(line[None])[0][0]
+                sizes = np.bincount(codes[j])
+                n_levels[j] = len(sizes)
+            else:
+                n_levels[j], sizes = _rank_coarsely(line, bin_of_rank, codes[j])
+            most_tied_pairs[j] = sizes @ (sizes - 1) // 2
+    return CoarseRanks(codes, n_levels, most_tied_pairs, few_values)
 
 
-def _rank_coarsely(values: Array, bin_of_rank: Array, codes: Array) -> tuple[int, int]:
+def _rank_coarsely(values: Array, bin_of_rank: Array, codes: Array) -> tuple[int, Array]:
+    """Fill `codes`; return their number of levels, and the sizes of the buckets."""
     some = np.sort(values[:: max(len(values) // _SAMPLES_OF_A_CENTRE, 1)])
     centre = float(np.nan_to_num(some[len(some) // 2], posinf=0, neginf=0))
     buckets, sizes = _count_buckets(values, centre)
     members, is_split = _members_of_split_buckets(values, buckets, sizes, bin_of_rank)
     fine = dense_ranks(values[members][None])[0][0] if len(members) else codes[:0]
     n_levels = _number(buckets, sizes, is_split, members, fine, codes)
-    return n_levels, int(sizes @ (sizes - 1)) // 2
+    return n_levels, sizes
 
 
 @kernel

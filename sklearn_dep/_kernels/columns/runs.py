@@ -45,6 +45,12 @@ class RunSums(NamedTuple):
     terms: Array
 
 
+def of_sizes(sizes: Array) -> Runs:
+    """Return the runs of one column, from their sizes."""
+    edges = np.append(0, np.cumsum(sizes)).astype(np.int32)
+    return Runs(np.array([0]), np.array([len(edges)]), edges)
+
+
 def find_runs(values: Array) -> Runs:
     """Return the runs of dense, complete columns, which are the lines of `values`."""
     ordered = np.array(values, order="C")
