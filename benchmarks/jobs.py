@@ -1,6 +1,9 @@
 """Whole jobs: markers of cell types, the strongest pairs, and selection in a tall table."""
 
 import re
+import shutil
+import subprocess
+import tempfile
 import warnings
 from argparse import Namespace
 from collections.abc import Iterator
@@ -25,6 +28,15 @@ from .harness import (
 )
 
 N_TYPES = 15
+# It reads the target and the columns from a file, and prints the least seconds of MRMR and of JMI.
+PRAZNIK = """
+given <- commandArgs(TRUE)
+values <- matrix(readBin(given[1], "double", file.size(given[1]) / 8), as.integer(given[2]))
+X <- as.data.frame(values[, -1])
+y <- factor(values[, 1])
+for (select in c(praznik::MRMR, praznik::JMI))
+  cat(min(replicate(3, system.time(select(X, y, k = 10, threads = 1))[["elapsed"]])), "")
+"""
 
 
 def make_cells(n_cells: int, n_genes: int) -> tuple[Any, np.ndarray]:
@@ -69,18 +81,48 @@ def strongest_pairs(quick: bool, kind: str) -> Iterator[Timing]:
         yield Timing(f"top_pairs by {measure}, 100 x {X.shape[1]:,}", "all pairs", *times)
 
 
-def tall_table(peer: Any, quick: bool, kind: str) -> Iterator[Timing]:
+def greedy_tables(shapes: list[tuple[int, int]]) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+    rng = np.random.default_rng(0)
+    for shape in shapes:
+        X = rng.normal(size=shape)
+        y = (X[:, :5].sum(axis=1) + rng.normal(size=len(X)) > 0).astype(int)
+        name = f"{shape[0]:,} x {shape[1]:,}"
+        yield f"{name}, untied", X, y
+        yield f"{name}, counts", rng.poisson(np.exp(X / 2)).astype(float), y
+        yield f"{name}, flags", (X > 1).astype(float), y
+
+
+def tall_table(peer: Any, n_rows: int) -> Iterator[list[str]]:
     import polars as pl
 
-    X = make_columns(kind, 20_000 if quick else 200_000, 100)
-    y = (X[:, 1:6].sum(axis=1) > np.median(X[:, 1:6].sum(axis=1))).astype(int)
-    theirs = partial(peer.mrmr, pl.DataFrame(X), pl.Series(y), 10, "classification")
-    times, _ = race(partial(sd.MRMRSelector(k=10).fit, X, y), theirs, rounds=1)
-    yield Timing(f"MRMRSelector(k=10), {len(X):,} x 100", "mrmrs", *times)
+    for name, X, y in greedy_tables([(n_rows, 100)]):
+        theirs = partial(peer.mrmr, pl.DataFrame(X), pl.Series(y), 10, "classification")
+        (of_ours, of_peer), _ = race(partial(sd.MRMRSelector(k=10).fit, X, y), theirs, rounds=3)
+        yield [name, duration(of_ours), duration(of_peer), f"{of_peer / of_ours:.1f}x"]
+
+
+def against_praznik(shapes: list[tuple[int, int]]) -> Iterator[list[str]]:
+    for name, X, y in greedy_tables(shapes):
+        with tempfile.NamedTemporaryFile() as file:
+            np.column_stack([y, X]).T.tofile(file.name)
+            printed = subprocess.check_output(["Rscript", "-e", PRAZNIK, file.name, str(len(X))])
+        fits = [partial(each.fit, X, y) for each in (sd.MRMRSelector(k=10), sd.HJMISelector(10))]
+        times, _ = race(*fits, rounds=3)
+        ratios = np.array(printed.split(), dtype=float) / times
+        yield [name, *map(duration, times), *(f"{ratio:.1f}x" for ratio in ratios)]
+
+
+def has_praznik() -> bool:
+    command = ["Rscript", "-e", "library(praznik)"]
+    if shutil.which("Rscript") and not subprocess.run(command, capture_output=True).returncode:
+        return True
+    print("Skipping praznik, which needs R and that package.")
+    return False
 
 
 def run(options: Namespace) -> None:
     warnings.simplefilter("ignore")
+    n_rows = 20_000 if options.quick else 200_000
     if re.search(options.only, "markers") and (peer := import_peer("illico", "illico")):
         header = ["Measure", "Ours", "illico", "Ratio", "Memory"]
         print_table(f"Markers of {N_TYPES} cell types", header, markers(peer, options.quick))
@@ -88,5 +130,9 @@ def run(options: Namespace) -> None:
         rows = worst_of_kinds(partial(strongest_pairs, options.quick))
         print_table("The 20 strongest pairs", TIMING_HEADER, rows)
     if re.search(options.only, "tall") and (peer := import_peer("mrmrs", "mrmrs")):
-        rows = worst_of_kinds(partial(tall_table, peer, options.quick))
-        print_table("A tall table", TIMING_HEADER, rows)
+        header = ["Table", "MRMRSelector", "mrmrs", "Ratio"]
+        print_table("A tall table", header, tall_table(peer, n_rows))
+    if re.search(options.only, "praznik") and has_praznik():
+        header = ["Table", "MRMRSelector", "HJMISelector", "Against MRMR", "Against JMI"]
+        shapes = [(128, 12_625), (5000, 500), (n_rows, 100)]
+        print_table("Against praznik", header, against_praznik(shapes))

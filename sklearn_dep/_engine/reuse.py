@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Any
 
 import joblib
-import numpy as np
 from sklearn.utils.validation import check_memory
 
 from .._constants import VERSION
@@ -28,7 +27,7 @@ def remembered(
     # The wrapper pickles a function from a notebook by its code, and not by its name.
     of_measure = joblib.hash(joblib.wrap_non_picklable_objects(measure))
     key = (VERSION, of_measure, *map(_key_of, sides))
-    return np.array(memory.cache(_scores, ignore=["score"])(key, score))
+    return memory.cache(_scores, ignore=["score"])(key, score)
 
 
 def _scores(key: tuple[Any, ...], score: Callable[[], Array]) -> Array:

@@ -99,10 +99,15 @@ class Engine:
             right = left
         if out is None:
             out = np.empty((_n_columns(left), _n_columns(left if right is None else right)))
-            if self.scheduler.memory is not None and to_beat is None:
-                score = functools.partial(self.matrix, left, right, out, bar)
-                sides = [left] if right is None else [left, right]
-                return remembered(self.scheduler.memory, self.measure, sides, score)
+        fill = functools.partial(self._fill, left, right, out, bar, to_beat)
+        if self.scheduler.memory is None or right is None or to_beat is not None:
+            return fill()
+        out[...] = remembered(self.scheduler.memory, self.measure, [left, right], fill)
+        return out
+
+    def _fill(
+        self, left: Side, right: Side | None, out: Any, bar: bool, to_beat: ToBeat | None
+    ) -> Array:
         for rows, columns, scores in self.tiles(left, right, bar, to_beat):
             if right is None and rows == columns:
                 scores = np.triu(scores) + np.triu(scores, 1).T

@@ -92,10 +92,13 @@ class Problem:
 
     def surprises(self, columns: Array) -> Array:
         """Return -log of the chance that a shuffle gives exactly each column's table of values."""
+        if self.X.has_gaps:
+            return ListedPairs.with_target(self.X, self.y, columns).apply(surprise)
         found = np.empty(len(columns))
+        y = self.y.rank()
         for batch in column_batches(len(columns), self.X.n_rows):
-            table = self.ties.with_equal_ranks(columns[batch])
-            found[batch] = ListedPairs.with_target(table, self.y).apply(surprise)
+            ranked = self.ties.rank(columns[batch])
+            found[batch] = surprise(ranked, y.take(np.zeros(len(ranked), np.intp)))
         return found
 
     def null_moments(self, null: FixedNull, columns: Array) -> tuple[Array, Array]:

@@ -58,12 +58,13 @@ class Ties:
         self._runs = known
         self._learn(slice(None), known.ends - known.starts - 1, tied_pairs)
 
-    def with_equal_ranks(self, columns: Array) -> Table:
-        """Return some columns, or their kept codes, which spare a pass over a tall table."""
+    def rank(self, columns: Array) -> Columns:
+        """Rank some columns. Codes that were kept spare a pass over a tall table."""
         if not all(column in self._few_values for column in columns.tolist()):
-            return self.table.take(columns)
-        codes = np.array([self._few_values[column][0] for column in columns.tolist()])
-        return Table(codes.T, self.table.nominal[columns], self.table.n_missing[columns])
+            return self.table.take(columns).rank()
+        codes, sizes = zip(*(self._few_values[column] for column in columns.tolist()), strict=True)
+        n_levels = np.array([len(each) for each in sizes])
+        return Columns(np.array(codes, np.int32), n_levels, self.table.nominal[columns])
 
     def known_to_be_few(self) -> Array:
         """Mask the columns that are known, without a further look, to have few ties."""

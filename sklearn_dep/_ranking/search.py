@@ -30,7 +30,7 @@ _PICKED = 3
 _WEIGHT_OF_VALUES = 1e-4
 # Nulls are cheaper in bulk. These size the first batch of them, and change no result.
 _FIRST_BATCH = 64
-_VALUES_OF_A_FIRST_BATCH = 2**18
+_VALUES_OF_A_FIRST_BATCH = 2**21
 
 # Given the best column and its merit, a stop picks it, skips it as a copy, or ends the search.
 Verdict: TypeAlias = Literal["pick", "skip", "stop"]

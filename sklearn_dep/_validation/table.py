@@ -11,7 +11,7 @@ from scipy import sparse
 
 from .._columns import Columns
 from .._constants import BATCH_VALUES, MAX_SQUARABLE
-from .._kernels import N_BUCKETS, CoarseRanks, coarse_ranks, dense_ranks
+from .._kernels import CoarseRanks, coarse_ranks, dense_ranks
 from .._typing import Array
 from .cells import fits_in_float
 
@@ -208,8 +208,6 @@ def count_missing(keys: Any) -> Array:
 
 def _sortable(keys: Array) -> Array:
     """Convert, merging no values, to one of the few dtypes that the kernel takes."""
-    if keys.dtype == np.uint8 and keys.shape[1] > N_BUCKETS:  # these are never sorted
-        return keys
     if keys.dtype.kind != "f":
         is_wide_unsigned = keys.dtype.kind == "u" and keys.dtype.itemsize == 8
         dtype: type = np.uint64 if is_wide_unsigned else np.int64

@@ -121,11 +121,12 @@ class CCC(Measure):
         return [2 if self.k_max is None else self.k_max]
 
     def _cluster_counts(self, n: int) -> tuple[int, ...]:
-        if self._is_list():
+        if self.k_max is None:
+            largest = min(round(math.sqrt(n)), _MOST_CLUSTERS)
+        elif self._is_list():
             return tuple(sorted({int(k) for k in self._listed() if 1 < k < n}))
-        largest = (
-            min(round(math.sqrt(n)), _MOST_CLUSTERS) if self.k_max is None else self._listed()[0]
-        )
+        else:
+            largest = self._listed()[0]
         return tuple(range(2, min(largest + 1, n)))
 
     def grid_labels(self, x: Columns, y: Columns) -> tuple[Array, Array]:

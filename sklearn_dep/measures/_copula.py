@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 
 from .._columns import Columns
-from .._kernels import cache_by_size, counting, empirical, entropy_table, matched
+from .._kernels import N_BUCKETS, cache_by_size, counting, empirical, entropy_table, matched
 from .._typing import Array, CopulaEstimator, CopulaNormalization
 from .._validation import check_choice, check_integer, check_real
 from ._base import Measure
@@ -155,6 +155,10 @@ class Histogram(NamedTuple):
 
     def prepare(self, columns: Columns) -> counting.BinLabels:
         """Bin the variables."""
+        if self.n > N_BUCKETS and not columns.nominal[0]:
+            bin_of_rank = _bin_of_rank(*self)[0]
+            if bin_of_rank.dtype == np.uint8:
+                return counting.binned_by_rank(columns.codes, columns.n_levels, bin_of_rank)
         return counting.binned(*self.label(columns))
 
     def one_by_one(self, prepared: counting.BinLabels) -> list[counting.BinLabels]:

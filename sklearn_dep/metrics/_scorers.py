@@ -61,12 +61,12 @@ class DependenceScorer(_PlainScorer):
     measure: MeasureLike
 
     def __post_init__(self) -> None:
-        vars(self).update(vars(make_scorer(dependence_score, measure=self.measure)))
+        self.__dict__.update(vars(make_scorer(dependence_score, measure=self.measure)))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.measure = state["measure"]  # which is all that releases up to 0.3.0 stored
         self.__post_init__()
-        vars(self).update(state)
+        self.__dict__.update(state)
 
     def _score(self, method_caller: Any, estimator: Any, *data: Data, **metadata: Any) -> float:
         target: TargetOption = "auto"

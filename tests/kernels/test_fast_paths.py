@@ -316,5 +316,17 @@ def test_a_tall_mixed_table_gets_the_merits_of_the_plain_path(selector, monkeypa
     X[:, 1:7] = (X[:, 1:7] * [0.3, 1, 9, 1, 99, 200]).round()
     selector.set_params(categorical_features=[4, 5])
     quick = selector.fit(X, y).merit_
-    monkeypatch.setattr("sklearn_dep._engine.blocks.N_BUCKETS", len(X))
+    for module in ("_engine.blocks", "measures._copula", "_kernels.information.counting"):
+        monkeypatch.setattr(f"sklearn_dep.{module}.N_BUCKETS", 2 * len(X))
     assert selector.fit(X, y).merit_.tolist() == quick.tolist()
+
+
+@pytest.mark.parametrize("n_bins", [2, 5, 25])
+def test_tall_tables_against_plain_counts(n_bins):
+    X = np.random.default_rng(0).normal(size=(140_000, 5)).cumsum(axis=1)
+    X[:, 0] = X[:, 0] > 3  # so that one cell holds more than 16 bits can count
+    X[:, 1] = X[:, 1].clip(2)
+    found = sd.pairwise_dependence(X, measure=sd.CopulaEntropy(bins=n_bins))
+    bins = (rankdata(X, axis=0) * n_bins // (len(X) + 1)).T
+    expected = [[mutual_info_score(one, other) for other in bins] for one in bins]
+    np.testing.assert_allclose(found, expected, atol=1e-9)

@@ -55,14 +55,19 @@ def chunks(values: Array) -> Iterator[tuple[slice, Array]]:
     size = max(_CHUNK_VALUES // n, 1)
     n_copied = max(size, _COLUMNS_COPIED)
     for first in range(0, n_variables, n_copied):
-        some = values[first : first + n_copied]
-        copied = np.empty(some.shape, some.dtype)
-        height = n if some.flags.c_contiguous else _ROWS_COPIED
-        for start in range(0, n, height):
-            copied[:, start : start + height] = some[:, start : start + height]
+        some = _in_one_piece(values[first : first + n_copied])
         for start in range(0, len(some), size):
-            chunk = copied[start : start + size]
+            chunk = some[start : start + size]
             yield slice(first + start, first + start + len(chunk)), chunk
+
+
+def _in_one_piece(values: Array) -> Array:
+    if values.flags.carray:  # which is also writeable, so that one compiled signature serves
+        return values
+    copied = np.empty(values.shape, values.dtype)
+    for start in range(0, values.shape[1], _ROWS_COPIED):
+        copied[:, start : start + _ROWS_COPIED] = values[:, start : start + _ROWS_COPIED]
+    return copied
 
 
 def rank_few_values(values: Array) -> tuple[Array, Array] | None:

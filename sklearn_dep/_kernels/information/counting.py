@@ -5,16 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import Array
+from ..columns.buckets import N_BUCKETS
 from ..columns.levels import sort_by_level
 from ..columns.ranks import dense_ranks
 from ..compiling.intrinsics import count_bits, keep_scalar
 from ..compiling.jit import allocator, cache_by_size, kernel, signed, step, unsigned
 from ..compiling.twins import label_counts, per_value, twin_of
+from . import tall
 from .entropy import entropy_table
 
 # A table costs one popcount a cell for 64 samples, or one count a sample.
 _MAX_PLANES = 32
 _MAX_PLANE_CELLS = 400
+_MAX_TALL_PLANES = 8  # tall blocks are narrow, so their planes fill no vectors
 _SAMPLES_OF_A_CELL = 100  # from there on, a whole table is small beside its samples
 _CELLS_OF_A_SAMPLE = 4  # beyond this, visiting every cell costs more than sorting the samples
 _CHUNK = 256
@@ -57,6 +60,14 @@ def binned(labels: Array, n_bins: int) -> BinLabels:
     return BinLabels(labels, n_bins, planes, term_sums)
 
 
+def binned_by_rank(codes: Array, n_levels: Array, bin_of_rank: Array) -> BinLabels:
+    """Prepare tall variables, for under 256 bins. Leaving out the empty ones changes no sum."""
+    labels, sizes = tall.used_bins(codes, n_levels, bin_of_rank)
+    n_bins = int(np.count_nonzero(sizes, axis=1).max())
+    planes = _planes_in_numpy(labels, n_bins) if n_bins <= _MAX_TALL_PLANES else None
+    return BinLabels(labels, n_bins, planes, entropy_table(codes.shape[1]).terms[sizes].sum(axis=1))
+
+
 def mutual_information(left: BinLabels, right: BinLabels) -> Array:
     """Return n times the mutual information of all pairs, in fixed point."""
     if len(left.labels) > len(right.labels):  # the inner loops run along `right`
@@ -65,6 +76,8 @@ def mutual_information(left: BinLabels, right: BinLabels) -> Array:
     few_cells = left.n_bins * right.n_bins <= _MAX_PLANE_CELLS
     if few_cells and left.planes is not None and right.planes is not None:
         joint = _joint_sums_of_planes(left.planes, right.planes, terms)
+    elif len(terms) > N_BUCKETS and left.n_bins * right.n_bins**2 <= tall.MAX_PACKED_CELLS:
+        joint = tall.packed_joint_sums(left.labels, left.n_bins, right.labels, right.n_bins, terms)
     elif _SAMPLES_OF_A_CELL * left.n_bins * right.n_bins <= left.labels.shape[1]:
         joint = _joint_sums_of_tall(left.labels, left.n_bins, right.labels, right.n_bins, terms)
     else:
@@ -243,13 +256,15 @@ def _bit_planes(labels: Array, n_bins: int, terms: Array) -> tuple[Array, Array]
 
 @twin_of(_bit_planes, 2.0, per_value(3e-8))
 def _bit_planes_in_numpy(labels: Array, n_bins: int, terms: Array) -> tuple[Array, Array]:
+    return _planes_in_numpy(labels, n_bins), _marginal_sums_in_numpy(labels, n_bins, terms)
+
+
+def _planes_in_numpy(labels: Array, n_bins: int) -> Array:
     n_variables, n = labels.shape
     padded = np.full((n_variables, (n + 63) // 64 * 64), -1, np.int8)
     padded[:, :n] = labels
-    planes = [
-        np.packbits(padded == b, axis=1, bitorder="little").view("<u8").T for b in range(n_bins)
-    ]
-    return np.array(planes, np.uint64, order="C"), _marginal_sums_in_numpy(labels, n_bins, terms)
+    as_bytes = [np.packbits(padded == b, axis=1, bitorder="little") for b in range(n_bins)]
+    return np.array([plane.view("<u8").T for plane in as_bytes], np.uint64, order="C")
 
 
 @allocator

@@ -71,7 +71,8 @@ def _table_sums(a: Array, b: Array, c: Array, table: Array, terms: Array) -> Arr
 def _table_sums_in_numpy(a: Array, b: Array, c: Array, table: Array, terms: Array) -> Array:
     cells = np.ravel_multi_index((a, b, c), table.shape)
     counts = label_counts(cells, table.size).reshape(-1, *table.shape)
-    margins = [counts.sum(axis=others) for others in [(2, 3), (1, 3), (1, 2), 3, 1, ()]]
+    summed_out: list[tuple[int, ...]] = [(2, 3), (1, 3), (1, 2), (3,), (1,), ()]
+    margins = [counts.sum(axis=axes) for axes in summed_out]
     return np.column_stack([terms[each].reshape(len(a), -1).sum(axis=1) for each in margins])
 
 
