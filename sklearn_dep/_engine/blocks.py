@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from scipy import sparse
 
 from .._columns import Columns
 from .._kernels import MISSING, N_BUCKETS
@@ -21,6 +22,7 @@ _NUMBERS = 0
 _TWO_LABELS = 1
 _MORE_LABELS = 2
 N_KINDS = 4
+_TALL_ROWS = 2048  # shorter columns sort quickly
 
 
 class Block(NamedTuple):
@@ -70,7 +72,9 @@ def prepare_block(measure: Measure, columns: Columns, gaps: bool = False) -> Blo
 
 def prepare_table(measure: Measure, table: Table, gaps: bool) -> Block:
     """Rank and prepare columns. Tall ones that are only binned need not be sorted whole."""
-    is_tall = table.n_rows > N_BUCKETS and not gaps
+    # The codes that are kept would outweigh a sparse table, unless it is very tall.
+    least_rows = N_BUCKETS if sparse.issparse(table.keys) else _TALL_ROWS
+    is_tall = table.n_rows > least_rows and not gaps
     if is_tall and (binning := binning_of(measure, table.n_rows)) is not None:
         coarse = table.rank_coarsely(binning.bin_of_rank)
         block = prepare_block(

@@ -24,7 +24,7 @@ from sklearn_dep._kernels import (
     mic,
     to_columns,
 )
-from sklearn_dep._kernels.columns import ranks
+from sklearn_dep._kernels.columns import buckets, ranks
 from sklearn_dep._kernels.compiling import notice
 from sklearn_dep._kernels.compiling.jit import kernel
 from sklearn_dep._kernels.correlation import slots
@@ -183,7 +183,10 @@ def awkward(seed, n):
 def test_coarse_ranks_fall_into_the_true_bins(seed, n, n_bins, dtype):
     X = awkward(seed, n).clip(*(-1e15, 1e15) if dtype != "d" else (-np.inf, np.inf)).astype(dtype)
     bin_of_rank = np.arange(2 * n + 1) * n_bins // (2 * n + 2)
-    codes, n_levels, most_tied_pairs, _ = coarse_ranks(X.T, bin_of_rank, np.zeros(len(X.T), bool))
+    nominal = np.zeros(len(X.T), bool)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(buckets, "_MAX_SORTED", 0)
+        codes, n_levels, most_tied_pairs, _ = coarse_ranks(X.T, bin_of_rank, nominal)
     for x, coarse, count, bound in zip(X.T, codes, n_levels, most_tied_pairs, strict=True):
         # SciPy 1.12 ranks a variable with both infinities as NaN, so it gets their levels.
         _, fine, sizes = np.unique(x, return_inverse=True, return_counts=True)
@@ -200,7 +203,8 @@ def test_coarse_ranks_change_no_pick(seed, measure, monkeypatch):
     X = awkward(seed, 2000)
     y = X[:, 0] + X[:, 1] > 0
     plain = sd.MRMRSelector(measure, k=8, nan_policy="omit").fit(X, y)
-    monkeypatch.setattr(blocks, "N_BUCKETS", 100)
+    monkeypatch.setattr(blocks, "_TALL_ROWS", 100)
+    monkeypatch.setattr(buckets, "_MAX_SORTED", 100)
     coarse = sd.MRMRSelector(measure, k=8, nan_policy="omit").fit(X, y)
     for name in ("selected_", "relevance_", "redundancy_", "merit_"):
         assert_array_equal(getattr(coarse, name), getattr(plain, name))
@@ -309,14 +313,16 @@ def test_few_values_are_ranked_with_no_sort(tier, seed, n_levels, dtype):
 
 
 @pytest.mark.parametrize("selector", [sd.MRMRSelector(k=5), sd.HJMISelector(5)], ids=str)
-def test_a_tall_mixed_table_gets_the_merits_of_the_plain_path(selector, monkeypatch):
+@pytest.mark.parametrize("n", [3000, 70_000])
+def test_a_tall_mixed_table_gets_the_merits_of_the_plain_path(selector, n, monkeypatch):
     rng = np.random.default_rng(0)
-    X = rng.normal(size=(70_000, 8))
+    X = rng.normal(size=(n, 8))
     y = X.sum(axis=1) + 20 * rng.normal(size=len(X)) > 0
     X[:, 1:7] = (X[:, 1:7] * [0.3, 1, 9, 1, 99, 200]).round()
     selector.set_params(categorical_features=[4, 5])
     quick = selector.fit(X, y).merit_
-    for module in ("_engine.blocks", "measures._copula", "_kernels.information.counting"):
+    monkeypatch.setattr("sklearn_dep._engine.blocks._TALL_ROWS", len(X))
+    for module in ("measures._copula", "_kernels.information.counting"):
         monkeypatch.setattr(f"sklearn_dep.{module}.N_BUCKETS", 2 * len(X))
     assert selector.fit(X, y).merit_.tolist() == quick.tolist()
 

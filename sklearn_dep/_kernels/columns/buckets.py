@@ -13,7 +13,9 @@ from ..compiling.jit import kernel, unsigned
 from .ranks import chunks, dense_ranks, rank_few_values
 
 N_BUCKETS = 2**16
+_MAX_SORTED = N_BUCKETS  # with fewer samples than buckets, a sort is quicker
 _SAMPLES_OF_A_CENTRE = 255
+_SAMPLES_THAT_REPEAT = 64  # nearly always, if a variable has few values
 
 
 class CoarseRanks(NamedTuple):
@@ -27,23 +29,30 @@ class CoarseRanks(NamedTuple):
 
 def coarse_ranks(values: Array, bin_of_rank: Array, nominal: Array) -> CoarseRanks:
     """Rank complete variables; labels exactly. `bin_of_rank` is indexed by twice a rank."""
+    n_variables, n = values.shape
     codes = np.empty(values.shape, np.int32)
-    n_levels = np.empty(len(values), np.int64)
-    most_tied_pairs = np.empty(len(values), np.int64)
+    n_levels = np.empty(n_variables, np.int64)
+    most_tied_pairs = np.empty(n_variables, np.int64)
     few_values = {}
+    firsts = np.sort(values[:, :_SAMPLES_THAT_REPEAT], axis=1)
+    may_have_few = (firsts[:, 1:] == firsts[:, :-1]).any(axis=1)
     for part, chunk in chunks(values):
+        to_sort = []
         for j, line in enumerate(chunk, part.start):
-            if (few := rank_few_values(line)) is not None:
+            if may_have_few[j] and (few := rank_few_values(line)) is not None:
                 few_values[j] = few
                 codes[j], sizes = few
                 n_levels[j] = len(sizes)
-            elif nominal[j]:
-                codes[j] = dense_ranks(line[None])[0][0]
-                sizes = np.bincount(codes[j])
-                n_levels[j] = len(sizes)
+            elif nominal[j] or n <= _MAX_SORTED:
+                to_sort.append(j)
+                continue
             else:
                 n_levels[j], sizes = _rank_coarsely(line, bin_of_rank, codes[j])
             most_tied_pairs[j] = sizes @ (sizes - 1) // 2
+        if to_sort:
+            codes[to_sort], n_levels[to_sort] = dense_ranks(chunk[np.subtract(to_sort, part.start)])
+            repeats = n - n_levels[to_sort]
+            most_tied_pairs[to_sort] = repeats * (repeats + 1) // 2  # if all are of one value
     return CoarseRanks(codes, n_levels, most_tied_pairs, few_values)
 
 
