@@ -55,7 +55,8 @@ def read_pair(measure: Scorer, x: Data, y: Data, nan_policy: NanPolicy) -> Colum
         measure.check_parameters()
         values = np.array((x, y), dtype=float)
         # Anything doubtful fails this test, and gets its error from the general path.
-        if len(x) >= max(measure.min_samples, MIN_ROWS) and np.abs(values).max() < EXACT_IN_FLOAT:
+        are_ordinary = np.vdot(values, values) < float(EXACT_IN_FLOAT) ** 2
+        if are_ordinary and len(x) >= max(measure.min_samples, MIN_ROWS):
             warn_if_slow(measure, len(x), 1)
             codes, n_levels = dense_ranks(values)
             return Columns(

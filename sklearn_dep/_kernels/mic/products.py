@@ -28,13 +28,16 @@ class Products(NamedTuple):
     best: Array  # (columns - 1, position): the best likelihood up to there
     halves: Array  # (row,): c + 1/2 in a growing column
     factors: Array  # (m,), no lanes: the part of a step that the column's size decides
+    any_may_cut: Array  # (position,), no lanes: inside a tie of every lane, most work is spared
 
 
 def new_products(n: int, max_columns: int) -> Products:
     """Allocate working space."""
     rows, may_cut, last, halves = (aligned_zeros((n + 1, MEDIUM), np.float32) for _ in range(4))
     best = aligned_zeros((max_columns + 1, n + 1, MEDIUM), np.float32)
-    return Products(rows, may_cut, last, best, halves, np.empty(n, np.float32))
+    return Products(
+        rows, may_cut, last, best, halves, np.empty(n, np.float32), np.empty(n + 1, bool)
+    )
 
 
 @step
@@ -52,8 +55,11 @@ def search_products(
     n = len(products.factors)
     for position in range(n + 1):
         store(products.rows, (position, 0), load_medium(rows, (position, 0)))
+        n_cuts = 0
         for lane in range(MEDIUM):
             products.may_cut[position, lane] = np.inf if is_cut[position, lane] else 0.0
+            n_cuts += is_cut[position, lane]
+        products.any_may_cut[position] = n_cuts > 0
     if max_columns == 2:
         _best_of_one_cut(products, n_rows)
     else:
@@ -69,17 +75,24 @@ def _best_products(products: Products, max_columns: int) -> None:
     """Run the recurrence. The last column matters only at the last position."""
     n = len(products.factors)
     best = products.best
+    has_ties = False  # so that the tests of `any_may_cut` leave the loops of untied variables
+    for position in range(n):
+        has_ties |= not products.any_may_cut[position]
     for end in range(1, n + 1):
-        one, other = _extend_columns(products, end - 1)
+        one, other = _extend_columns(products, end - 1, has_ties)
         limit = load_medium(products.may_cut, (end, 0))
         whole = load_medium(products.last, (0, 0)) * _FIRST
         store(best, (0, end, 0), minimum(whole, limit))
         store(best, (1, end, 0), minimum(maximum(one, whole), limit))
         store(best, (2, end, 0), minimum(maximum(other, whole), limit))
+        if not products.any_may_cut[end]:
+            continue
         for level in range(3, max_columns - (end < n), 2):
             one = load_medium(best, (level - 1, end, 0))
             other = load_medium(best, (0, end, 0))
             for start in range(unsigned(1), unsigned(end)):  # two levels share each load
+                if has_ties and not products.any_may_cut[start]:
+                    continue
                 last = load_medium(products.last, (start, 0))
                 one = maximum(load_medium(best, (level - 1, start, 0)) * last, one)
                 other = maximum(load_medium(best, (level, start, 0)) * last, other)
@@ -88,7 +101,7 @@ def _best_products(products: Products, max_columns: int) -> None:
 
 
 @step
-def _extend_columns(products: Products, position: int) -> tuple[Any, Any]:
+def _extend_columns(products: Products, position: int, has_ties: bool) -> tuple[Any, Any]:
     """Add a sample to the columns from every start; return the best of two and three columns."""
     row = load_medium(products.rows, (position, 0))
     best = products.best
@@ -100,6 +113,8 @@ def _extend_columns(products: Products, position: int) -> tuple[Any, Any]:
     for size in range(1, position + 1):
         start = position - size
         halves += is_equal(load_medium(products.rows, (start, 0)), row)
+        if has_ties and not products.any_may_cut[unsigned(start)]:
+            continue
         last = load_medium(products.last, (start, 0)) * _gain(
             halves, products.factors[unsigned(size)]
         )
