@@ -13,6 +13,7 @@ SECTIONS = (
     "speed",
     "standard",
     "jobs",
+    "first_use",
     "power",
     "reading",
     "scale",
