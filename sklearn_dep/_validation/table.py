@@ -1,6 +1,7 @@
 """A validated table, ranked a block of columns at a time."""
 
 import functools
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -57,9 +58,13 @@ class Table:
     @functools.cached_property
     def checksum(self) -> str:
         """A hash of all that scores depend on."""
+        of_keys = hashlib.sha256()
         width = max(BATCH_VALUES // self.n_rows, 1)
-        parts = (self.take(slice(start, start + width)) for start in range(0, len(self), width))
-        return joblib.hash([[joblib.hash(p.dense()) for p in parts], self.nominal, self.originals])
+        for start in range(0, len(self), width):
+            keys = self.take(slice(start, start + width)).dense().T
+            of_keys.update(keys.dtype.str.encode())
+            of_keys.update(np.ascontiguousarray(keys).data)
+        return joblib.hash([of_keys.digest(), self.nominal, self.originals])
 
     def coverage_as_given(self) -> Array:
         """Return the coverage that the user's table has, before any gaps became a level."""

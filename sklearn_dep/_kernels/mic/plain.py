@@ -86,7 +86,7 @@ def _seconds_of_all_pairs(
     return n_searches * _seconds_of_a_pair(plan, cut.n_levels.max())
 
 
-@twin_of(grids.raise_best_in_place, 9.0, _seconds_of_all_pairs)
+@twin_of(grids.raise_best_in_place, 7.5, _seconds_of_all_pairs)
 def _raise_best(
     source: Sorted, cut: Sorted, plan: Array, terms: Array, best: Array, bounds: Array, _: object
 ) -> None:
