@@ -7,10 +7,11 @@ from .columns.buckets import N_BUCKETS, CoarseRanks, coarse_ranks
 from .columns.levels import Sorted, look_up_ranks, sample_orders
 from .columns.offsets import from_least
 from .columns.ranks import MISSING, dense_ranks
-from .columns.shuffling import new_stream, shuffle_lines
+from .columns.shuffling import NO_WORD, new_stream, shuffle_lines
 from .columns.transposing import to_columns
 from .compiling.jit import cache_by_size
 from .compiling.lanes import WIDE
+from .compiling.twins import per_value, twin_of
 from .correlation import distance, kendall, schweizer_wolff, xi
 from .information import counting, empirical, kraskov, matched
 from .information.entropy import entropy_table, log_factorials
@@ -19,6 +20,7 @@ from .residuals import terms as residual_terms
 
 __all__ = [
     "MISSING",
+    "NO_WORD",
     "N_BUCKETS",
     "WIDE",
     "CoarseRanks",
@@ -42,6 +44,7 @@ __all__ = [
     "mic",
     "mixture",
     "new_stream",
+    "per_value",
     "residual_bins",
     "residual_terms",
     "running",
@@ -51,5 +54,6 @@ __all__ = [
     "schweizer_wolff",
     "shuffle_lines",
     "to_columns",
+    "twin_of",
     "xi",
 ]

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from .._engine import column_batches
-from .._kernels import new_stream, shuffle_lines
+from .._kernels import NO_WORD, new_stream, per_value, shuffle_lines, twin_of
 from .._typing import Array
 from .._validation import Table
 from .ties import in_order
@@ -94,3 +94,21 @@ def shuffled_apart(table: Table, generator: np.random.Generator) -> Table:
         originals |= {batch.start + j: values for j, values in part.originals.items()}
     keys = sparse.hstack(parts, format="csc") if is_sparse else np.hstack(parts)
     return replace(table, keys=keys, originals=originals)
+
+
+@twin_of(shuffle_lines, 0.8, per_value(2e-8))
+def _shuffle_in_numpy(lines: Array, stream: Array) -> None:
+    """The kernel's twin stands here, since no layer below may touch NumPy's generators."""
+    state_high, state_low, increment_high, increment_low, unused = stream.tolist()
+    increment = (increment_high << 64) + increment_low
+    words = np.random.PCG64(0)
+    words.state = {
+        "bit_generator": "PCG64",
+        "state": {"state": (state_high << 64) + state_low, "inc": increment},
+        "has_uint32": int(unused != NO_WORD),
+        "uinteger": unused % 2**32,
+    }
+    np.random.Generator(words).permuted(lines, axis=1, out=lines)
+    stream[:] = new_stream(words.state["state"]["state"], increment)
+    if words.state["has_uint32"]:
+        stream[4] = words.state["uinteger"]

@@ -11,16 +11,15 @@ import numpy as np
 from ..._typing import Array
 from ..compiling.intrinsics import multiply_add_128
 from ..compiling.jit import kernel, signed, step, unsigned
-from ..compiling.twins import per_value, twin_of
 
 _MULTIPLIER = (np.uint64(0x2360ED051FC65DA4), np.uint64(0x4385DF649FCCF645))
-_NO_WORD = np.uint64(2**32)
+NO_WORD = np.uint64(2**32)
 
 
 def new_stream(state: int, increment: int) -> Array:
     """Return a generator's two numbers, each with its high half first, and its unused word."""
     halves = [*divmod(state, 2**64), *divmod(increment, 2**64)]
-    return np.array([*halves, int(_NO_WORD)], np.uint64)
+    return np.array([*halves, int(NO_WORD)], np.uint64)
 
 
 @kernel
@@ -36,8 +35,8 @@ def shuffle_lines(lines: Array, stream: Array) -> None:
             mask >>= 1
             while 2 * last > mask and last > 0:
                 word = unused
-                unused = _NO_WORD
-                if word == _NO_WORD:
+                unused = NO_WORD
+                if word == NO_WORD:
                     state = multiply_add_128(state, _MULTIPLIER, increment)
                     word, unused = _words_of(state)
                 drawn = signed(word) & mask
@@ -48,23 +47,6 @@ def shuffle_lines(lines: Array, stream: Array) -> None:
     stream[0] = state[0]
     stream[1] = state[1]
     stream[4] = unused
-
-
-@twin_of(shuffle_lines, 0.8, per_value(2e-8))
-def _shuffle_in_numpy(lines: Array, stream: Array) -> None:
-    state_high, state_low, increment_high, increment_low, unused = stream.tolist()
-    increment = (increment_high << 64) + increment_low
-    words = np.random.PCG64(0)
-    words.state = {
-        "bit_generator": "PCG64",
-        "state": {"state": (state_high << 64) + state_low, "inc": increment},
-        "has_uint32": int(unused != _NO_WORD),
-        "uinteger": unused % 2**32,
-    }
-    np.random.Generator(words).permuted(lines, axis=1, out=lines)
-    stream[:] = new_stream(words.state["state"]["state"], increment)
-    if words.state["has_uint32"]:
-        stream[4] = words.state["uinteger"]
 
 
 @step
