@@ -36,6 +36,9 @@ class Columns:
         Which variables are nominal.
     values : sequence of ndarray, or None
         The original values, for a measure whose ``rank_based`` is False.
+    level_sizes : ndarray of shape (n_columns, 256), or None
+        The samples in each level, where the package bins a tall table for its own
+        measures. The codes are then bytes. For any other measure it is None.
 
     Examples
     --------
@@ -49,6 +52,7 @@ class Columns:
     n_levels: Array
     nominal: Array
     values: Sequence[Array] | Array | None = None
+    level_sizes: Array | None = None
 
     @classmethod
     def from_numbers(cls, variables: Array) -> "Columns":
@@ -122,7 +126,8 @@ class Columns:
             values = None if values is None else values[which]
         elif values is not None:
             values = values[which] if isinstance(values, np.ndarray) else [values[j] for j in which]
-        return Columns(self.codes[which], self.n_levels[which], self.nominal[which], values)
+        sizes = None if self.level_sizes is None else self.level_sizes[which]
+        return Columns(self.codes[which], self.n_levels[which], self.nominal[which], values, sizes)
 
     def on_rows(self, rows: Array) -> "Columns":
         """Return the variables ranked anew on a subset of the samples."""

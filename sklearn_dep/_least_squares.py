@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._engine import column_batches
+from ._grouping import column_batches
 from ._typing import Array
 
 # A term adds nothing if the earlier ones leave less than this share of its length.

@@ -1,5 +1,6 @@
 """The measures, estimators and generated data that many tests run over."""
 
+import sys
 import threading
 import time
 import warnings
@@ -9,6 +10,7 @@ import pytest
 from hypothesis import strategies as st
 
 import sklearn_dep as sd
+from sklearn_dep._kernels.compiling import twins
 from sklearn_dep.measures import MEASURES
 
 ALL_MEASURES = {name: make() for name, make in MEASURES.items()}
@@ -82,3 +84,20 @@ def rare_class(seed, n_genes=5000):
     means = gene_means(rng, 100, n_genes)
     means[:, -10:] = np.where(y, 2000, 200)[:, None]
     return counts(rng, means), y
+
+
+TWINNED = {
+    value
+    for name, module in list(sys.modules.items())
+    if name.startswith("sklearn_dep._kernels.")
+    for value in vars(module).values()
+    if isinstance(getattr(value, "twin", None), twins.Twin)
+}
+
+
+def in_tier(tier, job, *data):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SKLEARN_DEP_TIER", tier)
+        for kernel in TWINNED:
+            kernel.entry_points.clear()
+        return job(*data)

@@ -17,6 +17,7 @@ ORDER = [
     "_constants",
     "_warnings",
     "_callbacks",
+    "_grouping",
     "_kernels",
     "_columns",
     "_validation",

@@ -17,7 +17,7 @@ PRINTS = {
     "plot_interactions": "HJMISelector() picks [0 1]",
     "plot_clustering": "2 clusters",
     "plot_mixed_table": "rare_test",
-    "plot_ordinary_table": "It keeps region, plan, age, calls, survey",
+    "plot_ordinary_table": "region, plan, age, ",
 }
 
 

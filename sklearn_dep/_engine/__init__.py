@@ -2,7 +2,6 @@
 
 from .blocks import Blocks, Shuffles
 from .distances import check_enough_features, get_bounded_measure, is_signed, to_distances
-from .grouping import batches, column_batches, group_equal, group_positions
 from .listed import ListedPairs, directions, surprise
 from .memory import check_fits
 from .reuse import read_memory
@@ -16,14 +15,10 @@ __all__ = [
     "Scheduler",
     "Shuffles",
     "Tile",
-    "batches",
     "check_enough_features",
     "check_fits",
-    "column_batches",
     "directions",
     "get_bounded_measure",
-    "group_equal",
-    "group_positions",
     "is_signed",
     "read_memory",
     "surprise",

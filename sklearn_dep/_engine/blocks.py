@@ -11,10 +11,10 @@ import numpy as np
 from scipy import sparse
 
 from .._columns import Columns
-from .._kernels import MISSING, N_BUCKETS
+from .._kernels import MISSING, CoarseRanks
 from .._typing import Array
 from .._validation import Table
-from ..measures import Measure, binning_of, checked_scores, has_shortcut
+from ..measures import Measure, bins_by_rank, checked_scores, has_shortcut
 
 # The kinds of column. One that is constant, or has gaps, is left out of a block's parts.
 UNSCORED = -1
@@ -23,6 +23,7 @@ _TWO_LABELS = 1
 _MORE_LABELS = 2
 N_KINDS = 4
 _TALL_ROWS = 2048  # shorter columns sort quickly
+_TALL_SPARSE_ROWS = 2**16  # the codes that are kept would outweigh a shorter sparse table
 
 
 class Block(NamedTuple):
@@ -31,16 +32,7 @@ class Block(NamedTuple):
     n_levels: Array  # (column,)
     parts: list[tuple[Array, Any]]  # positions, and what the measure made of them
     columns: Columns | None = None  # kept only where some pair has gaps
-    tied_pairs_bound: Array | None = None  # (column,), if the levels are those of coarse ranks
-    # The tall columns that have few values: their codes, as bytes, and their levels' sizes.
-    few_values: dict[int, tuple[Array, Array]] | None = None
-
-    def most_tied_pairs(self, n_present: Array) -> Array:
-        """Return, for each column, a number of pairs of equal rows that it does not exceed."""
-        if self.tied_pairs_bound is not None:
-            return self.tied_pairs_bound
-        repeats = n_present - self.n_levels
-        return repeats * (repeats + 1) // 2  # if all the repeats are of one value
+    coarse: CoarseRanks | None = None  # of tall columns, whose `n_levels` may then count bins
 
 
 def kinds_of(columns: Columns) -> Array:
@@ -71,17 +63,15 @@ def prepare_block(measure: Measure, columns: Columns, gaps: bool = False) -> Blo
 
 
 def prepare_table(measure: Measure, table: Table, gaps: bool) -> Block:
-    """Rank and prepare columns. Tall ones that are only binned need not be sorted whole."""
-    # The codes that are kept would outweigh a sparse table, unless it is very tall.
-    least_rows = N_BUCKETS if sparse.issparse(table.keys) else _TALL_ROWS
-    is_tall = table.n_rows > least_rows and not gaps
-    if is_tall and (binning := binning_of(measure, table.n_rows)) is not None:
-        coarse = table.rank_coarsely(binning.bin_of_rank)
-        block = prepare_block(
-            measure, Columns(coarse.codes, coarse.n_levels, np.array(table.nominal))
-        )
-        return block._replace(tied_pairs_bound=coarse.most_tied_pairs, few_values=coarse.few_values)
-    return prepare_block(measure, table.rank(with_values=not measure.rank_based), gaps)
+    """Rank and prepare columns. Tall ones that are only binned need not be sorted."""
+    is_tall = table.n_rows > (_TALL_SPARSE_ROWS if sparse.issparse(table.keys) else _TALL_ROWS)
+    bin_of_rank = bins_by_rank(measure, table.n_rows) if is_tall and not gaps else None
+    coarse = None if bin_of_rank is None else table.rank_coarsely(bin_of_rank)
+    if coarse is None:
+        return prepare_block(measure, table.rank(with_values=not measure.rank_based), gaps)
+    nominal = np.array(table.nominal)
+    columns = Columns(coarse.codes, coarse.n_levels, nominal, level_sizes=coarse.sizes)
+    return prepare_block(measure, columns)._replace(coarse=coarse)
 
 
 def prepare_shuffles(measure: Measure, column: Columns, orders: Array, gaps: bool) -> Block:
@@ -148,6 +138,22 @@ class Blocks(NamedTuple):
     table: Source
     slices: list[slice]
     prepared: list[Block]
+
+    def stand_ins(self, columns: list[int]) -> Table:
+        """Return a table that scores as some columns do, by the measure that prepared them.
+
+        Codes that were kept spare a pass over a tall table.
+        """
+        assert isinstance(self.table, Table)
+        width = self.slices[0].stop
+        codes = []
+        for column in columns:
+            block, place = divmod(column, width)
+            coarse = self.prepared[block].coarse if block < len(self.prepared) else None
+            if coarse is None:
+                return self.table.take(columns)
+            codes.append(coarse.codes[place])
+        return Table(np.array(codes).T, self.table.nominal[columns], self.table.n_missing[columns])
 
 
 class Pending:

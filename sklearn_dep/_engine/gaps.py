@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._columns import Columns
+from .._grouping import batches, group_positions
 from .._kernels import MISSING, gaps
 from .._typing import Array
 from ..measures import Measure, checked_scores, has_shortcut
 from .blocks import N_KINDS, UNSCORED, kinds_of, prepare_block, score_blocks
-from .grouping import batches, group_positions
 
 _BATCH_VALUES = 2**17  # so that the new codes stay in the cache
 _SECONDS_PER_TWO_PATTERNS = 3e-4

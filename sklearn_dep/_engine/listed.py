@@ -7,12 +7,12 @@ import numpy as np
 
 from .._columns import Columns
 from .._constants import MIN_ROWS
+from .._grouping import column_batches
 from .._kernels import gaps, matched
 from .._typing import Array
 from .._validation import Table
 from ..measures import matched_spearman
 from .gaps import on_complete_rows
-from .grouping import column_batches
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from .._grouping import batches
+from .._kernels import one_part_of
 from .._typing import Array
 from ..measures import Measure, MeasureLike, get_measure
 from . import layout
 from .blocks import Block, Blocks, Pending, Source, prepared, score_blocks
 from .gaps import score_pairs_with_gaps
-from .grouping import batches
 from .layout import size_of
 from .reuse import remembered
 from .scheduling import Scheduler
@@ -42,6 +43,7 @@ class _Task(NamedTuple):
     left: Block | Pending
     right: Block | Pending
     to_beat: Array | float | None
+    n_pairs: int  # of the whole job
 
 
 class Engine:
@@ -79,7 +81,9 @@ class Engine:
         with self.scheduler.progress(n_pairs, "pairs", wanted=bar) as progress:
             while first < len(held.slices):
                 stripe = self._stripe(held, first, streamed)
-                tasks = self._tasks(held, stripe, streamed, held is one, right is None, to_beat)
+                tasks = self._tasks(
+                    held, stripe, streamed, held is one, right is None, to_beat, n_pairs
+                )
                 for tile in self.scheduler.map(_score, tasks, seconds):
                     yield tile
                     progress.update(tile.scores.size)
@@ -156,6 +160,7 @@ class Engine:
         held_is_left: bool,
         upper_only: bool,
         to_beat: ToBeat | None,
+        n_pairs: int,
     ) -> Iterator[_Task]:
         for j in range(min(stripe) if upper_only else 0, len(streamed.slices)):
             passing = stripe[j] if held is streamed and j in stripe else self._side(streamed, j)
@@ -163,7 +168,7 @@ class Engine:
                 sides = [(held.slices[i], stripe[i]), (streamed.slices[j], passing)]
                 (rows, left), (columns, right) = sides if held_is_left else sides[::-1]
                 floor = None if to_beat is None else to_beat(rows, columns)
-                yield _Task(self.measure, rows, columns, left, right, floor)
+                yield _Task(self.measure, rows, columns, left, right, floor, n_pairs)
 
     def _seconds(self, one: Blocks, other: Blocks, n_pairs: int) -> float:
         n = one.table.n_rows
@@ -179,9 +184,10 @@ class Engine:
 def _score(task: _Task) -> Tile:
     left = prepared(task.left)
     right = prepared(task.right)
-    scores = score_blocks(task.measure, left, right, task.to_beat)
-    if left.columns is not None and right.columns is not None:
-        score_pairs_with_gaps(task.measure, left.columns, right.columns, scores)
+    with one_part_of(task.n_pairs / (len(left.n_levels) * len(right.n_levels))):
+        scores = score_blocks(task.measure, left, right, task.to_beat)
+        if left.columns is not None and right.columns is not None:
+            score_pairs_with_gaps(task.measure, left.columns, right.columns, scores)
     return Tile(task.rows, task.columns, scores)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .._constants import MIN_GENES
-from .._engine import batches
+from .._grouping import batches
 from .._typing import Array
 from .._validation import as_dense, count_missing
 

@@ -3,7 +3,7 @@
 from . import ccc, mic
 from .clustering import hartigan, mixture
 from .columns import gaps, running, runs, scaling
-from .columns.buckets import N_BUCKETS, CoarseRanks, coarse_ranks
+from .columns.buckets import CoarseRanks, coarse_ranks
 from .columns.levels import Sorted, look_up_ranks, sample_orders
 from .columns.offsets import from_least
 from .columns.ranks import MISSING, dense_ranks
@@ -11,7 +11,7 @@ from .columns.shuffling import NO_WORD, new_stream, shuffle_lines
 from .columns.transposing import to_columns
 from .compiling.jit import cache_by_size
 from .compiling.lanes import WIDE
-from .compiling.twins import per_value, twin_of
+from .compiling.twins import edges_of, one_part_of, per_value, twin_of
 from .correlation import distance, kendall, schweizer_wolff, xi
 from .information import counting, empirical, kraskov, matched
 from .information.entropy import entropy_table, log_factorials
@@ -21,7 +21,6 @@ from .residuals import terms as residual_terms
 __all__ = [
     "MISSING",
     "NO_WORD",
-    "N_BUCKETS",
     "WIDE",
     "CoarseRanks",
     "Sorted",
@@ -31,6 +30,7 @@ __all__ = [
     "counting",
     "dense_ranks",
     "distance",
+    "edges_of",
     "empirical",
     "entropy_table",
     "from_least",
@@ -44,6 +44,7 @@ __all__ = [
     "mic",
     "mixture",
     "new_stream",
+    "one_part_of",
     "per_value",
     "residual_bins",
     "residual_terms",

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from .._engine import batches
+from .._grouping import batches
 from .._kernels import running
 from .._typing import Array
 from ..measures import Binning

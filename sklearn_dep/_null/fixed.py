@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._engine import Blocks, Engine, Shuffles, batches, column_batches, group_equal
+from .._engine import Blocks, Engine, Shuffles
+from .._grouping import batches, column_batches, group_equal
 from .._kernels import running
 from .._typing import Array
 from ..measures import Measure
@@ -44,6 +45,12 @@ class FixedNull:
     def untied(self) -> Ties:
         """The ties of the column that all others are compared with."""
         return Ties(untied(self._n_rows))
+
+    def with_at_most(self, most_shuffles: int) -> "FixedNull":
+        """Return the null of no more than so many shuffles, which may be this one."""
+        if self.n_shuffles <= most_shuffles:
+            return self
+        return FixedNull(self.engine, self._n_rows, most_shuffles)
 
     def of_untied(self, partner: Ties) -> Array:
         """Return the sorted null scores of an untied column against the partner's only column."""

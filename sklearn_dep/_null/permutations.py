@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._constants import BATCH_VALUES, MIN_ROWS
-from .._engine import Engine, ListedPairs, Shuffles, batches, column_batches, group_equal
+from .._engine import Engine, ListedPairs, Shuffles
+from .._grouping import batches, column_batches, group_equal
 from .._kernels import counting, running
 from .._typing import Array
 from .._validation import Table

@@ -7,17 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from .._constants import MAX_SQUARABLE, NEGLIGIBLE_SQUARES
-from .._engine import (
-    Blocks,
-    Engine,
-    ListedPairs,
-    batches,
-    column_batches,
-    directions,
-    group_equal,
-    group_positions,
-    surprise,
-)
+from .._engine import Blocks, Engine, ListedPairs, directions, surprise
+from .._grouping import batches, column_batches, group_equal, group_positions
 from .._kernels import running, runs
 from .._typing import Array
 from .._validation import SEVERAL, Table, Target, fits_in_float
@@ -97,8 +88,7 @@ class Problem:
         found = np.empty(len(columns))
         y = self.y.rank()
         for batch in column_batches(len(columns), self.X.n_rows):
-            ranked = self.ties.rank(columns[batch])
-            found[batch] = surprise(ranked, y.take(np.zeros(len(ranked), np.intp)))
+            found[batch] = surprise(self.ties.rank(columns[batch]), y)
         return found
 
     def null_moments(self, null: FixedNull, columns: Array) -> tuple[Array, Array]:

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .._constants import LEVEL
-from .._engine import Engine, ListedPairs, batches, group_positions
+from .._engine import Engine, ListedPairs
+from .._grouping import batches, group_positions
 from .._typing import Array, Seed
 from .._validation import Survival, Table, check_integer, check_scorable, make_generator
 from .._warnings import warn

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._engine import column_batches
+from .._grouping import column_batches
 from .._kernels import NO_WORD, new_stream, per_value, shuffle_lines, twin_of
 from .._typing import Array
 from .._validation import Table

@@ -9,7 +9,7 @@ import functools
 import numpy as np
 from scipy import sparse
 
-from .._engine import column_batches
+from .._grouping import column_batches
 from .._kernels import counting, dense_ranks, log_factorials, runs
 from .._typing import Array
 from .._validation import Table

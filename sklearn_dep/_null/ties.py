@@ -12,8 +12,9 @@ import numpy as np
 
 from .._columns import Columns
 from .._constants import MIN_ROWS
-from .._engine import Blocks, column_batches
-from .._kernels import MISSING, counting, runs
+from .._engine import Blocks
+from .._grouping import column_batches
+from .._kernels import MISSING, CoarseRanks, counting, runs
 from .._typing import Array
 from .._validation import Table
 from ..measures import Binning
@@ -40,18 +41,20 @@ class Ties:
         self._patterns: dict[bool, Array] = {}
         self._edges: dict[bytes, Array] = {}
         self._runs: runs.Runs | None = None
-        self._few_values: dict[int, tuple[Array, Array]] = {}  # as in `Block`
+        self._few_values: dict[int, tuple[Array, Array]] = {}  # codes, and their levels' sizes
 
     def learn_from_blocks(self, blocks: Blocks) -> None:
         """Note the columns whose prepared blocks leave no room for many ties."""
         for part, block in zip(blocks.slices, blocks.prepared, strict=False):
             n_present = self.table.n_rows - self.table.n_missing[part]
-            are_few = _are_few(block.most_tied_pairs(n_present), n_present)
+            if block.coarse is None:
+                repeats = n_present - block.n_levels
+                most_tied_pairs = repeats * (repeats + 1) // 2  # if all are of one value
+            else:
+                most_tied_pairs = block.coarse.most_tied_pairs
+                self._learn_few_values(part.start, block.coarse)
+            are_few = _are_few(most_tied_pairs, n_present)
             self._has_few[part] |= are_few & (block.n_levels > 2) & ~self.table.nominal[part]
-            for place, (codes, sizes) in (block.few_values or {}).items():
-                column = part.start + place
-                self._few_values[column] = codes, sizes
-                self._learn(np.array([column]), np.array([len(sizes)]), sizes @ (sizes - 1) // 2)
 
     def learn_from_runs(self, known: runs.Runs, tied_pairs: Array) -> None:
         """Take every column's ties from its runs, so that none needs to be sorted."""
@@ -63,8 +66,8 @@ class Ties:
         if not all(column in self._few_values for column in columns.tolist()):
             return self.table.take(columns).rank()
         codes, sizes = zip(*(self._few_values[column] for column in columns.tolist()), strict=True)
-        n_levels = np.array([len(each) for each in sizes])
-        return Columns(np.array(codes, np.int32), n_levels, self.table.nominal[columns])
+        n_levels = np.count_nonzero(sizes, axis=1)
+        return Columns(np.array(codes), n_levels, self.table.nominal[columns])
 
     def known_to_be_few(self) -> Array:
         """Mask the columns that are known, without a further look, to have few ties."""
@@ -119,9 +122,9 @@ class Ties:
             self._edges[key] = np.zeros((len(self.table), binning.n_bins + 1), np.int32)
         edges = self._edges[key]
         new = columns[edges[columns, -1] == 0]
-        for column in self._few_values.keys() & new.tolist():
-            found = runs.of_sizes(self._few_values[column][1])
-            edges[column] = runs.bin_edges(found, binning.bin_of_rank, binning.n_bins)
+        if known := list(self._few_values.keys() & new.tolist()):
+            found = runs.of_sizes(np.array([self._few_values[column][1] for column in known]))
+            edges[known] = runs.bin_edges(found, binning.bin_of_rank, binning.n_bins)
         new = new[edges[new, -1] == 0]
         for batch in column_batches(len(new), self.table.n_rows):
             if self._runs is None:
@@ -141,8 +144,14 @@ class Ties:
 
     def _level_sizes(self, column: int) -> Array:
         if column in self._few_values:
-            return self._few_values[column][1]
+            return np.trim_zeros(self._few_values[column][1])
         return np.unique(self.table.take([column]).dense(), return_counts=True)[1]
+
+    def _learn_few_values(self, first_column: int, coarse: CoarseRanks) -> None:
+        exact = np.flatnonzero(coarse.are_exact)
+        self._learn(first_column + exact, coarse.n_levels[exact], coarse.most_tied_pairs[exact])
+        for place in exact.tolist():
+            self._few_values[first_column + place] = coarse.codes[place], coarse.sizes[place]
 
     def _look_at(self, columns: Array) -> None:
         for part, table in self._in_batches(columns[~self._is_known[columns]]):

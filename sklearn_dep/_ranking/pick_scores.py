@@ -102,7 +102,8 @@ class PickScores:
         columns = self._batches[batch]
         if batch not in self._blocks:
             self._blocks[batch] = self._engine.split(self._table.take(columns), n_partners=1)
-        scores = self._engine.matrix(self._blocks[batch], self._table.take(picks))
+        of_all = self._blocks[len(self._batches) - 1]
+        scores = self._engine.matrix(self._blocks[batch], of_all.stand_ins(picks))
         if len(scores) > len(columns):
             scores = scores[columns]
         return scores.T

@@ -49,13 +49,13 @@ class Criterion:
         self._batch_size = min(_FIRST_BATCH, _VALUES_OF_A_FIRST_BATCH // problem.X.n_rows + 1)
         self._merits: list[Merit] = []
         self._ceilings: list[float] = []  # for each output; 0 where luck cannot reach it
-        null = null_for_merit(engine, problem.X.n_rows, ranking)
+        self.null = null_for_merit(engine, problem.X.n_rows, ranking)
         needs_no_null = np.ones(len(problem.X), dtype=bool)
-        if null is not None:
+        if self.null is not None:
             problem.ties.learn_from_blocks(blocks)
             needs_no_null = problem.ties.known_to_be_few()
         for output in problem.outputs():
-            merit = Merit(output, null, output.scores(engine, blocks), output.X.coverage)
+            merit = Merit(output, self.null, output.scores(engine, blocks), output.X.coverage)
             merit.is_exact[:] = needs_no_null
             self._merits.append(merit)
             self._ceilings.append(_spread_over_ceiling(output, merit))

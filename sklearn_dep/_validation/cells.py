@@ -25,9 +25,14 @@ class RawColumn(NamedTuple):
     values: Array
     missing: Array | None = None  # gaps that `values` cannot show
     kind: Literal["unknown", "nominal", "ordinal"] = "unknown"  # as far as the dtype says
-    levels: Array | None = None  # what the values of an ordinal column stand for
+    levels: Array | None = None  # what the values stand for, if they are codes
     # Where the container can tell quickly: the distinct values, and each row's, or -1 for a gap.
     factorised: tuple[Array, Array] | None = None
+
+    @property
+    def holds_numbers(self) -> bool:
+        """Whether `values` can be ordered as they are."""
+        return self.factorised is None and self.values.dtype.kind in _NUMERIC_KINDS
 
 
 class ParsedColumn(NamedTuple):
@@ -44,6 +49,7 @@ class _Distinct(NamedTuple):
     cells: list[Any]
     counts: Array
     codes: Array  # each row's cell, or -1 for a gap
+    is_all_text: bool  # every row holds a plain string
 
     def spread(self, values: Array, for_gaps: Any) -> Array:
         """Give each row the value of its cell."""
@@ -54,25 +60,20 @@ def parse_column(raw: RawColumn, where: str, hint: str) -> ParsedColumn:
     """Read a column. Errors call it `where`, and `hint` says how to declare labels."""
     if raw.kind == "nominal":
         return _unless_identifier(parse_labels(raw, where), where)
-    if raw.values.dtype.kind in _NUMERIC_KINDS:
-        return _from_numbers(raw.values, _all_missing(raw))
+    if raw.holds_numbers:
+        return _from_numbers(raw.values, raw.missing)
     distinct = _find_distinct(raw, where)
     numbers = _read_numbers(distinct, where, hint)
     if numbers is not None:
         return _from_python_numbers(numbers, distinct)
-    return _unless_identifier(_from_labels(distinct), where)
+    return _unless_identifier(_from_labels(raw, distinct), where)
 
 
 def parse_labels(raw: RawColumn, where: str) -> ParsedColumn:
     """Read a column as nominal, whatever it holds."""
-    if raw.values.dtype.kind in _NUMERIC_KINDS:
-        return _from_numbers(raw.values, _all_missing(raw))._replace(nominal=True)
-    return _from_labels(_find_distinct(raw, where))
-
-
-def _all_missing(raw: RawColumn) -> Array:
-    missing = _find_missing(raw.values)
-    return missing if raw.missing is None else missing | raw.missing
+    if raw.holds_numbers:
+        return _from_numbers(raw.values, raw.missing)._replace(nominal=True)
+    return _from_labels(raw, _find_distinct(raw, where))
 
 
 def _find_distinct(raw: RawColumn, where: str) -> _Distinct:
@@ -81,10 +82,13 @@ def _find_distinct(raw: RawColumn, where: str) -> _Distinct:
         codes = np.where(raw.missing, -1, codes)
     counts = np.bincount(codes + 1, minlength=len(values) + 1)[1:]
     used = np.flatnonzero((counts > 0) & ~_find_missing(values))
-    new_codes = np.full(len(values) + 1, -1)  # the last entry serves the code -1
-    new_codes[used] = np.arange(len(used))
+    if len(used) < len(values):
+        new_codes = np.full(len(values) + 1, -1)  # the last entry serves the code -1
+        new_codes[used] = np.arange(len(used))
+        codes = new_codes.take(codes)
     cells = [_as_text_or_value(cell, where) for cell in values[used].tolist()]
-    return _Distinct(cells, counts[used], new_codes.take(codes))
+    is_all_text = counts.sum() == len(codes) and all(type(value) is str for value in values)
+    return _Distinct(cells, counts[used], codes, is_all_text)
 
 
 def _factorise(values: Array) -> tuple[Array, Array]:
@@ -126,9 +130,12 @@ def _as_text_or_value(cell: Any, where: str) -> Any:
     return cell
 
 
-def _from_numbers(values: Array, missing: Array) -> ParsedColumn:
-    if values.dtype == np.float64 and not missing.any():
+def _from_numbers(values: Array, other_gaps: Array | None) -> ParsedColumn:
+    if values.dtype == np.float64 and other_gaps is None:
         return ParsedColumn(values)
+    missing = _find_missing(values)
+    if other_gaps is not None:
+        missing |= other_gaps
     present = values[~missing]
     keys = np.full(len(values), np.nan)
     if fits_in_float(present):
@@ -153,7 +160,7 @@ def _from_python_numbers(numbers: list[Any], distinct: _Distinct) -> ParsedColum
         for number in numbers
     )
     values = distinct.spread(np.fromiter(numbers, float if is_exact else object), np.nan)
-    return _from_numbers(values, _find_missing(values))
+    return _from_numbers(values, None)
 
 
 def _read_numbers(distinct: _Distinct, where: str, hint: str) -> list[Any] | None:
@@ -196,10 +203,12 @@ def _as_number(cell: Any) -> Any:
     return None
 
 
-def _from_labels(distinct: _Distinct) -> ParsedColumn:
+def _from_labels(raw: RawColumn, distinct: _Distinct) -> ParsedColumn:
     ordered = sorted(set(distinct.cells), key=lambda level: (type(level).__name__, str(level)))
     code_of = {level: code for code, level in enumerate(ordered)}
     keys = distinct.spread(np.array([code_of[cell] for cell in distinct.cells], float), np.nan)
+    if raw.values.dtype == object and distinct.is_all_text:  # which spares a slow copy
+        return ParsedColumn(keys, nominal=True, original=raw.values)
     original = distinct.spread(np.fromiter(distinct.cells, object), None)
     return ParsedColumn(keys, nominal=True, original=original)
 

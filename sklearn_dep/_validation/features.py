@@ -6,7 +6,7 @@ from typing import Any, get_args
 import numpy as np
 from scipy import sparse
 
-from .._constants import BATCH_VALUES
+from .._grouping import column_batches
 from .._typing import Array, Data, FeatureNanPolicy
 from .options import check_choice
 from .reading import read_table, refuse_gaps
@@ -37,9 +37,8 @@ def _with_gaps_as_levels(table: Table) -> Table:
     lowest_keys = np.full(len(table), -np.inf, dtype)  # what -inf becomes, to make room under it
     originals = dict(table.originals)
     gappy = np.flatnonzero(table.n_missing)
-    width = max(BATCH_VALUES // table.n_rows, 1)
-    for start in range(0, len(gappy), width):
-        columns = gappy[start : start + width]
+    for batch in column_batches(len(gappy), table.n_rows):
+        columns = gappy[batch]
         lines = table.take(columns).dense().astype(dtype)
         gap_keys[columns] = _value_under(lines)
         for place in np.flatnonzero((lines == -np.inf).any(axis=1)):

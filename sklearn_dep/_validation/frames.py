@@ -205,13 +205,13 @@ def _codes_of_text(series: Any, levels: Array) -> Array:
 
 
 def _from_codes(distinct: Array, codes: Array) -> RawColumn:
-    codes = codes.astype(np.intp)
-    with_gap = np.append(distinct, np.array([None]))
-    return RawColumn(with_gap.take(codes), factorised=(distinct, codes))
+    return RawColumn(codes, levels=distinct, factorised=(distinct, codes.astype(np.intp)))
 
 
 def _with_gaps(present: Array, missing: Array) -> RawColumn:
     """Keep integers as integers, which NaN in the gaps would not."""
+    if not missing.any():
+        return RawColumn(present)
     values = np.zeros(len(missing), dtype=present.dtype)
     values[~missing] = present
     return RawColumn(values, missing)

@@ -11,7 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from .._columns import Columns
-from .._constants import BATCH_VALUES, MAX_SQUARABLE
+from .._constants import MAX_SQUARABLE
+from .._grouping import column_batches
 from .._kernels import CoarseRanks, coarse_ranks, dense_ranks
 from .._typing import Array
 from .cells import fits_in_float
@@ -59,9 +60,8 @@ class Table:
     def checksum(self) -> str:
         """A hash of all that scores depend on."""
         of_keys = hashlib.sha256()
-        width = max(BATCH_VALUES // self.n_rows, 1)
-        for start in range(0, len(self), width):
-            keys = self.take(slice(start, start + width)).dense().T
+        for batch in column_batches(len(self), self.n_rows):
+            keys = self.take(batch).dense().T
             of_keys.update(keys.dtype.str.encode())
             of_keys.update(np.ascontiguousarray(keys).data)
         return joblib.hash([of_keys.digest(), self.nominal, self.originals])
@@ -72,9 +72,8 @@ class Table:
             return self.coverage
         coverage = np.ones(len(self))
         filled = np.flatnonzero(~np.isnan(self.gap_keys))
-        width = max(BATCH_VALUES // self.n_rows, 1)
-        for start in range(0, len(filled), width):
-            columns = filled[start : start + width]
+        for batch in column_batches(len(filled), self.n_rows):
+            columns = filled[batch]
             coverage[columns] = self.take(columns).with_gaps().coverage
         return coverage
 
@@ -90,9 +89,8 @@ class Table:
         """Return the groups of columns that lack the same rows."""
         groups: dict[bytes, list[int]] = {b"": np.flatnonzero(self.n_missing == 0).tolist()}
         gappy = np.flatnonzero(self.n_missing)
-        width = max(BATCH_VALUES // self.n_rows, 1)
-        for start in range(0, len(gappy), width):
-            columns = gappy[start : start + width]
+        for batch in column_batches(len(gappy), self.n_rows):
+            columns = gappy[batch]
             patterns = np.packbits(np.isnan(self.take(columns).dense()), axis=1)
             for j, pattern in zip(columns.tolist(), patterns, strict=True):
                 groups.setdefault(pattern.tobytes(), []).append(j)
@@ -183,8 +181,8 @@ class Table:
             values = [self.originals.get(j, row) for j, row in enumerate(numbers)]
         return Columns(*dense_ranks(_sortable(keys)), np.array(self.nominal), values)
 
-    def rank_coarsely(self, bin_of_rank: Array) -> CoarseRanks:
-        """Rank complete columns only as far as their bins need."""
+    def rank_coarsely(self, bin_of_rank: Array) -> CoarseRanks | None:
+        """Rank complete columns only as far as their bins need, if bytes can hold that."""
         return coarse_ranks(_sortable(self.dense()), bin_of_rank, self.nominal)
 
 
@@ -205,9 +203,8 @@ def count_missing(keys: Any) -> Array:
         np.add.at(counts, np.searchsorted(keys.indptr, entries, side="right") - 1, 1)
         return counts
     if np.isnan(keys.min()):  # much faster than counting
-        height = max(BATCH_VALUES // keys.shape[1], 1)
-        for start in range(0, len(keys), height):
-            counts += np.isnan(keys[start : start + height]).sum(axis=0)
+        for rows in column_batches(*keys.shape):
+            counts += np.isnan(keys[rows]).sum(axis=0)
     return counts
 
 

@@ -10,7 +10,8 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._constants import LEVEL, MIN_GENES
-from .._engine import Scheduler, batches
+from .._engine import Scheduler
+from .._grouping import batches
 from .._typing import Array, Data, Seed
 from .._validation import (
     as_dense,

@@ -6,8 +6,9 @@ import numpy as np
 from scipy import linalg
 from scipy.spatial.distance import cdist
 
-from .._engine import Engine, Scheduler, column_batches
+from .._engine import Engine, Scheduler
 from .._expression import are_unlogged, typical_values
+from .._grouping import column_batches
 from .._typing import Array
 from .._validation import as_dense, read_samples
 from .._warnings import warn

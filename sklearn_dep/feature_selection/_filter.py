@@ -5,7 +5,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from .._columns import Columns
-from .._engine import Engine, Scheduler, column_batches
+from .._engine import Engine, Scheduler
+from .._grouping import column_batches
 from .._null import FIXED_SEED, shuffled_apart
 from .._ranking import fingerprints
 from .._typing import Array, Data, NanPolicy

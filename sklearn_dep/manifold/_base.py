@@ -7,7 +7,8 @@ from scipy import sparse
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._engine import Scheduler, batches, check_enough_features, get_bounded_measure
+from .._engine import Scheduler, check_enough_features, get_bounded_measure
+from .._grouping import batches
 from .._typing import Array, Data, Seed
 from .._validation import (
     check_choice,

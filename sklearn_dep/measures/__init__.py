@@ -8,6 +8,7 @@ from ._base import lowest_tie as lowest_tie
 from ._base import score_columns as score_columns
 from ._binning import Binning as Binning
 from ._binning import binning_of as binning_of
+from ._binning import bins_by_rank as bins_by_rank
 from ._ccc import CCC
 from ._chimic import BackMIC, ChiMIC
 from ._conditional import ConditionalGain as ConditionalGain

@@ -9,6 +9,7 @@ from .._kernels import ccc, counting, entropy_table
 from .._typing import Array
 from ._base import Measure
 from ._ccc import CCC, _quantile_cells
+from ._conditional import ConditionalGain
 from ._copula import CopulaEntropy, Histogram, _bin_of_rank
 
 
@@ -34,6 +35,12 @@ def binning_of(measure: Measure, n_rows: int) -> Binning | None:
     if type(measure) is CopulaEntropy and measure.estimator == "histogram":
         return _of_histogram(measure, n_rows)
     return None
+
+
+def bins_by_rank(measure: Measure, n_rows: int) -> Array | None:
+    """Return `Binning.bin_of_rank`, if those bins are all that the measure sees of numbers."""
+    binning = binning_of(measure.copula if type(measure) is ConditionalGain else measure, n_rows)
+    return None if binning is None else binning.bin_of_rank
 
 
 def _of_ccc(measure: CCC, n_rows: int) -> Binning:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 
 from .._columns import Columns
-from .._kernels import N_BUCKETS, cache_by_size, counting, empirical, entropy_table, matched
+from .._kernels import cache_by_size, counting, empirical, entropy_table, matched
 from .._typing import Array, CopulaEstimator, CopulaNormalization
 from .._validation import check_choice, check_integer, check_real
 from ._base import Measure
@@ -155,11 +155,14 @@ class Histogram(NamedTuple):
 
     def prepare(self, columns: Columns) -> counting.BinLabels:
         """Bin the variables."""
-        if self.n > N_BUCKETS and not columns.nominal[0]:
-            bin_of_rank = _bin_of_rank(*self)[0]
-            if bin_of_rank.dtype == np.uint8:
-                return counting.binned_by_rank(columns.codes, columns.n_levels, bin_of_rank)
-        return counting.binned(*self.label(columns))
+        if columns.level_sizes is None:
+            return counting.binned(*self.label(columns))
+        sizes = columns.level_sizes[:, : columns.n_levels.max()]
+        if columns.nominal[0]:
+            return counting.binned_by_level(columns.codes, sizes, np.indices(sizes.shape)[1])
+        twice_ranks = 2 * sizes.cumsum(axis=1) - sizes + 1
+        bins = _bin_of_rank(*self)[0].take(twice_ranks, mode="clip")  # the padding has no rank
+        return counting.binned_by_level(columns.codes, sizes, bins)
 
     def one_by_one(self, prepared: counting.BinLabels) -> list[counting.BinLabels]:
         """Part prepared variables."""
@@ -190,8 +193,7 @@ class Histogram(NamedTuple):
         self, many: counting.BinLabels, b: counting.BinLabels, c: counting.BinLabels
     ) -> list[Array]:
         """Return each of many variables' total correlation with b and c, I(it, b) and I(b, c)."""
-        with_both, with_b = counting.informations_given(many, b, c)
-        between = counting.mutual_information(b, c)[0]
+        with_both, with_b, between = counting.informations_given(many, b, c)
         found = [with_both + between, with_b, between]
         return [entropy_table(self.n).to_nats(each) for each in found]
 

@@ -24,7 +24,7 @@ from sklearn_dep._kernels import (
     mic,
     to_columns,
 )
-from sklearn_dep._kernels.columns import buckets, ranks
+from sklearn_dep._kernels.columns.few_values import GAVE_UP, rank_few_values
 from sklearn_dep._kernels.compiling import notice
 from sklearn_dep._kernels.compiling.jit import kernel
 from sklearn_dep._kernels.correlation import slots
@@ -34,6 +34,8 @@ from sklearn_dep._null.pvalues import count_in_nulls
 from sklearn_dep._ranking.copies import Copies
 from sklearn_dep._ranking.pairs import leaders
 from sklearn_dep._validation import read_numbers
+
+from ..cases import in_tier
 
 seeds = st.integers(0, 9999)
 
@@ -179,20 +181,21 @@ def awkward(seed, n):
     return np.column_stack([related(seed, n, 6), *others])
 
 
-@given(seeds, st.sampled_from([7, 3000]), st.integers(2, 40), st.sampled_from("fdq"))
-def test_coarse_ranks_fall_into_the_true_bins(seed, n, n_bins, dtype):
+@pytest.mark.parametrize("tier", ["numba", "numpy"])
+@given(seeds, st.sampled_from([7, 300, 3000]), st.integers(2, 40), st.sampled_from("fdq"))
+def test_coarse_ranks_fall_into_the_true_bins(tier, seed, n, n_bins, dtype):
     X = awkward(seed, n).clip(*(-1e15, 1e15) if dtype != "d" else (-np.inf, np.inf)).astype(dtype)
-    bin_of_rank = np.arange(2 * n + 1) * n_bins // (2 * n + 2)
-    nominal = np.zeros(len(X.T), bool)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(buckets, "_MAX_SORTED", 0)
-        codes, n_levels, most_tied_pairs, _ = coarse_ranks(X.T, bin_of_rank, nominal)
-    for x, coarse, count, bound in zip(X.T, codes, n_levels, most_tied_pairs, strict=True):
+    X[:, 3].sort()
+    bin_of_rank = (np.arange(2 * n + 1) * n_bins // (2 * n + 2)).astype(np.uint8)
+    ranked = in_tier(tier, coarse_ranks, X.T, bin_of_rank, np.zeros(len(X.T), bool))
+    for x, coarse, count, own_sizes, is_exact, bound in zip(X.T, *ranked, strict=True):
         # SciPy 1.12 ranks a variable with both infinities as NaN, so it gets their levels.
         _, fine, sizes = np.unique(x, return_inverse=True, return_counts=True)
         found, expected = (bin_of_rank[(2 * rankdata(v)).astype(int)] for v in (coarse, fine))
         assert_array_equal(found, expected)
         assert_array_equal(np.unique(coarse), np.arange(count))
+        assert_array_equal(own_sizes, np.bincount(coarse, minlength=256))
+        assert is_exact == (len(sizes) <= 256)
         assert bound >= sizes @ (sizes - 1) // 2
 
 
@@ -204,7 +207,6 @@ def test_coarse_ranks_change_no_pick(seed, measure, monkeypatch):
     y = X[:, 0] + X[:, 1] > 0
     plain = sd.MRMRSelector(measure, k=8, nan_policy="omit").fit(X, y)
     monkeypatch.setattr(blocks, "_TALL_ROWS", 100)
-    monkeypatch.setattr(buckets, "_MAX_SORTED", 100)
     coarse = sd.MRMRSelector(measure, k=8, nan_policy="omit").fit(X, y)
     for name in ("selected_", "relevance_", "redundancy_", "merit_"):
         assert_array_equal(getattr(coarse, name), getattr(plain, name))
@@ -292,38 +294,49 @@ def test_long_variables_that_are_sorted_already(seed):
 
 
 @pytest.mark.parametrize("tier", ["numba", "numpy"])
-@given(st.integers(0, 999), st.sampled_from([1, 2, 40, 256, 257]), st.sampled_from("fdlL"))
-def test_few_values_are_ranked_with_no_sort(tier, seed, n_levels, dtype):
+@given(seeds, st.sampled_from([1, 2, 40, 256, 257]), st.sampled_from("fdlL"), st.booleans())
+def test_few_values_are_ranked_with_no_sort(tier, seed, n_levels, dtype, are_small):
     rng = np.random.default_rng(seed)
     levels = (np.arange(n_levels) + 2**62).astype(dtype)
-    if dtype in "fd":
+    if are_small:
+        levels = rng.permutation(max(n_levels, 256))[:n_levels].astype(dtype)
+    elif dtype in "fd":
         levels = np.r_[0, -np.inf, rng.normal(size=255)][:n_levels].astype(dtype)
-    values = rng.permutation(np.resize(levels, 1000))
+    values = rng.permutation(np.resize(levels, 1501))
     values[np.flatnonzero(values == 0)[::2]] = -0.0
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("SKLEARN_DEP_TIER", tier)
-        ranks._number_few.entry_points.clear()
-        found = ranks.rank_few_values(values)
-        assert ranks.rank_few_values(np.array([1, np.nan])) is None
-    if n_levels > 256:
-        assert found is None
-    else:
-        _, codes, sizes = np.unique(values, return_inverse=True, return_counts=True)
-        assert (found[0].tolist(), found[1].tolist()) == (codes.tolist(), sizes.tolist())
+    codes, sizes = np.empty((1, len(values)), np.uint8), np.zeros((1, 256), np.int64)
+    with_a_gap = np.array([[1, np.nan]])
+    assert in_tier(tier, rank_few_values, with_a_gap, codes[:, :2].copy(), sizes) == GAVE_UP
+    found = in_tier(tier, rank_few_values, values[None], codes, sizes)
+    assert found == (n_levels if n_levels <= 256 else GAVE_UP)
+    if n_levels <= 256:
+        expected = np.unique(values, return_inverse=True)[1]
+        assert_array_equal(codes[0], expected)
+        assert_array_equal(sizes[0], np.bincount(expected, minlength=256))
 
 
-@pytest.mark.parametrize("selector", [sd.MRMRSelector(k=5), sd.HJMISelector(5)], ids=str)
+@pytest.mark.parametrize(
+    "selector",
+    [
+        sd.MRMRSelector(k=5),
+        sd.MRMRSelector("ccc", k=3),
+        sd.HJMISelector(),
+        sd.HJMISelector(5, scheme="min"),
+    ],
+    ids=str,
+)
 @pytest.mark.parametrize("n", [3000, 70_000])
-def test_a_tall_mixed_table_gets_the_merits_of_the_plain_path(selector, n, monkeypatch):
+@pytest.mark.parametrize("labels", [[4], [4, 5], [6]], ids=str)
+def test_a_tall_mixed_table_gets_the_merits_of_the_plain_path(selector, n, labels, monkeypatch):
     rng = np.random.default_rng(0)
     X = rng.normal(size=(n, 8))
     y = X.sum(axis=1) + 20 * rng.normal(size=len(X)) > 0
-    X[:, 1:7] = (X[:, 1:7] * [0.3, 1, 9, 1, 99, 200]).round()
-    selector.set_params(categorical_features=[4, 5])
+    X[:, 1:7] = (X[:, 1:7] * [0.3, 1, 9, 1, 9, 200]).round()
+    X[:, 7] = X[:, 7].clip(0)
+    selector.set_params(categorical_features=labels)
     quick = selector.fit(X, y).merit_
     monkeypatch.setattr("sklearn_dep._engine.blocks._TALL_ROWS", len(X))
-    for module in ("measures._copula", "_kernels.information.counting"):
-        monkeypatch.setattr(f"sklearn_dep.{module}.N_BUCKETS", 2 * len(X))
+    monkeypatch.setattr(counting, "_SAMPLES_OF_A_CELL", len(X))
     assert selector.fit(X, y).merit_.tolist() == quick.tolist()
 
 

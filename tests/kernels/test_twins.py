@@ -13,14 +13,9 @@ from numpy.testing import assert_array_equal
 import sklearn_dep as sd
 from sklearn_dep._kernels.compiling import twins
 
+from ..cases import TWINNED, in_tier
+
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn_dep.DependenceWarning")
-TWINNED = {
-    value
-    for name, module in list(sys.modules.items())
-    if name.startswith("sklearn_dep._kernels.")
-    for value in vars(module).values()
-    if isinstance(getattr(value, "twin", None), twins.Twin)
-}
 JOBS = {
     "mic": lambda X, y: [sd.mic(X[:, 0], X[:, 1]), sd.MIC(estimator="e", c=1)(X[:, 2], X[:, 1])],
     "ccc": lambda X, y: sd.ccc(X[:, 0], X[:, 1]),
@@ -35,14 +30,6 @@ JOBS = {
     "CMIM": lambda X, y: sd.HJMISelector(3, scheme="min").fit(X, X[:, 0]).criterion_,
     "gaps": lambda X, y: sd.pairwise_dependence(np.where(X > 2, np.nan, X), nan_policy="omit"),
 }
-
-
-def in_tier(tier, job, *data):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("SKLEARN_DEP_TIER", tier)
-        for kernel in TWINNED:
-            kernel.entry_points.clear()
-        return job(*data)
 
 
 def run(code, cache, **variables):
@@ -84,6 +71,8 @@ def test_a_twin_gives_way_once_it_has_cost_as_much_as_compiling(monkeypatch):
     twin = twins.Twin(abs, guess_seconds=lambda size: 100.0 * size, seconds_to_compile=250)
     assert not twin.is_cheaper((3,), is_cached=False)
     assert not twin.is_cheaper((1,), is_cached=True)
+    with twins.one_part_of(3):
+        assert not twin.is_cheaper((1,), is_cached=False)
     for _ in range(2):
         assert twin.is_cheaper((1,), is_cached=False)
         twin(1)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._engine import Scheduler, batches
+from ..._engine import Scheduler
+from ..._grouping import batches
 from ..._typing import Array
 from ..._validation import indicators
 from ..._warnings import warn

@@ -1,7 +1,7 @@
 """Ranking tall variables only as finely as their bins need.
 
-Values are counted into buckets that keep their order. A bucket that lies inside one bin
-becomes one tie, and only the few that hold a bin's edge are sorted.
+Values are counted into buckets that keep their order. A bucket that lies inside one bin is
+done, and only the few that hold a bin's edge are divided further.
 """
 
 from typing import NamedTuple
@@ -9,132 +9,205 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import Array
-from ..compiling.jit import kernel, unsigned
-from .ranks import chunks, dense_ranks, rank_few_values
+from ..compiling.jit import kernel, signed, step, unsigned
+from ..compiling.twins import edges_of, twin_of
+from .few_values import GAVE_UP, MAX_BYTE_LEVELS, drop_empty_levels, rank_few_values
+from .ranks import pieces
 
-N_BUCKETS = 2**16
-_MAX_SORTED = N_BUCKETS  # with fewer samples than buckets, a sort is quicker
-_SAMPLES_OF_A_CENTRE = 255
-_SAMPLES_THAT_REPEAT = 64  # nearly always, if a variable has few values
+# Each side of the centre has 128 buckets for every doubling of 1 + the distance from it.
+_DOUBLINGS = 10
+_UNITS_BETWEEN_QUARTILES = 8
+_BUCKETS_OF_A_SIDE = 128 * _DOUBLINGS
+_FARTHEST = np.float32(2**_DOUBLINGS - 1)
+_BITS_OF_ONE = 0x3F800000  # as a float32
+_SAMPLES_OF_A_CENTRE = 64
+_SPLIT = MAX_BYTE_LEVELS - 1  # in the place of a bucket's bin
 
 
 class CoarseRanks(NamedTuple):
-    """Codes by which each value falls into the bin of its true rank."""
+    """Codes, as bytes, by which each value falls into the bin of its true rank."""
 
-    codes: Array
+    codes: Array  # (variable, sample)
     n_levels: Array
-    most_tied_pairs: Array  # for each variable, a number that the true one does not exceed
-    few_values: dict[int, tuple[Array, Array]]  # what `rank_few_values` gives, where it can
+    sizes: Array  # (variable, level), padded with 0
+    are_exact: Array  # the levels are the variable's own values, and not its bins
+    most_tied_pairs: Array  # the true number where the levels are exact, and otherwise a bound
 
 
-def coarse_ranks(values: Array, bin_of_rank: Array, nominal: Array) -> CoarseRanks:
-    """Rank complete variables; labels exactly. `bin_of_rank` is indexed by twice a rank."""
-    n_variables, n = values.shape
-    codes = np.empty(values.shape, np.int32)
-    n_levels = np.empty(n_variables, np.int64)
-    most_tied_pairs = np.empty(n_variables, np.int64)
-    few_values = {}
-    firsts = np.sort(values[:, :_SAMPLES_THAT_REPEAT], axis=1)
-    may_have_few = (firsts[:, 1:] == firsts[:, :-1]).any(axis=1)
-    for part, chunk in chunks(values):
-        to_sort = []
-        for j, line in enumerate(chunk, part.start):
-            if may_have_few[j] and (few := rank_few_values(line)) is not None:
-                few_values[j] = few
-                codes[j], sizes = few
-                n_levels[j] = len(sizes)
-            elif nominal[j] or n <= _MAX_SORTED:
-                to_sort.append(j)
-                continue
-            else:
-                n_levels[j], sizes = _rank_coarsely(line, bin_of_rank, codes[j])
-            most_tied_pairs[j] = sizes @ (sizes - 1) // 2
-        if to_sort:
-            codes[to_sort], n_levels[to_sort] = dense_ranks(chunk[np.subtract(to_sort, part.start)])
-            repeats = n - n_levels[to_sort]
-            most_tied_pairs[to_sort] = repeats * (repeats + 1) // 2  # if all are of one value
-    return CoarseRanks(codes, n_levels, most_tied_pairs, few_values)
+def coarse_ranks(values: Array, bin_of_rank: Array, nominal: Array) -> CoarseRanks | None:
+    """Rank complete variables. `bin_of_rank` is indexed by twice a rank.
+
+    The result is None if there are too many bins for bytes, or a label has too many levels.
+    """
+    if bin_of_rank[-1] >= _SPLIT:
+        return None
+    codes = np.empty(values.shape, np.uint8)
+    sizes = np.zeros((len(values), MAX_BYTE_LEVELS), np.int64)
+    are_exact = np.empty(len(values), dtype=bool)
+    bounds = np.zeros(len(values), np.int64)
+    for part, piece in pieces(values):
+        are_exact[part] = rank_few_values(piece, codes[part], sizes[part]) != GAVE_UP
+        others = np.flatnonzero(~are_exact[part])
+        if nominal[part][others].any():
+            return None
+        if len(others):
+            guesses = _centres_and_scales(piece)
+            bounds[part][others] = _merge_into_bins(
+                piece, others, guesses, bin_of_rank, codes[part], sizes[part]
+            )
+    most_tied_pairs = np.where(are_exact, np.einsum("ij,ij->i", sizes, sizes - 1) // 2, bounds)
+    return CoarseRanks(codes, np.count_nonzero(sizes, axis=1), sizes, are_exact, most_tied_pairs)
 
 
-def _rank_coarsely(values: Array, bin_of_rank: Array, codes: Array) -> tuple[int, Array]:
-    """Fill `codes`; return their number of levels, and the sizes of the buckets."""
-    some = np.sort(values[:: max(len(values) // _SAMPLES_OF_A_CENTRE, 1)])
-    centre = float(np.nan_to_num(some[len(some) // 2], posinf=0, neginf=0))
-    buckets, sizes = _count_buckets(values, centre)
-    members, is_split = _members_of_split_buckets(values, buckets, sizes, bin_of_rank)
-    fine = dense_ranks(values[members][None])[0][0] if len(members) else codes[:0]
-    n_levels = _number(buckets, sizes, is_split, members, fine, codes)
-    return n_levels, sizes
+def _centres_and_scales(values: Array) -> Array:
+    """Guess each centre, and the factor that gives distances their unit.
+
+    The result is (variable, 2). A poor guess only costs time.
+    """
+    some = values[:, :: max(values.shape[1] // _SAMPLES_OF_A_CENTRE, 1)].astype(float)
+    some.sort(axis=1)
+    quarter = some.shape[1] // 4
+    with np.errstate(all="ignore"):
+        spreads = some[:, -1 - quarter] - some[:, quarter]
+        spreads = np.where(spreads > 0, spreads, some[:, -1] - some[:, 0])
+        guesses = np.column_stack([some[:, 2 * quarter], _UNITS_BETWEEN_QUARTILES / spreads])
+    guesses[~np.isfinite(guesses).all(axis=1) | (guesses[:, 1] == 0)] = 0, 1
+    return guesses
 
 
 @kernel
-def _count_buckets(values: Array, centre: float) -> tuple[Array, Array]:
-    """A bucket is the leading bits of a value less the centre, so any scale or tail will do."""
-    buckets = np.empty(len(values), np.uint16)
-    sizes = np.zeros(N_BUCKETS, np.int64)
-    every = np.uint32(2**32 - 1)
-    sign = np.uint32(2**31)
+def _merge_into_bins(
+    values: Array, which: Array, guesses: Array, bin_of_rank: Array, codes: Array, sizes: Array
+) -> Array:
+    """Make each used bin of some variables one level; return bounds on their tied pairs."""
+    n = values.shape[1]
+    bounds = np.zeros(len(which), np.int64)
+    buckets = np.empty(n, np.uint16)
+    counts = np.empty(2 * _BUCKETS_OF_A_SIDE, np.uint32)
+    bin_of_bucket = np.empty(len(counts), np.uint8)
+    next_rank = np.empty(len(counts), np.uint32)
+    by_rank = np.empty(n, np.uint32)
+    ends = np.empty(n, np.uint32)
+    level_of_bin = np.empty(MAX_BYTE_LEVELS, np.uint8)
+    for place, j in enumerate(which):
+        _count_buckets(values[j], guesses[j, 0], guesses[j, 1], buckets, counts)
+        n_lower = 0
+        for bucket in range(len(counts)):
+            count = signed(counts[bucket])
+            if count:
+                is_split = _spans_bins(bin_of_rank, n_lower, n_lower + count)
+                bin_of_bucket[bucket] = _SPLIT if is_split else bin_of_rank[2 * (n_lower + 1)]
+                next_rank[bucket] = n_lower
+                bounds[place] += count * (count - 1) // 2
+                n_lower += count
+
+        own_codes = codes[j]
+        for sample in range(n):
+            own_bucket = buckets[sample]
+            own_codes[sample] = bin_of_bucket[own_bucket]
+            if bin_of_bucket[own_bucket] == _SPLIT:
+                by_rank[next_rank[own_bucket]] = sample
+                next_rank[own_bucket] += 1
+
+        n_lower = 0
+        for bucket in range(len(counts)):
+            count = signed(counts[bucket])
+            if count and bin_of_bucket[bucket] == _SPLIT:
+                ends[n_lower] = n_lower + count
+                _bin_members(values[j], by_rank, ends, n_lower, bin_of_rank, codes[j], sizes[j])
+            elif count:
+                sizes[j, bin_of_bucket[bucket]] += count
+            n_lower += count
+        drop_empty_levels(codes[j], sizes[j], level_of_bin)
+    return bounds
+
+
+@twin_of(_merge_into_bins, 2.5, lambda values, which, *_: 6e-8 * len(which) * values.shape[1])
+def _merge_in_numpy(
+    values: Array, which: Array, guesses: Array, bin_of_rank: Array, codes: Array, sizes: Array
+) -> Array:
+    bounds = np.zeros(len(which), np.int64)
+    for place, j in enumerate(which):
+        _, levels, counts = np.unique(values[j], return_inverse=True, return_counts=True)
+        edges = edges_of(counts)
+        bins = bin_of_rank[edges[:-1] + edges[1:] + 1]
+        codes[j] = np.unique(bins, return_inverse=True)[1][levels]
+        sizes[j] = np.bincount(codes[j], minlength=MAX_BYTE_LEVELS)
+        bounds[place] = counts @ (counts - 1) // 2
+    return bounds
+
+
+@step
+def _count_buckets(
+    values: Array, centre: float, scale: float, buckets: Array, counts: Array
+) -> None:
+    """A bucket is the leading bits of a value's distance from the centre, so any tail will do."""
     for i in range(len(values)):
-        rough = np.float32(np.float32(values[i] - centre) + np.float32(0))  # -0 becomes 0
-        buckets[i] = (rough.view(np.uint32) ^ (every if rough < 0 else sign)) >> 16
-    for bucket in buckets:
-        sizes[bucket] += 1
-    return buckets, sizes
-
-
-@kernel
-def _members_of_split_buckets(
-    values: Array, buckets: Array, sizes: Array, bin_of_rank: Array
-) -> tuple[Array, Array]:
-    """Find the buckets that reach into several bins and are not one tie, and their samples."""
-    is_split = np.zeros(N_BUCKETS, np.bool_)
-    n_lower = 0
-    n_members = 0
-    for bucket in range(N_BUCKETS):
-        size = sizes[bucket]
-        if size > 0:
-            is_split[bucket] = bin_of_rank[2 * (n_lower + 1)] != bin_of_rank[2 * (n_lower + size)]
-            n_members += size * is_split[bucket]
-            n_lower += size
-    members = np.empty(n_members + 1, np.int64)
-    place = 0
-    for i in range(len(buckets)):  # always writing is faster than a branch
-        members[unsigned(place)] = i
-        place += is_split[buckets[i]]
-    examples = np.empty(N_BUCKETS, values.dtype)
-    varies = np.zeros(N_BUCKETS, np.bool_)
-    for sample in members[:n_members]:
-        examples[buckets[sample]] = values[sample]
-    for sample in members[:n_members]:
-        if values[sample] != examples[buckets[sample]]:
-            varies[buckets[sample]] = True
-    place = 0
-    for sample in members[:n_members]:
-        members[unsigned(place)] = sample
-        place += varies[buckets[sample]]
-    return members[:place], varies
-
-
-@kernel
-def _number(
-    buckets: Array, sizes: Array, is_split: Array, members: Array, fine: Array, codes: Array
-) -> int:
-    """Fill `codes` and count their levels. `fine` ranks the split buckets' members."""
-    fine_ends = np.zeros(N_BUCKETS, np.int32)
-    for m, sample in enumerate(members):
-        fine_ends[buckets[sample]] = max(fine_ends[buckets[sample]], fine[m] + 1)
-    offsets = np.empty(N_BUCKETS, np.int32)
-    n_whole = 0
-    n_fine = 0
-    for bucket in range(N_BUCKETS):
-        if is_split[bucket]:
-            offsets[bucket] = n_whole
-            n_fine = fine_ends[bucket]
-        else:
-            offsets[bucket] = n_whole + n_fine
-            n_whole += sizes[bucket] > 0
+        distance = np.float32((np.float64(values[i]) - centre) * scale)
+        rough = np.float32(min(np.float32(1) + abs(distance), _FARTHEST))
+        outward = np.int32(rough.view(np.int32) - _BITS_OF_ONE) >> 16
+        buckets[i] = _BUCKETS_OF_A_SIDE + (-1 - outward if distance < 0 else outward)
+    for bucket in range(len(counts)):
+        counts[bucket] = 0
     for i in range(len(buckets)):
-        codes[i] = offsets[buckets[i]]
-    for m, sample in enumerate(members):
-        codes[sample] += fine[m]
-    return n_whole + n_fine
+        counts[buckets[i]] += 1
+
+
+@step
+def _spans_bins(bin_of_rank: Array, start: int, end: int) -> bool:
+    return bin_of_rank[2 * (start + 1)] != bin_of_rank[2 * end]
+
+
+@step
+def _bin_members(
+    values: Array,
+    by_rank: Array,
+    ends: Array,
+    start: int,
+    bin_of_rank: Array,
+    codes: Array,
+    sizes: Array,
+) -> None:
+    """Divide a bucket, as quicksort would, until each part is one tie or lies in one bin.
+
+    The part that starts at a place of `by_rank` ends at ``ends[place]``.
+    """
+    last = signed(ends[start])
+    while start < last:
+        end = signed(ends[start])
+        if _spans_bins(bin_of_rank, start, end):
+            low, high = _divide(values, by_rank, start, end)
+            if high - low < end - start:
+                if high < end:
+                    ends[high] = end
+                ends[start] = low
+                ends[low] = high
+                continue
+        own_bin = bin_of_rank[start + end + 1]
+        for sample in by_rank[start:end]:
+            codes[sample] = own_bin
+        sizes[own_bin] += end - start
+        start = end
+
+
+@step
+def _divide(values: Array, samples: Array, start: int, end: int) -> tuple[int, int]:
+    """Put lower values before the middle one and higher ones after; return where it then lies."""
+    pivot = values[samples[(start + end) // 2]]
+    low = start
+    high = end
+    place = start
+    while place < high:
+        sample = samples[unsigned(place)]
+        if values[sample] < pivot:
+            samples[unsigned(place)] = samples[unsigned(low)]
+            samples[unsigned(low)] = sample
+            low += 1
+            place += 1
+        elif values[sample] > pivot:
+            high -= 1
+            samples[unsigned(place)] = samples[unsigned(high)]
+            samples[unsigned(high)] = sample
+        else:
+            place += 1
+    return low, high

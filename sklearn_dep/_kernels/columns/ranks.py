@@ -8,17 +8,15 @@ import numpy as np
 from ..._typing import Array
 from ..compiling.jit import kernel, step, unsigned
 from ..compiling.twins import per_value, twin_of
+from .few_values import GAVE_UP, MAX_BYTE_LEVELS, rank_few_values
 
 MISSING = -1
-_GAVE_UP = -1  # in the place of a number of levels
 
 _MAX_NARROW = 2048  # longer variables leave too few of 32 bits for their values
 _CHUNK_VALUES = 2**15  # so that the working copies stay in the cache
+_PIECE_VALUES = 2**18
 _COLUMNS_COPIED = 12  # of a tall table at once, as neighbours share each line of the cache
 _ROWS_COPIED = 1024
-_MAX_FEW_LEVELS = 256  # so that their codes are bytes
-_SLOT_BITS = 12  # of the table in which few values are looked up; it stays nearly empty
-_GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)  # times 2**64, which makes a good hash
 _MOVES_PER_SAMPLE = 8
 
 
@@ -32,10 +30,8 @@ def dense_ranks(values: Array) -> tuple[Array, Array]:
     codes = np.empty(values.shape, np.int32)
     n_levels = np.empty(n_variables, np.int64)
     index_bits = 2 ** (n - 1).bit_length() - 1
-    for part, chunk in chunks(values):
-        if n > _CHUNK_VALUES // 2 and (few := rank_few_values(chunk[0])) is not None:
-            codes[part], sizes = few  # such a chunk is one variable
-            n_levels[part] = len(sizes)
+    for part, chunk in _chunks(values):
+        if n > _MAX_NARROW and _rank_if_few(chunk, codes[part], n_levels[part]):
             continue
         # NumPy's sorts are vectorised, and several times faster than its argsort or numba's.
         is_done = n <= _MAX_NARROW and _rank_packed(
@@ -49,16 +45,20 @@ def dense_ranks(values: Array) -> tuple[Array, Array]:
     return codes, n_levels
 
 
-def chunks(values: Array) -> Iterator[tuple[slice, Array]]:
-    """Yield a few variables at a time, each in one piece of memory."""
-    n_variables, n = values.shape
-    size = max(_CHUNK_VALUES // n, 1)
-    n_copied = max(size, _COLUMNS_COPIED)
-    for first in range(0, n_variables, n_copied):
-        some = _in_one_piece(values[first : first + n_copied])
-        for start in range(0, len(some), size):
-            chunk = some[start : start + size]
-            yield slice(first + start, first + start + len(chunk)), chunk
+def pieces(values: Array) -> Iterator[tuple[slice, Array]]:
+    """Yield some variables at a time, each lot in one piece of memory."""
+    size = max(_PIECE_VALUES // values.shape[1], _COLUMNS_COPIED)
+    for first in range(0, len(values), size):
+        piece = _in_one_piece(values[first : first + size])
+        yield slice(first, first + len(piece)), piece
+
+
+def _chunks(values: Array) -> Iterator[tuple[slice, Array]]:
+    size = max(_CHUNK_VALUES // values.shape[1], 1)
+    for part, piece in pieces(values):
+        for start in range(0, len(piece), size):
+            chunk = piece[start : start + size]
+            yield slice(part.start + start, part.start + start + len(chunk)), chunk
 
 
 def _in_one_piece(values: Array) -> Array:
@@ -70,56 +70,14 @@ def _in_one_piece(values: Array) -> Array:
     return copied
 
 
-def rank_few_values(values: Array) -> tuple[Array, Array] | None:
-    """Rank one variable with no sort; return its codes, as bytes, and the sizes of its levels.
-
-    The result is None if it has a gap or many values.
-    """
-    codes = np.empty(len(values), np.uint8)
-    sizes = np.zeros(_MAX_FEW_LEVELS, np.int64)
-    n_levels = _number_few(values, np.empty(_MAX_FEW_LEVELS, values.dtype), codes, sizes)
-    return None if n_levels == _GAVE_UP else (codes, sizes[:n_levels])
-
-
-@kernel
-def _number_few(values: Array, distinct: Array, codes: Array, sizes: Array) -> int:
-    """Number the values as they come, by a hash table, and then renumber them in order."""
-    slots = np.zeros(2**_SLOT_BITS, np.uint16)  # 1 more than a value's number, or 0
-    counts = np.zeros((4, len(distinct)), np.int64)  # four, so that a count need not wait
-    n_found = 0
-    for i in range(len(values)):
-        value = values[i]
-        bits = np.float64(np.float64(value) + 0.0).view(np.uint64)
-        slot = (bits * _GOLDEN_RATIO) >> np.uint64(64 - _SLOT_BITS)
-        while slots[slot] and distinct[unsigned(slots[slot] - 1)] != value:
-            slot = (slot + np.uint64(1)) & np.uint64(len(slots) - 1)
-        if not slots[slot]:
-            if n_found == len(distinct) or value != value:
-                return _GAVE_UP
-            distinct[n_found] = value
-            n_found += 1
-            slots[slot] = n_found
-        number = unsigned(slots[slot] - 1)
-        codes[i] = number
-        counts[i & 3, number] += 1
-    levels = np.zeros(len(distinct), np.uint8)
-    for one in range(n_found):
-        for other in range(n_found):
-            levels[one] += distinct[other] < distinct[one]
-        sizes[levels[one]] = counts[0, one] + counts[1, one] + counts[2, one] + counts[3, one]
-    for i in range(len(codes)):
-        codes[i] = levels[codes[i]]
-    return n_found
-
-
-@twin_of(_number_few, 0.8, per_value(4e-8))
-def _number_few_in_numpy(values: Array, distinct: Array, codes: Array, sizes: Array) -> int:
-    levels, found, counts = np.unique(values, return_inverse=True, return_counts=True)
-    if len(levels) > len(distinct) or np.isnan(levels[-1]):
-        return _GAVE_UP
-    codes[:] = found
-    sizes[: len(counts)] = counts
-    return len(counts)
+def _rank_if_few(values: Array, codes: Array, n_levels: Array) -> bool:
+    as_bytes = np.empty(values.shape, np.uint8)
+    sizes = np.empty((len(values), MAX_BYTE_LEVELS), np.int64)
+    n_levels[:] = rank_few_values(values, as_bytes, sizes)
+    if GAVE_UP in n_levels:
+        return False
+    codes[:] = as_bytes
+    return True
 
 
 def _rank_packed(values: Array, pack: Any, mask: Any, codes: Array, n_levels: Array) -> bool:
@@ -196,7 +154,7 @@ def _number_packed(values: Array, keys: Array, mask: int, codes: Array, n_levels
             n_present -= 1
             codes[j, keys[j, n_present] & mask] = MISSING
         n_levels[j] = _number_present(line, keys[j, :n_present], mask, codes[j])
-        if n_levels[j] == _GAVE_UP:
+        if n_levels[j] == GAVE_UP:
             return False
     return True
 
@@ -229,7 +187,7 @@ def _number_present(values: Array, keys: Array, mask: int, codes: Array) -> int:
             has_ties |= place > 0 and values[keys[place - 1] & mask] == values[keys[place] & mask]
             moves_left -= i - place
             if moves_left < 0:  # the keys are too rough, as under a large offset
-                return _GAVE_UP
+                return GAVE_UP
     if not has_ties:
         return len(keys)
     level = 0

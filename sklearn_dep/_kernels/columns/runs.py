@@ -10,7 +10,7 @@ import numpy as np
 from ..._typing import Array
 from ..compiling.intrinsics import keep_scalar
 from ..compiling.jit import kernel, signed, step, unsigned
-from ..compiling.twins import twin_of
+from ..compiling.twins import edges_of, twin_of
 
 
 class Runs(NamedTuple):
@@ -46,9 +46,10 @@ class RunSums(NamedTuple):
 
 
 def of_sizes(sizes: Array) -> Runs:
-    """Return the runs of one column, from their sizes."""
-    edges = np.append(0, np.cumsum(sizes)).astype(np.int32)
-    return Runs(np.array([0]), np.array([len(edges)]), edges)
+    """Return columns' runs from their sizes, which are lines padded with 0."""
+    edges = edges_of(sizes).astype(np.int32)
+    starts = edges.shape[1] * np.arange(len(edges))
+    return Runs(starts, starts + np.count_nonzero(sizes, axis=1) + 1, edges.ravel())
 
 
 def find_runs(values: Array) -> Runs:

@@ -1,12 +1,15 @@
 """Twins: kernels written again in plain NumPy, so that a small job never compiles.
 
 A twin runs until its time nears what compiling the kernel would take, and then the kernel takes
-over. So no job takes more than about twice as long as the better of the two.
+over. So no job takes more than about twice as long as the better of the two. One that is known to
+be large compiles at once.
 """
 
+import contextlib
+import contextvars
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +19,7 @@ from ..._typing import Array
 
 _TIERS = ("auto", "numba", "numpy")
 _SECONDS_TO_LOAD = 0.02  # a kernel that is in the cache
+_parts_of_the_job = contextvars.ContextVar("parts_of_the_job", default=1.0)
 
 
 @dataclass
@@ -35,7 +39,8 @@ class Twin:
         if tier != "auto":
             return tier == "numpy"
         price = _SECONDS_TO_LOAD if is_cached else self.seconds_to_compile
-        return self.seconds_spent + self.guess_seconds(*arguments) < price
+        seconds = self.guess_seconds(*arguments)
+        return max(self.seconds_spent + seconds, _parts_of_the_job.get() * seconds) < price
 
     def __call__(self, *arguments: Any) -> Any:
         start = time.perf_counter()
@@ -43,6 +48,16 @@ class Twin:
         # A guess may also count work that the twin leaves to others.
         self.seconds_spent += max(time.perf_counter() - start, self.guess_seconds(*arguments))
         return result
+
+
+@contextlib.contextmanager
+def one_part_of(n_parts: float) -> Iterator[None]:
+    """Say that a job has so many parts like the one that runs inside this block."""
+    token = _parts_of_the_job.set(n_parts)
+    try:
+        yield
+    finally:
+        _parts_of_the_job.reset(token)
 
 
 def twin_of(

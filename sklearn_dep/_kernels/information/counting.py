@@ -5,19 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import Array
-from ..columns.buckets import N_BUCKETS
+from ..columns.few_values import renumbered
 from ..columns.levels import sort_by_level
 from ..columns.ranks import dense_ranks
 from ..compiling.intrinsics import count_bits, keep_scalar
 from ..compiling.jit import allocator, cache_by_size, kernel, signed, step, unsigned
 from ..compiling.twins import label_counts, per_value, twin_of
-from . import tall
 from .entropy import entropy_table
+from .tables import table_sums
 
 # A table costs one popcount a cell for 64 samples, or one count a sample.
 _MAX_PLANES = 32
 _MAX_PLANE_CELLS = 400
-_MAX_TALL_PLANES = 8  # tall blocks are narrow, so their planes fill no vectors
+# Blocks of longer variables are narrow, so their planes fill no vectors, and only few pay.
+_LONGEST_WITH_PLANES = 2**16
+_MAX_TALL_PLANES = 8
 _SAMPLES_OF_A_CELL = 100  # from there on, a whole table is small beside its samples
 _CELLS_OF_A_SAMPLE = 4  # beyond this, visiting every cell costs more than sorting the samples
 _CHUNK = 256
@@ -60,12 +62,20 @@ def binned(labels: Array, n_bins: int) -> BinLabels:
     return BinLabels(labels, n_bins, planes, term_sums)
 
 
-def binned_by_rank(codes: Array, n_levels: Array, bin_of_rank: Array) -> BinLabels:
-    """Prepare tall variables, for under 256 bins. Leaving out the empty ones changes no sum."""
-    labels, sizes = tall.used_bins(codes, n_levels, bin_of_rank)
-    n_bins = int(np.count_nonzero(sizes, axis=1).max())
-    planes = _planes_in_numpy(labels, n_bins) if n_bins <= _MAX_TALL_PLANES else None
-    return BinLabels(labels, n_bins, planes, entropy_table(codes.shape[1]).terms[sizes].sum(axis=1))
+def binned_by_level(codes: Array, sizes: Array, bin_of_level: Array) -> BinLabels:
+    """Prepare byte codes from their levels' sizes. Leaving out the empty bins changes no sum."""
+    opens_a_bin = np.zeros(sizes.shape, np.uint8)
+    opens_a_bin[:, 1:] = (bin_of_level[:, 1:] != bin_of_level[:, :-1]) & (sizes[:, 1:] > 0)
+    label_of_level = opens_a_bin.cumsum(axis=1, dtype=np.uint8)
+    n_bins = int(label_of_level.max()) + 1
+    bin_sizes = np.zeros((len(codes), n_bins), np.int64)
+    np.add.at(bin_sizes, (np.arange(len(codes))[:, None], label_of_level), sizes)
+    if np.count_nonzero(bin_sizes) < np.count_nonzero(sizes):
+        codes = renumbered(codes, label_of_level)
+    most_planes = _MAX_PLANES if codes.shape[1] <= _LONGEST_WITH_PLANES else _MAX_TALL_PLANES
+    planes = _planes_in_numpy(codes, n_bins) if n_bins <= most_planes else None
+    term_sums = entropy_table(codes.shape[1]).terms[bin_sizes].sum(axis=1)
+    return BinLabels(codes, n_bins, planes, term_sums)
 
 
 def mutual_information(left: BinLabels, right: BinLabels) -> Array:
@@ -76,10 +86,10 @@ def mutual_information(left: BinLabels, right: BinLabels) -> Array:
     few_cells = left.n_bins * right.n_bins <= _MAX_PLANE_CELLS
     if few_cells and left.planes is not None and right.planes is not None:
         joint = _joint_sums_of_planes(left.planes, right.planes, terms)
-    elif len(terms) > N_BUCKETS and left.n_bins * right.n_bins**2 <= tall.MAX_PACKED_CELLS:
-        joint = tall.packed_joint_sums(left.labels, left.n_bins, right.labels, right.n_bins, terms)
     elif _SAMPLES_OF_A_CELL * left.n_bins * right.n_bins <= left.labels.shape[1]:
-        joint = _joint_sums_of_tall(left.labels, left.n_bins, right.labels, right.n_bins, terms)
+        joint = np.empty((len(left.labels), len(right.labels)), np.int64)
+        for i, labels in enumerate(left.labels):
+            joint[i] = table_sums(labels, left.n_bins, 1, right.labels, right.n_bins, terms)[0]
     else:
         joint = joint_sums(left.labels, left.n_bins, right.labels, right.n_bins, terms)
     joint += (terms[-1] - left.term_sums)[:, None]
@@ -87,63 +97,32 @@ def mutual_information(left: BinLabels, right: BinLabels) -> Array:
     return joint
 
 
-def informations_given(many: BinLabels, given: BinLabels, target: BinLabels) -> tuple[Array, Array]:
-    """Return n times each variable's information about (given, target), and about `given` alone.
+def informations_given(many: BinLabels, given: BinLabels, target: BinLabels) -> list[Array]:
+    """Return n times I(each, (given, target)), I(each, given) and I(given, target).
 
-    Those two are single variables. The results are in fixed point.
+    `given` and `target` are single variables. The results are in fixed point.
     """
     n = many.labels.shape[1]
     terms = entropy_table(n).terms
     n_cells = given.n_bins * target.n_bins
-    cells = given.labels.astype(np.int64) * target.n_bins + target.labels
-    table_size = n_cells * many.n_bins
-    if _MAX_PLANE_CELLS // 4 < table_size <= _CELLS_OF_A_SAMPLE * n:  # one pass gives both
-        of_both, of_given = _nested_sums(
-            cells[0].astype(np.uint32), given.n_bins, target.n_bins, many.labels, many.n_bins, terms
-        )
-        rest = terms[-1] - many.term_sums
-        of_cells = marginal_sums(cells.astype(np.int32), n_cells, terms)
-        return of_both + rest - of_cells, of_given + rest - given.term_sums
-    if n_cells > _MAX_PLANES:  # most may be empty
-        cells, n_used = dense_ranks(cells)
-        n_cells = int(n_used[0])
-    both = binned(cells, n_cells)
-    return mutual_information(many, both)[:, 0], mutual_information(many, given)[:, 0]
-
-
-@kernel
-def _nested_sums(
-    cells: Array, n_outer: int, n_inner: int, right: Array, n_right: int, terms: Array
-) -> tuple[Array, Array]:
-    """Sum ``terms[count]`` over each variable's table with the cells, and with their outer bins."""
-    of_cells = np.zeros(len(right), np.int64)
-    of_outer = np.zeros(len(right), np.int64)
-    counts = np.zeros((n_outer, n_inner, n_right), np.uint32)
-    flat_counts = counts.reshape(-1)
-    offsets = cells * np.uint32(n_right)
-    for j in range(len(right)):
-        labels = right[j]
-        for sample in range(len(labels)):
-            flat_counts[unsigned(offsets[sample]) + unsigned(labels[sample])] += 1
-        for outer in range(n_outer):
-            for label in range(n_right):
-                total = 0
-                for inner in range(n_inner):
-                    count = counts[outer, inner, label]
-                    counts[outer, inner, label] = 0
-                    of_cells[j] += terms[count]
-                    total += signed(count)
-                of_outer[j] += terms[unsigned(total)]
-    return of_cells, of_outer
-
-
-@twin_of(_nested_sums, 0.9, lambda cells, _, __, right, *___: 4e-8 * right.size)
-def _nested_sums_in_numpy(
-    cells: Array, n_outer: int, n_inner: int, right: Array, n_right: int, terms: Array
-) -> tuple[Array, Array]:
-    counts = label_counts(cells.astype(np.int64) * n_right + right, n_outer * n_inner * n_right)
-    of_outer = counts.reshape(-1, n_outer, n_inner, n_right).sum(axis=2)
-    return terms[counts].sum(axis=1), terms[of_outer].sum(axis=(1, 2))
+    if _MAX_PLANE_CELLS // 4 < n_cells * many.n_bins <= _CELLS_OF_A_SAMPLE * n:  # one pass
+        dtype = label_dtype(n_cells)
+        cells = given.labels.astype(dtype) * dtype(target.n_bins) + target.labels.astype(dtype)
+        shape = given.n_bins, target.n_bins
+        of_both, of_given = table_sums(cells[0], *shape, many.labels, many.n_bins, terms)
+        of_cells = marginal_sums(cells, n_cells, terms)
+        with_both = of_both + terms[-1] - many.term_sums - of_cells
+        with_given = of_given + terms[-1] - many.term_sums - given.term_sums
+    else:
+        cells = given.labels.astype(np.int64) * target.n_bins + target.labels
+        if n_cells > _MAX_PLANES:  # most may be empty
+            cells, n_used = dense_ranks(cells)
+            n_cells = int(n_used[0])
+        both = binned(cells, n_cells)
+        of_cells = both.term_sums
+        with_both = mutual_information(many, both)[:, 0]
+        with_given = mutual_information(many, given)[:, 0]
+    return [with_both, with_given, of_cells + terms[-1] - given.term_sums - target.term_sums]
 
 
 @kernel
@@ -181,34 +160,11 @@ def joint_sums(left: Array, n_left: int, right: Array, n_right: int, terms: Arra
     return sums
 
 
-@kernel
-def _joint_sums_of_tall(
-    left: Array, n_left: int, right: Array, n_right: int, terms: Array
-) -> Array:
-    """Do the same with a whole table at once, so that the samples are read in their order."""
-    sums = np.zeros((len(left), len(right)), np.int64)
-    counts = np.zeros(4 * n_left * n_right, np.uint32)
-    cells = np.empty(_CHUNK, np.uint32)
-    for i in range(len(left)):
-        for j in range(len(right)):
-            for start in range(0, left.shape[1], _CHUNK):
-                some = slice(start, start + _CHUNK)
-                _count_chunk(left[i][some], right[j][some], n_right, cells, counts)
-            for first in range(0, len(counts), 4):
-                total = 0
-                for copy in range(first, first + 4):
-                    total += counts[copy]
-                    counts[copy] = 0
-                sums[i, j] += terms[total]
-    return sums
-
-
 def _seconds_of_joint_sums(left: Array, n_left: int, right: Array, n_right: int, _: Array) -> float:
     return 1e-8 * len(left) * (right.size + len(right) * n_left * n_right)
 
 
 @twin_of(joint_sums, 1.0, _seconds_of_joint_sums)
-@twin_of(_joint_sums_of_tall, 0.8, _seconds_of_joint_sums)
 def _joint_sums_in_numpy(
     left: Array, n_left: int, right: Array, n_right: int, terms: Array
 ) -> Array:
@@ -216,16 +172,6 @@ def _joint_sums_in_numpy(
     for i, labels in enumerate(left.astype(np.int64)):
         sums[i] = _marginal_sums_in_numpy(labels * n_right + right, n_left * n_right, terms)
     return sums
-
-
-@step
-def _count_chunk(left: Array, right: Array, n_right: int, cells: Array, counts: Array) -> None:
-    """Samples take turns among four tables, so that one need not wait for the last one's count."""
-    for sample in range(len(left)):
-        cell = signed(left[sample]) * n_right + signed(right[sample])
-        cells[sample] = 4 * cell + (sample & 3)
-    for sample in range(len(left)):
-        counts[cells[sample]] += 1
 
 
 @step
@@ -261,7 +207,7 @@ def _bit_planes_in_numpy(labels: Array, n_bins: int, terms: Array) -> tuple[Arra
 
 def _planes_in_numpy(labels: Array, n_bins: int) -> Array:
     n_variables, n = labels.shape
-    padded = np.full((n_variables, (n + 63) // 64 * 64), -1, np.int8)
+    padded = np.full((n_variables, (n + 63) // 64 * 64), _MAX_PLANES, np.uint8)  # in no bin
     padded[:, :n] = labels
     as_bytes = [np.packbits(padded == b, axis=1, bitorder="little") for b in range(n_bins)]
     return np.array([plane.view("<u8").T for plane in as_bytes], np.uint64, order="C")

@@ -34,6 +34,7 @@ def entropy_table(n: int) -> EntropyTable:
     return EntropyTable(_tabulate(n, scale), scale)
 
 
+@cache_by_size
 def log_factorials(n: int) -> tuple[Array, float]:
     """Return log m! for m = 0..n in the same fixed point, and its scale."""
     terms, scale = entropy_table(n)

@@ -10,6 +10,7 @@ from ..compiling.jit import kernel, signed, step, unsigned
 from ..compiling.twins import label_counts, twin_of
 from .counting import marginal_sums
 from .entropy import entropy_table, log_factorials
+from .tables import table_sums
 
 Labelled: TypeAlias = tuple[Array, int]  # (variable, sample), and the number of bins
 
@@ -22,9 +23,14 @@ def information(a: Labelled, b: Labelled) -> Array:
 def surprise(a: Labelled, b: Labelled) -> Array:
     """Return -log of the chance of each table, given its margins.
 
-    That is the formula of n I(a, b), with log m! in the place of m log m.
+    That is the formula of n I(a, b), with log m! in the place of m log m. One b may serve all.
     """
     terms, scale = log_factorials(a[0].shape[1])
+    if len(b[0]) == 1 and a[1] * b[1] <= len(terms):
+        of_both, of_a = table_sums(b[0][0], 1, b[1], *a, terms)
+        return (terms[-1] + of_both - of_a - marginal_sums(*b, terms)) / scale
+    if len(b[0]) == 1:
+        b = b[0].repeat(len(a[0]), axis=0), b[1]
     return _combine(a, b, _constant(a), terms)[1] / scale
 
 

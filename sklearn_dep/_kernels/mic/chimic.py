@@ -85,20 +85,35 @@ def best_labels(source: Sorted, cut: Sorted, aim: int, limits: Limits) -> tuple[
 
 @kernel
 def _score_pairs(source: Sorted, cut: Sorted, aims: Array, search: ChiWorkspace) -> Array:
+    """Each step is called in one place, since every call of it is compiled anew."""
+    limits = search.limits
+    clumps = search.clumps
     scores = np.zeros((len(source.codes), 1 if source.matched else len(cut.codes)))
     for aim in aims:
         for i in range(len(source.codes)):
-            n_rows = find_rows(source, i, aim, search.clumps.edges, search.rows)
+            n_first_rows = find_rows(source, i, aim, clumps.edges, search.rows)
             for place in range(scores.shape[1]):
+                axis = cut
                 j = i if source.matched else place
-                information, n_columns = _cut(search.rows, n_rows, aim, cut, j, search)
-                n_bins = n_rows if search.limits.divide_by_rows else min(n_rows, n_columns)
-                if search.limits.search_back:
-                    label_intervals(cut.orders[j], search.edges, n_columns, search.columns)
-                    information, n_new = _cut(
-                        search.columns, n_columns, n_columns, source, i, search
-                    )
-                    n_bins = min(n_new, n_columns)
+                labels = search.rows
+                n_rows = n_first_rows
+                own_aim = aim
+                for is_back in range(1 + limits.search_back):
+                    most = limits.max_clumps[own_aim]
+                    if len(labels) > _SAMPLES_OF_A_SUPERCLUMP * most:
+                        n_clumps = find_superclumps(labels, n_rows, axis, j, most, clumps)
+                    else:
+                        n_clumps = find_clumps(labels, n_rows, axis, j, most, clumps)
+                    most = limits.max_columns[own_aim]
+                    information, n_columns = _cut(search, n_rows, n_clumps, most)
+                    n_bins = n_rows if limits.divide_by_rows else min(n_rows, n_columns)
+                    if limits.search_back and not is_back:  # the columns found become the rows
+                        label_intervals(axis.orders[j], search.edges, n_columns, search.columns)
+                        axis = source
+                        j = i
+                        labels = search.columns
+                        n_rows = n_columns
+                        own_aim = n_columns
                 if n_bins > 1:
                     score = normalise(information, n_bins, search.terms)
                     scores[i, place] = max(scores[i, place], score)
@@ -106,55 +121,36 @@ def _score_pairs(source: Sorted, cut: Sorted, aims: Array, search: ChiWorkspace)
 
 
 @step
-def _cut(
-    labels: Array, n_rows: int, aim: int, cut: Sorted, j: int, search: ChiWorkspace
-) -> tuple[int, int]:
+def _cut(search: ChiWorkspace, n_rows: int, n_clumps: int, max_columns: int) -> tuple[int, int]:
     """Add the best cut until one fails the test; return information and columns."""
-    limits = search.limits
-    clumps = search.clumps
-    search.cuts[0] = 0
-    max_clumps = limits.max_clumps[aim]
-    if len(labels) > _SAMPLES_OF_A_SUPERCLUMP * max_clumps:
-        search.cuts[1] = find_superclumps(labels, n_rows, cut, j, max_clumps, clumps)
-    else:
-        search.cuts[1] = find_clumps(labels, n_rows, cut, j, max_clumps, clumps)
-    _appraise(search, n_rows, signed(0))
+    cuts = search.cuts
+    cuts[0] = 0
+    cuts[1] = n_clumps
     information = 0
     n_columns = signed(1)
-    while n_columns < limits.max_columns[aim]:
-        column = 0
+    column = signed(0)  # the one that was split last
+    while n_columns < max_columns:
+        for new in range(column, min(column + 2, n_columns)):
+            found = best_cut(search.clumps, n_rows, cuts[new], cuts[new + 1], search.terms)
+            search.splits[new], search.gains[new] = found
+        column = signed(0)
         for other in range(1, n_columns):
             if search.gains[other] > search.gains[column]:
                 column = other
         if search.gains[column] < 0:
             break
-        if n_columns > 1 and _chi_square(search, n_rows, column) <= limits.critical[n_rows]:
+        if n_columns > 1 and _chi_square(search, n_rows, column) <= search.limits.critical[n_rows]:
             break
         information += search.gains[column]
-        _split(search, n_rows, column, n_columns)
+        for later in range(n_columns, column, -1):
+            cuts[later + 1] = cuts[later]
+            search.splits[later] = search.splits[later - 1]
+            search.gains[later] = search.gains[later - 1]
+        cuts[column + 1] = search.splits[column]
         n_columns += 1
     for edge in range(n_columns + 1):
-        search.edges[edge] = clumps.edges[search.cuts[edge]]
+        search.edges[edge] = search.clumps.edges[cuts[edge]]
     return information, n_columns
-
-
-@step
-def _appraise(search: ChiWorkspace, n_rows: int, column: int) -> None:
-    start = search.cuts[column]
-    end = search.cuts[column + 1]
-    found = best_cut(search.clumps, n_rows, start, end, search.terms)
-    search.splits[column], search.gains[column] = found
-
-
-@step
-def _split(search: ChiWorkspace, n_rows: int, column: int, n_columns: int) -> None:
-    for later in range(n_columns, column, -1):
-        search.cuts[later + 1] = search.cuts[later]
-        search.splits[later] = search.splits[later - 1]
-        search.gains[later] = search.gains[later - 1]
-    search.cuts[column + 1] = search.splits[column]
-    _appraise(search, n_rows, column)
-    _appraise(search, n_rows, column + 1)
 
 
 @step

@@ -14,7 +14,7 @@ from scipy.special import ndtri
 
 from ..._columns import Columns
 from ..._constants import MIN_ROWS
-from ..._engine import batches
+from ..._grouping import batches
 from ..._kernels import MISSING
 from ..._least_squares import DECIMALS, orthonormal, rank_of, stacks_of, without
 from ..._typing import Array

@@ -7,7 +7,7 @@ row's random number is a hash of the column's position, its ranks and the row's 
 import numpy as np
 
 from ..._columns import Columns
-from ..._engine import column_batches
+from ..._grouping import column_batches
 from ..._kernels import MISSING
 from ..._typing import Array
 from ..._validation import Table

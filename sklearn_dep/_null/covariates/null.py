@@ -9,7 +9,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..._engine import Engine, ListedPairs, column_batches, group_equal
+from ..._engine import Engine, ListedPairs
+from ..._grouping import column_batches, group_equal
 from ..._typing import Array
 from ..._validation import Table
 from ..permutations import PermutationNull

@@ -6,7 +6,8 @@ that the correction needs.
 
 import numpy as np
 
-from ..._engine import ListedPairs, Tile, group_positions
+from ..._engine import ListedPairs, Tile
+from ..._grouping import group_positions
 from ..._null import PermutationNull, can_afford_census, count_as_large
 from ..._typing import Array
 from ..._validation import Table

@@ -5,7 +5,8 @@ import functools
 import numpy as np
 
 from ..._columns import Columns
-from ..._engine import ListedPairs, column_batches
+from ..._engine import ListedPairs
+from ..._grouping import column_batches
 from ..._null import typical_square
 from ..._typing import Array
 from ..._validation import Table

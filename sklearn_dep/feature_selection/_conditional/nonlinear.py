@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
-from ..._engine import Scheduler, column_batches
+from ..._engine import Scheduler
+from ..._grouping import column_batches
 from ..._typing import Array
 from ..._validation import Table
 from .pair_scan import all_pairs

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
-from ..._engine import Scheduler, batches
+from ..._engine import Scheduler
+from ..._grouping import batches
 from ..._typing import Array
 from ..._validation import Table
 from .terms import FLOOR, presence_of, shared_means, terms_of

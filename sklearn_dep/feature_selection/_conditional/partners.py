@@ -4,7 +4,8 @@ import itertools
 
 import numpy as np
 
-from ..._engine import Scheduler, batches
+from ..._engine import Scheduler
+from ..._grouping import batches
 from ..._kernels import residual_bins
 from ..._typing import Array
 from .residuals import BinnedColumns, Residuals

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._engine import check_fits, column_batches
-from ..._kernels import residual_bins, residual_terms, scaling
+from ..._engine import check_fits
+from ..._grouping import column_batches
+from ..._kernels import edges_of, residual_bins, residual_terms, scaling
 from ..._typing import Array
 from ..._validation import Table, Target, finite_values, indicators
 from .standardised import standardised_outputs
@@ -48,7 +49,7 @@ class BinnedColumns:
             )
             self.lines[batch] = _lines_of(part)
         self.has_line = np.asarray(self.lines.any(axis=1))
-        starts = np.append(0, np.cumsum(n_bins + 1))
+        starts = edges_of(n_bins + 1)
         self._sizes, merges = residual_bins.merge_bins(bins, starts, np.array(X.nominal))
         groups = np.ones((len(X) + 1, X.n_rows), np.uint8)
         self.table = residual_terms.BinnedTable(bins, starts, merges, groups, X.has_gaps)

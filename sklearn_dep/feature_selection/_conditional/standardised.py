@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..._engine import column_batches
+from ..._grouping import column_batches
 from ..._kernels import scaling
 from ..._typing import Array
 from ..._validation import Table, Target, finite_values

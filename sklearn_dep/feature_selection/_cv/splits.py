@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.model_selection import GroupKFold, PredefinedSplit, StratifiedGroupKFold, check_cv
 
 from ..._constants import MIN_ROWS
-from ..._engine import group_equal
+from ..._grouping import group_equal
 from ..._typing import Array, Data
 from ..._validation import Target, check_integer, is_integer
 from ..._warnings import warn

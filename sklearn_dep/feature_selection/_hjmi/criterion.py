@@ -88,7 +88,7 @@ class GainCriterion(Criterion, ABC):
         """Return the gains about y, as (column, pick)."""
         engine = self.engine(ConditionalGain(self.copula, y))
         if list(self._prepared_picks) != [tuple(picks)]:  # shuffles meet the same picks many times
-            blocks = engine.split(self.problem.X.take(picks), len(self.problem.X))
+            blocks = engine.split(self._blocks.stand_ins(picks), len(self.problem.X))
             self._prepared_picks = {tuple(picks): blocks}
         gains = engine.matrix(columns, self._prepared_picks[tuple(picks)])
         # The engine scores a constant 0, but to be given one is to be given nothing.

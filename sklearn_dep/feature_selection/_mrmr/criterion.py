@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._engine import Engine
 from ..._null import SHUFFLES_FOR_A_MEAN, Problem, untied
-from ..._ranking import Criterion, PickScores, null_for_merit
+from ..._ranking import Criterion, PickScores
 from ..._typing import Array, Ranking
 from ...measures import has_shortcut
 
@@ -40,7 +40,7 @@ class MRMRCriterion(Criterion):
         can_wait = has_shortcut(engine.measure, "least_score") and engine.measure.least_score() == 0
         self._pick_scores = PickScores(engine, X, blocks, super().bounds() if can_wait else None)
         self._weight = self._weight_of_redundancy(engine)
-        self._null = null_for_merit(engine, X.n_rows, ranking, SHUFFLES_FOR_A_MEAN)
+        self._null = None if self.null is None else self.null.with_at_most(SHUFFLES_FOR_A_MEAN)
         self._untied_mean = 0.0  # until some column needs a factor
         self._factors = np.ones(len(X))
         # Only a label's factor can exceed 1, which is the bound of the others until they need it.

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._constants import BATCH_VALUES
-from .._typing import Array
+from ._constants import BATCH_VALUES
+from ._typing import Array
 
 
 def group_positions(keys: Array) -> list[Array]:
