@@ -2,9 +2,8 @@
 
 from .blocks import Blocks, Shuffles
 from .distances import check_enough_features, get_bounded_measure, is_signed, to_distances
-from .listed import ListedPairs, directions, surprise
+from .listed import ListedPairs, directions
 from .memory import check_fits
-from .reuse import read_memory
 from .scheduling import Scheduler
 from .tiles import Engine, Tile
 
@@ -20,7 +19,5 @@ __all__ = [
     "directions",
     "get_bounded_measure",
     "is_signed",
-    "read_memory",
-    "surprise",
     "to_distances",
 ]

@@ -8,7 +8,7 @@ import numpy as np
 from .._columns import Columns
 from .._constants import MIN_ROWS
 from .._grouping import column_batches
-from .._kernels import gaps, matched
+from .._kernels import gaps
 from .._typing import Array
 from .._validation import Table
 from ..measures import matched_spearman
@@ -60,13 +60,6 @@ class ListedPairs:
         ):
             results[usable[which]] = statistic(one, other)
         return results
-
-
-def surprise(left: Columns, right: Columns) -> Array:
-    """Return -log of the chance that a shuffle gives exactly each pair's table of values."""
-    one = (left.codes, int(left.n_levels.max()))
-    other = (right.codes, int(right.n_levels.max()))
-    return matched.surprise(one, other)
 
 
 def directions(pairs: ListedPairs) -> Array:

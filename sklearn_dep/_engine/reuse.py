@@ -1,23 +1,14 @@
 """Scores kept on disk, under a key made of all that decides them."""
 
-import os
 from collections.abc import Callable
 from typing import Any
 
 import joblib
-from sklearn.utils.validation import check_memory
 
 from .._constants import VERSION
 from .._typing import Array
 from ..measures import Measure
 from .blocks import Blocks, Shuffles, Source
-
-
-def read_memory(memory: Any) -> Any:
-    """Validate ``memory=``, which may be a folder or a ``joblib.Memory``."""
-    if memory is None:
-        return None
-    return check_memory(os.fspath(memory) if isinstance(memory, os.PathLike) else memory)
 
 
 def remembered(

@@ -1,12 +1,14 @@
 """Running tasks through joblib, and showing progress."""
 
 import itertools
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from joblib.parallel import ThreadingBackend, get_active_backend
 from sklearn.utils.parallel import Parallel, delayed
+from sklearn.utils.validation import check_memory
 
 from .._validation import check_integer, is_integer
 
@@ -19,7 +21,11 @@ class Scheduler:
     """Threads by default, or whichever joblib backend the user has configured."""
 
     def __init__(self, n_jobs: int | None = None, verbose: int = 0, memory: Any = None) -> None:
-        self.memory = memory  # a joblib.Memory, in which scores are kept
+        self.memory = None  # or a joblib.Memory, in which scores are kept
+        if memory is not None:
+            self.memory = check_memory(
+                os.fspath(memory) if isinstance(memory, os.PathLike) else memory
+            )
         if n_jobs is not None and (not is_integer(n_jobs) or n_jobs == 0):
             raise ValueError(f"n_jobs must be None or a non-zero integer; got {n_jobs!r}.")
         if not isinstance(verbose, bool):

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._engine import ListedPairs, surprise
+from .._engine import ListedPairs
 from .._typing import Array
 from .._validation import Table
 from .fixed import FixedNull
-from .ties import Ties
+from .ties import Ties, surprise
 
 
 class PairProblem:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .._constants import MAX_SQUARABLE, NEGLIGIBLE_SQUARES
-from .._engine import Blocks, Engine, ListedPairs, directions, surprise
+from .._engine import Blocks, Engine, ListedPairs, directions
 from .._grouping import batches, column_batches, group_equal, group_positions
 from .._kernels import running, runs
 from .._typing import Array
@@ -20,7 +20,7 @@ from .fixed import FixedNull
 from .permutations import PermutationNull
 from .shuffles import BATCH_SCORES, Nulls
 from .tally import Tally
-from .ties import Ties
+from .ties import Ties, surprise
 
 
 class Problem:

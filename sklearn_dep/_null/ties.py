@@ -14,7 +14,7 @@ from .._columns import Columns
 from .._constants import MIN_ROWS
 from .._engine import Blocks
 from .._grouping import column_batches
-from .._kernels import MISSING, CoarseRanks, counting, runs
+from .._kernels import MISSING, CoarseRanks, counting, matched, runs
 from .._typing import Array
 from .._validation import Table
 from ..measures import Binning
@@ -174,6 +174,13 @@ class Ties:
         distinct = np.unique(columns)
         for batch in column_batches(len(distinct), self.table.n_rows):
             yield distinct[batch], self.table.take(distinct[batch])
+
+
+def surprise(left: Columns, right: Columns) -> Array:
+    """Return -log of the chance that a shuffle gives exactly each pair's table of values."""
+    one = (left.codes, int(left.n_levels.max()))
+    other = (right.codes, int(right.n_levels.max()))
+    return matched.surprise(one, other)
 
 
 def untied(n_samples: int) -> Table:

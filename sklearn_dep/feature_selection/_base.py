@@ -8,7 +8,7 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._engine import Scheduler, read_memory
+from .._engine import Scheduler
 from .._null import Problem, make_basis, make_problem
 from .._ranking import MAX_SMALL_TIE, GreedySearch, warn_of_tie
 from .._typing import Array, Data, FeatureNanPolicy, Ranking, TargetOption
@@ -196,7 +196,7 @@ class RankingSelector(DependenceSelector):
     verbose: int
 
     def _scheduler(self) -> Scheduler:
-        return Scheduler(self.n_jobs, self.verbose, read_memory(self.memory))
+        return Scheduler(self.n_jobs, self.verbose, self.memory)
 
     def _read(self, X: Data, y: Data, covariates: Data) -> Problem:
         check_choice("ranking", self.ranking, get_args(Ranking))
