@@ -15,7 +15,9 @@ from scipy import sparse
 from sklearn.cluster import KMeans
 from sklearn.decomposition import PCA
 from sklearn.metrics import adjusted_rand_score, silhouette_score
+from sklearn.model_selection import GridSearchCV, KFold
 from sklearn.neighbors import kneighbors_graph
+from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import scale
 
 import sklearn_dep as sd
@@ -38,7 +40,7 @@ RIVAL = "Pearson k-means"
 
 
 def top_genes(X: np.ndarray) -> np.ndarray:
-    return X[:, np.argsort(-X.var(axis=0), kind="stable")[:1000]]
+    return X[:, sd.MostVariableSelector().fit(X).selected_]
 
 
 def kmeans(X: np.ndarray, k: Any, seed: int, metric: str = "euclidean") -> np.ndarray:
@@ -69,6 +71,25 @@ def ours(kind: Any, prepare: Any = top_genes, **options: Any) -> Clusterer:
     return lambda X, k, seed: kind(k, random_state=seed, **options).fit_predict(prepare(X))
 
 
+def by_eigenvectors(X: np.ndarray, k: Any, seed: int) -> np.ndarray:
+    return kmeans(sd.SpectralEigenvectorSelector().fit_transform(top_genes(X)), k, seed)
+
+
+def by_search(X: np.ndarray, seed: int, scoring: Any) -> np.ndarray:
+    pipeline = make_pipeline(sd.MostVariableSelector(), sd.CCCKMeans(random_state=seed))
+    folds = KFold(5, shuffle=True, random_state=seed)
+    grid = {"ccckmeans__n_clusters": [2, 3, 4, 5, 6, 8]}
+    search = GridSearchCV(pipeline, grid, scoring=scoring, cv=folds).fit(X)
+    return search.best_estimator_[-1].labels_
+
+
+def half_unlogged(data: DataSet) -> DataSet:
+    X = data.X.copy()
+    rows = np.random.default_rng(0).permutation(len(X))[: len(X) // 2]
+    X[rows] = 2 ** X[rows]
+    return data._replace(X=X)
+
+
 def centred(X: np.ndarray) -> np.ndarray:
     return scale(top_genes(X), with_std=False)
 
@@ -84,6 +105,8 @@ def clusterers() -> dict[str, tuple[Clusterer, bool]]:
             True,
         ),
         "SpectralEigenvectorClustering": (ours(sd.SpectralEigenvectorClustering), True),
+        "SpectralEigenvectorSelector, then KMeans": (by_eigenvectors, True),
+        "MICKMeans": (ours(sd.MICKMeans), False),
         "CCCKMeans": (ours(sd.CCCKMeans), False),
         'CCCKMeans(init="correlation")': (ours(sd.CCCKMeans, init="correlation"), False),
         "CCCKMeans, centred genes": (ours(sd.CCCKMeans, centred), False),
@@ -111,6 +134,23 @@ def accuracy(sets: list[DataSet], options: Namespace) -> Iterator[list[str]]:
                 scores = by_study(cluster, sets, given_k, 1 if options.quick else 3)
                 row[place] = mean_and_lead(scores, rival.setdefault(given_k, scores))
             yield row
+
+
+def mixed_scales(sets: list[DataSet], n_seeds: int) -> Iterator[list[str]]:
+    mixed = list(map(half_unlogged, sets))
+    known = {name: cluster for name, (cluster, _) in clusterers().items()}
+    known["Spearman k-means"] = ours(sd.DependenceKMeans, measure="spearman")
+    rival = by_study(known[RIVAL], mixed, True, n_seeds)
+    for name in (RIVAL, "KMeans", "CCCKMeans", "MICKMeans", "Spearman k-means"):
+        yield [name, mean_and_lead(by_study(known[name], mixed, True, n_seeds), rival)]
+
+
+def searches(sets: list[DataSet], n_seeds: int) -> Iterator[list[str]]:
+    rival = by_study(lambda X, _, seed: by_search(X, seed, None), sets, False, n_seeds)
+    yield ["Its own score", mean_and_lead(rival, rival)]
+    scorer = sd.make_silhouette_scorer()
+    found = by_study(lambda X, _, seed: by_search(X, seed, scorer), sets, False, n_seeds)
+    yield ["make_silhouette_scorer()", mean_and_lead(found, rival)]
 
 
 def is_called_clustered(X: np.ndarray, seed: int) -> bool:
@@ -149,8 +189,16 @@ def cost(options: Namespace) -> Iterator[list[str]]:
 def run(options: Namespace) -> None:
     warnings.simplefilter("ignore")
     sets = load_sets(options.data, "clustering")
+    n_seeds = 1 if options.quick else 3
     title = f"Mean ARI (lead over {RIVAL})"
     print_table(title, ["Clusterer", "True k", "No k"], accuracy(sets, options))
+    if re.search(options.only, "mixed"):
+        rows = mixed_scales(sets, n_seeds)
+        print_table("Half of the samples unlogged", ["Clusterer", "True k"], rows)
+    if re.search(options.only, "search"):
+        print_table(
+            "CCCKMeans in a search over k", ["Scoring", "Mean ARI"], searches(sets, n_seeds)
+        )
     if re.search(options.only, "ConsensusClustering"):
         runs = {12: 2} if options.quick else {12: 100, 40: 100, 150: 40, 500: 15}
         header = ["One population", *(f"n = {n}" for n in runs), "All"]

@@ -17,6 +17,8 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC, SVR
 
+import sklearn_dep as sd
+
 from .harness import DataSet, load_sets, mean_and_lead, print_table
 from .pickers import Picker, pickers
 
@@ -26,7 +28,7 @@ RIVAL = "f_classif"
 
 def gene_as_target(data: DataSet) -> DataSet:
     """Make a regression on the 100th most variable gene."""
-    gene = np.argsort(-data.X.var(axis=0), kind="stable")[99]
+    gene = sd.MostVariableSelector(100).fit(data.X).selected_[-1]
     X = np.delete(data.X, gene, axis=1)
     return DataSet(f"{data.name}, a gene", data.study, True, X, data.X[:, gene])
 

@@ -16,7 +16,7 @@ N_PLANTED, N_GENES, N_LISTED = 60, 500, 100
 
 def with_planted_pairs(rng: np.random.Generator, X: np.ndarray) -> np.ndarray:
     """Give each of the first genes a partner: a U, a slope that flips, or one that goes silent."""
-    variable = np.argsort(-X.var(axis=0))[: 4 * N_GENES]
+    variable = sd.MostVariableSelector(4 * N_GENES).fit(X).selected_
     genes = scale(X[:, rng.choice(variable, N_GENES, replace=False)].astype(float))
     partners = []
     for pair, x in enumerate(genes.T[:N_PLANTED]):

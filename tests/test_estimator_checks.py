@@ -28,6 +28,7 @@ ESTIMATORS = [
     sd.ConditionalSelector(k=2, method="binned", nan_policy="level"),
     sd.HJMISelector(2, scheme="min", nan_policy="level"),
     sd.RedundancyFilter(),
+    sd.MostVariableSelector(k=2),
     sd.DependenceKMeans(3, measure="sigma", center="medoid", init="k-means++", n_init=2),
     sd.CCCKMeans(),
     sd.MICKMeans(3, center="mean", init="random", n_init=2),

@@ -16,6 +16,8 @@ PRINTS = {
     "plot_measures": "",
     "plot_interactions": "HJMISelector() picks [0 1]",
     "plot_clustering": "2 clusters",
+    "plot_kmeans_pipeline": "MICKMeans chooses 2 clusters",
+    "plot_eigenvectors": "After the selector: ARI 1.00",
     "plot_mixed_table": "rare_test",
     "plot_ordinary_table": "region, plan, age, ",
 }

@@ -1,7 +1,13 @@
 """Exact scores for any measure: blocks, gaps, tiles, scheduling and memory. Nothing is random."""
 
 from .blocks import Blocks, Shuffles
-from .distances import check_enough_features, get_bounded_measure, is_signed, to_distances
+from .distances import (
+    check_enough_features,
+    check_samples_fit,
+    get_bounded_measure,
+    is_signed,
+    to_distances,
+)
 from .listed import ListedPairs, directions
 from .memory import check_fits
 from .scheduling import Scheduler
@@ -16,6 +22,7 @@ __all__ = [
     "Tile",
     "check_enough_features",
     "check_fits",
+    "check_samples_fit",
     "directions",
     "get_bounded_measure",
     "is_signed",

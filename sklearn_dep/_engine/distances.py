@@ -7,6 +7,7 @@ import numpy as np
 from .._typing import Array
 from .._validation import Table, are_centred
 from ..measures import Measure, MeasureLike, get_measure
+from .memory import check_fits
 
 _ROUNDING = 1e-9
 
@@ -38,6 +39,16 @@ def check_enough_features(samples: Table, minimum: int) -> None:
             f"Too few features: dependence between rows needs at least {minimum}, but "
             f"X has {samples.n_rows} feature(s)."
         )
+
+
+def check_samples_fit(what: str, samples: Table, bytes_per_value: int) -> None:
+    """Refuse, before any work, rows whose dense copies would not fit in memory."""
+    check_fits(
+        bytes_per_value * len(samples) * samples.n_rows,
+        f"{what} on {len(samples):,} x {samples.n_rows:,}",
+        "Keep fewer columns first, with MostVariableSelector, or use ConsensusClustering, which "
+        "clusters a subsample of the rows and assigns the rest.",
+    )
 
 
 def to_distances(scores: Array, signed: bool = False) -> Array:

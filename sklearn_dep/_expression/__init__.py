@@ -17,6 +17,7 @@ from .linear import (
 )
 from .normalisation import Normalisation, describe_rows, in_the_form_of, logged
 from .scale import are_unlogged, typical_values
+from .variance import column_variances, most_variable_first
 
 __all__ = [
     "CONSTANT",
@@ -29,10 +30,12 @@ __all__ = [
     "Study",
     "are_empty",
     "are_unlogged",
+    "column_variances",
     "describe_rows",
     "in_the_form_of",
     "logged",
     "make_design",
+    "most_variable_first",
     "run_gene_tests",
     "shares_by_target",
     "thinned",

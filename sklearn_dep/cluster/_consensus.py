@@ -10,7 +10,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._constants import LEVEL, MIN_GENES
-from .._engine import Scheduler
+from .._engine import Scheduler, check_fits
 from .._grouping import batches
 from .._typing import Array, Data, Seed
 from .._validation import (
@@ -24,6 +24,7 @@ from .._validation import (
 )
 from .._warnings import warn
 from ..measures import Measure, MeasureHolder, MeasureLike, get_measure
+from ..metrics import silhouette_of
 from . import _ensemble, _views
 from ._one_cluster import one_cluster_pvalue
 
@@ -40,6 +41,9 @@ _IDENTICAL = 1e-12  # rows that differ by this share of their values differ only
 _DECIMALS = 9  # to which embedded rows must agree to count as one
 _ON_A_ROW = 1e-18  # of the total variance; it keeps a training row's own vote finite
 _SECONDS_PER_PAIR = 1e-6
+# The least that a fit holds at one time, for a pair of rows and for a value of the widest view.
+_BYTES_PER_PAIR = 32
+_BYTES_PER_VALUE = 24
 
 
 class ConsensusClustering(ClusterMixin, MeasureHolder):
@@ -169,6 +173,7 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         generator = make_generator(self.random_state)
         rows = read_estimator_samples(self, X, None, reset=True).keys.T
         check_enough_samples(rows.shape[0], _MIN_ROWS)
+        self._check_memory(*rows.shape)
         values = self._choose(rows, generator)
         self._fit_projection(values)
         # Sorted, so that the order of the rows cannot steer the runs.
@@ -238,6 +243,29 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         parts = batches(rows.shape[0], _BATCH_ROWS)
         return np.concatenate([self._vote(rows[part])[0] for part in parts])
 
+    def score(self, X: Data, y: Data = None) -> float:
+        """Return the silhouette of the rows' predicted clusters, in the space of ``embedding_``.
+
+        That space does not depend on `n_clusters`, so this can compare numbers of clusters. To
+        compare the steps before this one, search with `make_silhouette_scorer`.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_features)
+            Finite numbers, on the scale seen in `fit`.
+        y : ignored
+            Present for scikit-learn's API.
+
+        Returns
+        -------
+        float
+            From -1 to 1. It is -1 if the rows all fall into one cluster, or each into its own.
+        """
+        labels = self.predict(X)
+        rows = read_estimator_samples(self, X, None, reset=False).keys.T
+        places = [self._place(rows[part]) for part in batches(len(labels), _BATCH_ROWS)]
+        return silhouette_of(np.vstack(places), labels)
+
     @property
     def _is_expression(self) -> bool:
         return len(self.genes_) >= MIN_GENES
@@ -268,6 +296,12 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
                 f"{self.n_clusters_} clusters is the most that was tried, so there may be more. "
                 f"{remedy} to look for them."
             )
+
+    def _check_memory(self, n_rows: int, n_columns: int) -> None:
+        n = min(n_rows, self.max_samples)
+        n_genes = min(n_columns, _views.GENES_OF_VIEWS[0])
+        n_bytes = n * (_BYTES_PER_PAIR * n + _BYTES_PER_VALUE * n_genes)
+        check_fits(n_bytes, f"The consensus of {n:,} rows", "Lower max_samples.")
 
     def _choose(self, rows: Any, generator: np.random.Generator) -> Array:
         """Choose the samples and the genes, and return their values."""
@@ -373,11 +407,13 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
             some = rest[batch]
             self.labels_[some], self.confidence_[some], self.leaves_[some] = self._vote(rows[some])
 
+    def _place(self, rows: Any) -> Array:
+        values = as_dense(rows[:, self.genes_[:_GENES_TO_PREDICT]])
+        return (self._profiles(values) - self.mean_) @ self.components_.T
+
     def _vote(self, rows: Any) -> tuple[Array, Array, Array]:
         """Return some rows' clusters, confidence and leaves. A training row outvotes all others."""
-        values = as_dense(rows[:, self.genes_[:_GENES_TO_PREDICT]])
-        placed = (self._profiles(values) - self.mean_) @ self.components_.T
-        squares = cdist(placed, self.embedding_, "sqeuclidean")
+        squares = cdist(self._place(rows), self.embedding_, "sqeuclidean")
         count = min(_VOTERS, len(self.embedding_))
         tiny = _ON_A_ROW * self.embedding_.var(axis=0).sum()
         voters = np.argpartition(squares, count - 1, axis=1)[:, :count]

@@ -170,7 +170,8 @@ class CCCKMeans(BaseDependenceKMeans):
 class MICKMeans(BaseDependenceKMeans):
     """k-means with 1 - MIC as the distance (Cao et al. 2021).
 
-    The paper's protocol is ``center="mean", init="random"``.
+    The paper's protocol is ``center="mean", init="random"``, on the 1,000 most variable genes.
+    Keep those with `MostVariableSelector`: a whole table takes tens of times as long.
 
     Parameters
     ----------

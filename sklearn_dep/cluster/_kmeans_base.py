@@ -22,6 +22,8 @@ from .._engine import (
     Engine,
     Scheduler,
     check_enough_features,
+    check_fits,
+    check_samples_fit,
     get_bounded_measure,
     is_signed,
     to_distances,
@@ -46,6 +48,14 @@ from ._starts import STARTS, Start
 
 _MOSTLY = 0.7  # from this share of one value, a row's quantiles nearly all coincide
 _RANDOM_STARTS = 10  # as in scikit-learn; the other kinds of start choose among their own runs
+_KMEANS_STARTS = ("rank-k-means", "correlation")
+# The least that a fit holds at one time, for each value of the table.
+_BYTES_PER_VALUE = 20
+_BYTES_WITH_A_KMEANS_START = 40
+_USUAL_GENES = 1000
+# A warning says so if that many would make a slow pair this much quicker.
+_SLOW_PAIR_SECONDS = 2e-3
+_GAIN_WORTH_TELLING = 10
 
 
 class BaseDependenceKMeans(
@@ -105,6 +115,7 @@ class BaseDependenceKMeans(
         """
         self._check_parameters()
         table = read_estimator_samples(self, X, self.nan_policy, reset=True)
+        self._check_memory(table)
         weights = read_weights(sample_weight, len(table))
         measure = self._checked_measure(table, int(np.count_nonzero(weights)))
         scheduler = Scheduler(self.n_jobs, self.verbose)
@@ -162,6 +173,9 @@ class BaseDependenceKMeans(
     def score(self, X: Data, y: Data = None, sample_weight: Data = None) -> float:
         """Return minus the inertia of the rows, so that greater is better.
 
+        More clusters nearly always score better, so this cannot compare their numbers. Search
+        with `make_silhouette_scorer` for that.
+
         Parameters
         ----------
         X : table of shape (n_samples, n_features)
@@ -192,6 +206,14 @@ class BaseDependenceKMeans(
         if isinstance(self.init, str) or self.init is None:
             check_choice("init", self.init, STARTS)
 
+    def _check_memory(self, table: Table) -> None:
+        starts_by_kmeans = isinstance(self.init, str) and self.init in _KMEANS_STARTS
+        bytes_per_value = _BYTES_WITH_A_KMEANS_START if starts_by_kmeans else _BYTES_PER_VALUE
+        check_samples_fit(type(self).__name__, table, bytes_per_value)
+        if self.center == "medoid":
+            n = len(table)
+            check_fits(8 * n * n, f"center='medoid' on {n:,} samples", "Use 'rank' or 'mean'.")
+
     def _checked_measure(self, table: Table, n_weighted: int) -> Measure:
         measure = get_bounded_measure(self._measure())
         if n_weighted < self.n_clusters:
@@ -207,13 +229,14 @@ class BaseDependenceKMeans(
         else:
             check_enough_features(table, measure.min_samples)
         warn_if_slow(measure, table.n_rows, len(table) * self.n_clusters * self._n_starts())
+        _warn_if_fewer_genes_pay(measure, table.n_rows)
         return measure
 
     def _n_starts(self) -> int:
         if not isinstance(self.init, str):
             return 1
         if self.n_init == "auto":
-            return 1 if self.init in ("rank-k-means", "correlation") else _RANDOM_STARTS
+            return 1 if self.init in _KMEANS_STARTS else _RANDOM_STARTS
         return int(self.n_init)
 
     def _given_centers(self, table: Table) -> Array:
@@ -269,6 +292,17 @@ class BaseDependenceKMeans(
         tags.input_tags.sparse = True
         tags.input_tags.allow_nan = self.nan_policy == "omit"
         return tags
+
+
+def _warn_if_fewer_genes_pay(measure: Measure, n_features: int) -> None:
+    seconds = measure.seconds_per_pair(n_features)
+    gain = seconds / measure.seconds_per_pair(_USUAL_GENES)
+    if seconds > _SLOW_PAIR_SECONDS and gain > _GAIN_WORTH_TELLING:
+        warn(
+            f"{measure!r} is slow on all {n_features:,} features. To make it quick, put "
+            f"MostVariableSelector(k={_USUAL_GENES}) before this step in a pipeline. That seldom "
+            "makes the clusters worse."
+        )
 
 
 def _warn_if_mostly_zeros(samples: Samples, measure: Measure) -> None:

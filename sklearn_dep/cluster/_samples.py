@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy.stats import rankdata
 
-from .._engine import Engine, Scheduler, check_fits, to_distances
+from .._engine import Engine, Scheduler, to_distances
 from .._typing import Array
 from .._validation import Table, read_samples
 from ..measures import Measure, has_shortcut, with_sign
@@ -139,8 +139,6 @@ class Samples:
 
     @functools.cached_property
     def _between(self) -> Array:
-        n = len(self.table)
-        check_fits(8 * n * n, f"center='medoid' on {n:,} samples", "Use 'rank' or 'mean'.")
         return to_distances(self._engine.matrix(self.table), self.signed)
 
 

@@ -14,6 +14,7 @@ from .._validation import check_choice, check_flag, check_integer, make_generato
 from .._warnings import warn
 from ..manifold import BaseSpectral, EmStart, Selection, marks_a_cluster
 from ..measures import MeasureLike
+from ..metrics import silhouette_of
 from ._euclidean import fit_kmeans, one_openmp_thread
 
 # With the default of 1e-6, BIC rewards splitting a nearly constant level.
@@ -22,6 +23,7 @@ _DECIMALS = 6  # to which the solvers agree on an eigenvector
 # The usual numbers of starts; a mixture's cost far more than those of k-means.
 _KMEANS_STARTS = 10
 _MIXTURE_STARTS = 3
+_LEAST_LEAK = 1e-4  # so that parts which no walk leaves are far apart, but not infinitely
 Assignment: TypeAlias = Literal["kmeans", "gmm"]
 
 
@@ -165,6 +167,29 @@ class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
             Cluster labels.
         """
         return self._assign(self._embed(X))
+
+    def score(self, X: Data, y: Data = None) -> float:
+        """Return the silhouette of the rows' predicted clusters, by commute distance.
+
+        That is how long a walk on the graph takes between two rows, judged from all the
+        eigenvectors, kept or not. So this can compare numbers of clusters up to
+        ``n_eigenvectors + 1``. To compare affinities, search with `make_silhouette_scorer`.
+
+        Parameters
+        ----------
+        X : table of shape (n_samples, n_features) or (n_samples, n_training_samples)
+            Finite numbers; or, if precomputed, affinities to the training rows.
+        y : ignored
+            Present for scikit-learn's API.
+
+        Returns
+        -------
+        float
+            From -1 to 1. It is -1 if the rows all fall into one cluster, or each into its own.
+        """
+        vectors = self._place(X)
+        leaks = np.maximum(1 - self.eigenvalues_, _LEAST_LEAK)
+        return silhouette_of(vectors / np.sqrt(leaks), self._assign(self._keep(vectors)))
 
     def _warn_if_vectors_run_out(self) -> None:
         """Warn if even the last vector marks a part that the walk hardly leaves."""

@@ -7,10 +7,9 @@ from scipy import linalg
 from scipy.spatial.distance import cdist
 
 from .._engine import Engine, Scheduler
-from .._expression import are_unlogged, typical_values
-from .._grouping import column_batches
+from .._expression import are_unlogged, column_variances, most_variable_first, typical_values
 from .._typing import Array
-from .._validation import as_dense, read_samples
+from .._validation import read_samples
 from .._warnings import warn
 from ..measures import Measure, with_sign
 
@@ -18,7 +17,6 @@ from ..measures import Measure, with_sign
 GENES_OF_VIEWS = (5000, 1000, 300, 100)
 N_COMPONENTS = 25  # more than any k that is tried; later components are mostly noise
 _NEIGHBOUR_DECAY = 4  # in ranks, so that a cluster of a few samples is still a neighbourhood
-_ROUNDING = 1e-14  # of a value, after some dozens of operations
 _MIXED_UNITS = 50  # a ratio of deviations beyond which few features are scaled
 # Of the greatest: a row's length, or an eigenvalue, that is only rounding.
 _NO_LENGTH = 1e-12
@@ -29,16 +27,9 @@ _FARTHEST_RANK = 160  # later neighbours weigh under 1e-17, and smaller weights 
 
 def most_variable(X: Any) -> Array:
     """Return the columns that the widest view takes, most variable first."""
-    parts = column_batches(X.shape[1], X.shape[0])
-    variances = np.concatenate([_variances(as_dense(X[:, part])) for part in parts])
-    order = np.argsort(-variances.astype(np.float32), kind="stable")
-    return order[: min(GENES_OF_VIEWS[0], max(np.count_nonzero(variances), 1))]
-
-
-def _variances(values: Array) -> Array:
-    """Return 0 for a column that only rounding makes vary, as 0.1 does around its own mean."""
-    is_constant = np.ptp(values, axis=0) <= _ROUNDING * np.abs(values[0])
-    return np.where(is_constant, 0, values.var(axis=0))
+    variances = column_variances(X)
+    n_varying = max(np.count_nonzero(variances), 1)
+    return most_variable_first(variances)[: min(GENES_OF_VIEWS[0], n_varying)]
 
 
 def feature_scales(values: Array) -> Array:

@@ -6,12 +6,14 @@ from ._filter import RedundancyFilter
 from ._hjmi import HJMISelector
 from ._k_best import SelectKDependent
 from ._moderated import f_moderated
+from ._most_variable import MostVariableSelector
 from ._mrmr import MRMRSelector
 
 __all__ = [
     "ConditionalSelector",
     "HJMISelector",
     "MRMRSelector",
+    "MostVariableSelector",
     "RedundancyFilter",
     "SelectKDependent",
     "SelectorCV",

@@ -10,7 +10,8 @@ from sklearn.utils import gen_batches
 
 from .._engine import Engine, Scheduler, to_distances
 from .._typing import Array, Data
-from .._validation import read_samples
+from .._validation import as_dense, read_samples
+from .._warnings import warn
 from ..measures import Measure
 
 GEOMETRIC = ("local_scaling", "rbf", "nearest_neighbors")
@@ -23,6 +24,9 @@ _LEAST_SCALE = 1e-8
 _ON_A_ROW = 1e-6
 _ASYMMETRY = 1e-6  # of the greatest affinity; what float32 can leave
 _TINY = 1e-300  # so that nothing is divided by 0
+_ROWS_OF_A_LOOK = 500
+_CLEAR_DEVIATIONS = 2
+_TINY_SUM = 1e-20  # of products that are only rounding
 
 
 class Affinity(NamedTuple):
@@ -143,4 +147,30 @@ def read_precomputed(X: Data, square: bool) -> Any:
             "A precomputed affinity must be symmetric, and this one is asymmetric. "
             "Use (A + A.T) / 2."
         )
+    if _look_like_distances(weights):
+        warn(
+            "X looks like a matrix of distances: its diagonal is 0, and rows that are alike have "
+            "small entries. affinity='precomputed' takes similarities, such as "
+            "1 - distances / distances.max()."
+        )
     return (weights + weights.T) / 2
+
+
+def _look_like_distances(weights: Any) -> bool:
+    """Tell them from affinities with no loops, by the triangles of the centred matrix.
+
+    Two rows that are both like a third are like each other. So the product around a triangle
+    tends to be positive for affinities, and negative for distances.
+    """
+    some = np.arange(0, weights.shape[0], weights.shape[0] // _ROWS_OF_A_LOOK + 1)
+    matrix = as_dense(weights[np.ix_(some, some)])
+    n = len(matrix)
+    if matrix.diagonal().any() or 2 * np.count_nonzero(matrix) < n * (n - 1) or n < 3:
+        return False
+    matrix /= matrix.max()
+    np.fill_diagonal(matrix, matrix.sum() / (n * (n - 1)))
+    matrix -= matrix.mean(axis=0)
+    matrix -= matrix.mean(axis=1, keepdims=True)
+    np.fill_diagonal(matrix, 0)
+    by_chance = np.sqrt(6 * n**3) * matrix.std() ** 3  # the deviation if entries are independent
+    return bool(np.vdot(matrix @ matrix, matrix) < -_CLEAR_DEVIATIONS * by_chance - _TINY_SUM)

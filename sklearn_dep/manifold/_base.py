@@ -7,7 +7,7 @@ from scipy import sparse
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._engine import Scheduler, check_enough_features, get_bounded_measure
+from .._engine import Scheduler, check_enough_features, check_samples_fit, get_bounded_measure
 from .._grouping import batches
 from .._typing import Array, Data, Seed
 from .._validation import (
@@ -27,6 +27,7 @@ from ._rules import Selection, select_vectors
 from ._spectrum import extend, random_walk_spectrum
 
 _BATCH_ROWS = 4096
+_BYTES_PER_VALUE = 24  # the least that a fit holds at one time
 # "auto" keeps an eighth of the rows as neighbours, so that small clusters stay apart. Fewer than
 # 5 let a cluster fall to pieces, and more than 20 add only cost.
 _ROWS_PER_NEIGHBOUR = 8
@@ -80,11 +81,14 @@ class BaseSpectral(MeasureHolder):
         self.embedding_ = self._keep(self.eigenvectors_)
 
     def _embed(self, X: Data) -> Array:
-        """Place samples among the training rows."""
+        return self._keep(self._place(X))
+
+    def _place(self, X: Data) -> Array:
+        """Place samples among the training rows, along every eigenvector."""
         check_is_fitted(self, "embedding_")
         if self.affinity == "precomputed":
             affinities = self._read_affinities(X, reset=False)
-            return self._keep(extend(affinities, self.eigenvalues_, self.node_vectors_))
+            return extend(affinities, self.eigenvalues_, self.node_vectors_)
         samples = self._read_rows(X, reset=False)
         nearest, closeness = nearest_rows(samples, self.nodes_)
         vectors = self.node_vectors_[nearest]
@@ -95,7 +99,7 @@ class BaseSpectral(MeasureHolder):
         near = new[closeness[new] > 0]
         errors = self.node_vectors_[nearest[near]] - self._extend(self.nodes_[nearest[near]])
         vectors[near] += closeness[near, None] * errors
-        return self._keep(vectors)
+        return vectors
 
     def _extend(self, samples: Array) -> Array:
         vectors = np.empty((len(samples), len(self.eigenvalues_)))
@@ -159,6 +163,7 @@ class BaseSpectral(MeasureHolder):
 
     def _read_rows(self, X: Data, reset: bool) -> Array:
         table = read_estimator_samples(self, X, None, reset)
+        check_samples_fit(type(self).__name__, table, _BYTES_PER_VALUE)
         kind = self._kind()
         if isinstance(kind, Measure):
             check_enough_features(table, kind.min_samples)

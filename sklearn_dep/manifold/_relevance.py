@@ -16,7 +16,7 @@ from .._validation import (
     read_samples,
 )
 
-EmStart: TypeAlias = Literal["deterministic", "random", "k-means"]
+EmStart: TypeAlias = Literal["deterministic", "random", "k-means", "original"]
 EM_STARTS = get_args(EmStart)
 _MAX_EXACT_VALUES = 4096  # a longer vector is binned, which bounds the cost of a step of EM
 _STEPS_PER_DEVIATION = 256  # far finer than the narrowest mode that the floor allows
@@ -47,14 +47,16 @@ def eigenvector_relevance(
     vectors : array-like of shape (n_samples, n_vectors) or (n_samples,)
         Finite numbers, one vector a column.
     tol : float, default=1e-6
-        EM ends when the mean log-likelihood gains less than this.
+        EM ends when the mean log-likelihood gains less than this; for "original", the sum.
     max_iter : int, default=2500
         The most EM steps from one start.
     n_trials : int, default=25
-        The number of "random" or "k-means" starts. The likeliest fit is kept.
-    init : {"deterministic", "random", "k-means"}, default="deterministic"
+        The number of starts, unless they are "deterministic". The likeliest fit is kept.
+    init : {"deterministic", "random", "k-means", "original"}, default="deterministic"
         Split the sorted values at the 2-means cut and at 10%, 50% and 90%; draw
-        all parameters; or take the 2-means centres and draw the rest.
+        all parameters; or take the 2-means centres and draw the rest. "original" is the
+        procedure of Sahadevan's R functions, and gives their numbers. It starts from the 2-means
+        split with evenly spaced weights, and keeps the run whose two modes alone are likeliest.
     random_state : int, RandomState, Generator or None, default=None
         Seeds the starts that are drawn.
     n_jobs : int, default=None
@@ -116,11 +118,21 @@ def _fit_vector(task: tuple[Array, EmOptions, int]) -> Array:
     if not ordered.any():
         return np.array(_NO_MODES)
     values, shares = _summarise(ordered)
+    is_original = options.init == "original"
+    tol = options.tol / len(vector) if is_original else options.tol
     fits = [
-        mixture.fit_mixture(values, shares, start, options.tol, options.max_iter)
+        mixture.fit_mixture(values, shares, start, tol, options.max_iter)
         for start in _starts(ordered, options, np.random.default_rng(seed))
     ]
+    if is_original:
+        return max(fits, key=lambda fit: _likelihood_of_modes(values, shares, fit[0]))[0]
     return max(fits, key=lambda fit: fit[1][-1])[0]
+
+
+def _likelihood_of_modes(values: Array, shares: Array, fitted: Array) -> float:
+    """Return the mean log-likelihood without the single Gaussian, which is that at R = 1."""
+    modes_alone = np.append(1.0, fitted[1:])
+    return mixture.fit_mixture(values, shares, modes_alone, 0.0, 0)[1][0]
 
 
 def _summarise(ordered: Array) -> tuple[Array, Array]:
@@ -139,6 +151,9 @@ def _starts(ordered: Array, options: EmOptions, generator: np.random.Generator) 
         cuts = np.clip([two_means, *(round(share * n) for share in _CUT_QUANTILES)], 1, n - 1)
         return np.array([_split_at(ordered, cut) for cut in np.unique(cuts)])
     starts = np.tile(_split_at(ordered, two_means), (options.n_trials, 1))
+    if options.init == "original":
+        starts[:, 1] = (np.arange(options.n_trials) + 0.5) / options.n_trials
+        return starts
     starts[:, 1] = generator.uniform(*_FIRST_WEIGHTS, options.n_trials)
     starts[:, [3, 5]] = generator.uniform(mixture.VARIANCE_FLOOR, 1, (options.n_trials, 2))
     if options.init == "random":

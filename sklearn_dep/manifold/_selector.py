@@ -27,7 +27,7 @@ class SpectralEigenvectorSelector(ClassNamePrefixFeaturesOutMixin, TransformerMi
         poorly. If nothing qualifies, both keep the vectors before the eigengap.
     weight_by_relevance : bool, default=False
         Multiply each kept vector by its R, as published.
-    em_init : {"deterministic", "random", "k-means"}, default="deterministic"
+    em_init : {"deterministic", "random", "k-means", "original"}, default="deterministic"
         The ``init`` of `eigenvector_relevance`.
     gamma : float or None, default=None
         "rbf" is ``exp(-gamma * distance ** 2)``. None is 1 over the total variance.

@@ -23,6 +23,8 @@ from ._rank_features import FeatureRanking, rank_features
 from ._relevance import make_score_func
 from ._scorers import make_dependence_scorer, purity_score, purity_scorer, rand_scorer
 from ._significance import DependenceTestResult, dependence_test
+from ._silhouette import make_silhouette_scorer
+from ._silhouette import silhouette_of as silhouette_of
 from ._top_pairs import TopPairs, top_pairs
 
 __all__ = [
@@ -45,6 +47,7 @@ __all__ = [
     "kraskov_mi",
     "make_dependence_scorer",
     "make_score_func",
+    "make_silhouette_scorer",
     "mic",
     "mine_statistics",
     "pairwise_dependence",

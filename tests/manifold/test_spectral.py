@@ -1,5 +1,8 @@
 """Eigenvector relevance, selection and clustering."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -213,3 +216,20 @@ def test_transform_is_continuous_at_the_training_rows(affinity, n_neighbors):
     assert_allclose(fitted.transform(X + 1e-4), fitted.embedding_, atol=0.01)
     model = sd.SpectralEigenvectorClustering(affinity=affinity, n_neighbors=n_neighbors).fit(X)
     assert_array_equal(model.predict(X + 1e-4), model.labels_)
+
+
+ORIGINAL = json.loads((Path(__file__).parents[1] / "reference" / "relevance.json").read_text())
+
+
+@pytest.mark.parametrize("name", ORIGINAL)
+def test_the_original_procedure_gives_the_r_functions_relevance(name):
+    found = sd.eigenvector_relevance(ORIGINAL[name]["vector"], init="original")
+    assert found[0] == pytest.approx(ORIGINAL[name]["relevance"], abs=0.005)
+
+
+@pytest.mark.parametrize("kind", [sd.SpectralEigenvectorSelector, sd.SpectralEigenvectorClustering])
+def test_the_estimators_can_use_the_original_procedure(kind):
+    model = kind(n_eigenvectors=3, em_init="original").fit(sd.load_leukemia().data[:60])
+    expected = sd.eigenvector_relevance(model.eigenvectors_, init="original")
+    assert model.relevance_.tolist() == expected.tolist()
+    assert (model.relevance_ != sd.eigenvector_relevance(model.eigenvectors_)).all()

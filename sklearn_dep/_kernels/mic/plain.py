@@ -86,7 +86,7 @@ def _seconds_of_all_pairs(
     return n_searches * _seconds_of_a_pair(plan, cut.n_levels.max())
 
 
-@twin_of(grids.raise_best_in_place, 7.5, _seconds_of_all_pairs)
+@twin_of(grids.raise_best_in_place, 6.5, _seconds_of_all_pairs)
 def _raise_best(
     source: Sorted, cut: Sorted, plan: Array, terms: Array, best: Array, bounds: Array, _: object
 ) -> None:
@@ -106,7 +106,7 @@ def _raise_best(
 
 
 @twin_of(
-    grids.search_pair, 12.0, lambda _, levels, plan, *__: 2 * _seconds_of_a_pair(plan, levels.max())
+    grids.search_pair, 7.0, lambda _, levels, plan, *__: 2 * _seconds_of_a_pair(plan, levels.max())
 )
 def _search_pair(codes: Array, n_levels: Array, plan: Array, terms: Array, _: object) -> float:
     pair = Sorted(codes, n_levels, *sample_orders(codes, n_levels), nominal=False, matched=True)
@@ -117,6 +117,6 @@ def _search_pair(codes: Array, n_levels: Array, plan: Array, terms: Array, _: ob
     return float(best.max())
 
 
-@twin_of(screen.fill_bounds, 6.0, lambda *arguments: 1e-5 * np.count_nonzero(arguments[-1]))
+@twin_of(screen.fill_bounds, 5.0, lambda *arguments: 1e-5 * np.count_nonzero(arguments[-1]))
 def _leave_bounds(*_: object) -> None:
     """A bound of 1 holds too. The guess counts the searches that closer bounds would spare."""
