@@ -15,10 +15,11 @@ from .pvalues import (
     warn_if_too_few_permutations,
 )
 from .shuffles import FIXED_SEED, fixed_orders, shuffled_apart, shuffles_within
-from .ties import Ties, in_order, untied
+from .ties import MAX_SURPRISE, Ties, in_order, untied
 
 __all__ = [
     "FIXED_SEED",
+    "MAX_SURPRISE",
     "SHUFFLES_FOR_A_DEVIATION",
     "SHUFFLES_FOR_A_MEAN",
     "SHUFFLES_OF_A_TARGET",

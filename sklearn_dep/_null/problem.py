@@ -88,7 +88,7 @@ class Problem:
         found = np.empty(len(columns))
         y = self.y.rank()
         for batch in column_batches(len(columns), self.X.n_rows):
-            found[batch] = surprise(self.ties.rank(columns[batch]), y)
+            found[batch] = self.ties.surprises(columns[batch], y)
         return found
 
     def null_moments(self, null: FixedNull, columns: Array) -> tuple[Array, Array]:

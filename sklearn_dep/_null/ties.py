@@ -25,6 +25,8 @@ _FEW_TIES = 0.02
 _ROWS_PER_STRAY_TIE = 4
 _MAX_STRAY_TIES = 6
 _UNKNOWN = 0
+# A table of values that is rarer than exp(-30) is beyond the luck of any search.
+MAX_SURPRISE = 30
 
 
 class Ties:
@@ -41,7 +43,7 @@ class Ties:
         self._patterns: dict[bool, Array] = {}
         self._edges: dict[bytes, Array] = {}
         self._runs: runs.Runs | None = None
-        self._few_values: dict[int, tuple[Array, Array]] = {}  # codes, and their levels' sizes
+        self._kept: dict[int, tuple[CoarseRanks, int]] = {}  # a tall column's block, and its place
 
     def learn_from_blocks(self, blocks: Blocks) -> None:
         """Note the columns whose prepared blocks leave no room for many ties."""
@@ -51,8 +53,8 @@ class Ties:
                 repeats = n_present - block.n_levels
                 most_tied_pairs = repeats * (repeats + 1) // 2  # if all are of one value
             else:
-                most_tied_pairs = block.coarse.most_tied_pairs
-                self._learn_few_values(part.start, block.coarse)
+                most_tied_pairs = block.coarse.tied_pairs[1]
+                self._learn_from_coarse_ranks(part.start, block.coarse)
             are_few = _are_few(most_tied_pairs, n_present)
             self._has_few[part] |= are_few & (block.n_levels > 2) & ~self.table.nominal[part]
 
@@ -61,13 +63,25 @@ class Ties:
         self._runs = known
         self._learn(slice(None), known.ends - known.starts - 1, tied_pairs)
 
-    def rank(self, columns: Array) -> Columns:
-        """Rank some columns. Codes that were kept spare a pass over a tall table."""
-        if not all(column in self._few_values for column in columns.tolist()):
-            return self.table.take(columns).rank()
-        codes, sizes = zip(*(self._few_values[column] for column in columns.tolist()), strict=True)
-        n_levels = np.count_nonzero(sizes, axis=1)
-        return Columns(np.array(codes), n_levels, self.table.nominal[columns])
+    def surprises(self, columns: Array, partner: Columns) -> Array:
+        """Return complete columns' `surprise` against one partner, or a part that is beyond luck.
+
+        Codes that were kept spare a pass over a tall table. A table of bins is never more
+        surprising than the table of values.
+        """
+        found = np.zeros(len(columns))
+        is_done = np.isin(columns, list(self._kept))
+        if is_done.any():
+            kept = [self._kept[column] for column in columns[is_done].tolist()]
+            codes = np.array([coarse.codes[place] for coarse, place in kept])
+            n_levels = np.array([coarse.n_levels[place] for coarse, place in kept])
+            ranked = Columns(codes, n_levels, self.table.nominal[columns[is_done]])
+            found[is_done] = surprise(ranked, partner)
+            are_exact = np.array([coarse.are_exact[place] for coarse, place in kept])
+            is_done[is_done] = are_exact | (found[is_done] >= MAX_SURPRISE)
+        if not is_done.all():
+            found[~is_done] = surprise(self.table.take(columns[~is_done]).rank(), partner)
+        return found
 
     def known_to_be_few(self) -> Array:
         """Mask the columns that are known, without a further look, to have few ties."""
@@ -122,9 +136,14 @@ class Ties:
             self._edges[key] = np.zeros((len(self.table), binning.n_bins + 1), np.int32)
         edges = self._edges[key]
         new = columns[edges[columns, -1] == 0]
-        if known := list(self._few_values.keys() & new.tolist()):
-            found = runs.of_sizes(np.array([self._few_values[column][1] for column in known]))
-            edges[known] = runs.bin_edges(found, binning.bin_of_rank, binning.n_bins)
+        sizes = {}
+        for column in self._kept.keys() & new.tolist():
+            coarse, place = self._kept[column]
+            if coarse.are_exact[place] or coarse.bin_of_rank is binning.bin_of_rank:
+                sizes[column] = coarse.sizes[place]
+        if sizes:
+            found = runs.of_sizes(np.array(list(sizes.values())))
+            edges[list(sizes)] = runs.bin_edges(found, binning.bin_of_rank, binning.n_bins)
         new = new[edges[new, -1] == 0]
         for batch in column_batches(len(new), self.table.n_rows):
             if self._runs is None:
@@ -143,15 +162,18 @@ class Ties:
         return edges
 
     def _level_sizes(self, column: int) -> Array:
-        if column in self._few_values:
-            return np.trim_zeros(self._few_values[column][1])
+        if column in self._kept:
+            coarse, place = self._kept[column]
+            return coarse.sizes[place, : coarse.n_levels[place]]
         return np.unique(self.table.take([column]).dense(), return_counts=True)[1]
 
-    def _learn_few_values(self, first_column: int, coarse: CoarseRanks) -> None:
-        exact = np.flatnonzero(coarse.are_exact)
-        self._learn(first_column + exact, coarse.n_levels[exact], coarse.most_tied_pairs[exact])
-        for place in exact.tolist():
-            self._few_values[first_column + place] = coarse.codes[place], coarse.sizes[place]
+    def _learn_from_coarse_ranks(self, first_column: int, coarse: CoarseRanks) -> None:
+        least_tied_pairs = coarse.tied_pairs[0]
+        n_rows = np.array(self.table.n_rows)
+        known = np.flatnonzero(coarse.are_exact | ~_are_few(least_tied_pairs, n_rows))
+        self._learn(first_column + known, coarse.n_levels[known], least_tied_pairs[known])
+        for place in range(len(coarse.codes)):
+            self._kept[first_column + place] = coarse, place
 
     def _look_at(self, columns: Array) -> None:
         for part, table in self._in_batches(columns[~self._is_known[columns]]):

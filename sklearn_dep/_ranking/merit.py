@@ -7,13 +7,20 @@ import numpy as np
 
 from .._constants import LEVEL
 from .._engine import Engine
-from .._null import SHUFFLES_OF_A_TARGET, FixedNull, PairProblem, Problem, Ties, in_order, untied
+from .._null import (
+    MAX_SURPRISE,
+    SHUFFLES_OF_A_TARGET,
+    FixedNull,
+    PairProblem,
+    Problem,
+    Ties,
+    in_order,
+    untied,
+)
 from .._typing import Array, Ranking
 from .._validation import Table
 from ..measures import lowest_tie
 
-# A table of values that is rarer than exp(-30) is beyond the luck of any search.
-_MAX_SURPRISE = 30
 # An excess within so many standard errors of the shuffles may be their own noise.
 _STANDARD_ERRORS = 2
 # Ties move a perfect marker's score by up to this factor, either way.
@@ -137,7 +144,7 @@ class Merit:
         n_higher = (np.exp(-surprises) * (len(null) - 1)).astype(int)
         seen = null[len(null) - 1 - n_higher]
         extrapolated = null.mean() + null.std() * _deviations_at(surprises)
-        return np.where(surprises < _MAX_SURPRISE, np.maximum(seen, extrapolated), np.inf)
+        return np.where(surprises < MAX_SURPRISE, np.maximum(seen, extrapolated), np.inf)
 
     def _top_has_ties(self, ties: Ties) -> bool:
         count = min(_TOP_COLUMNS, len(self.bounds))

@@ -188,7 +188,9 @@ def test_coarse_ranks_fall_into_the_true_bins(tier, seed, n, n_bins, dtype):
     X[:, 3].sort()
     bin_of_rank = (np.arange(2 * n + 1) * n_bins // (2 * n + 2)).astype(np.uint8)
     ranked = in_tier(tier, coarse_ranks, X.T, bin_of_rank, np.zeros(len(X.T), bool))
-    for x, coarse, count, own_sizes, is_exact, bound in zip(X.T, *ranked, strict=True):
+    for x, coarse, count, own_sizes, is_exact, bounds in zip(
+        X.T, *ranked[:4], ranked.tied_pairs.T, strict=True
+    ):
         # SciPy 1.12 ranks a variable with both infinities as NaN, so it gets their levels.
         _, fine, sizes = np.unique(x, return_inverse=True, return_counts=True)
         found, expected = (bin_of_rank[(2 * rankdata(v)).astype(int)] for v in (coarse, fine))
@@ -196,7 +198,7 @@ def test_coarse_ranks_fall_into_the_true_bins(tier, seed, n, n_bins, dtype):
         assert_array_equal(np.unique(coarse), np.arange(count))
         assert_array_equal(own_sizes, np.bincount(coarse, minlength=256))
         assert is_exact == (len(sizes) <= 256)
-        assert bound >= sizes @ (sizes - 1) // 2
+        assert bounds[0] <= sizes @ (sizes - 1) // 2 <= bounds[1]
 
 
 @pytest.mark.filterwarnings("ignore::sklearn_dep.DependenceWarning")

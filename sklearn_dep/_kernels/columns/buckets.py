@@ -18,6 +18,7 @@ from .ranks import pieces
 _DOUBLINGS = 10
 _UNITS_BETWEEN_QUARTILES = 8
 _BUCKETS_OF_A_SIDE = 128 * _DOUBLINGS
+_CENTRE = _BUCKETS_OF_A_SIDE  # the bucket that holds only the centre's own value
 _FARTHEST = np.float32(2**_DOUBLINGS - 1)
 _BITS_OF_ONE = 0x3F800000  # as a float32
 _SAMPLES_OF_A_CENTRE = 64
@@ -31,7 +32,8 @@ class CoarseRanks(NamedTuple):
     n_levels: Array
     sizes: Array  # (variable, level), padded with 0
     are_exact: Array  # the levels are the variable's own values, and not its bins
-    most_tied_pairs: Array  # the true number where the levels are exact, and otherwise a bound
+    tied_pairs: Array  # (2, variable): the least and the most pairs of equal values
+    bin_of_rank: Array
 
 
 def coarse_ranks(values: Array, bin_of_rank: Array, nominal: Array) -> CoarseRanks | None:
@@ -44,7 +46,7 @@ def coarse_ranks(values: Array, bin_of_rank: Array, nominal: Array) -> CoarseRan
     codes = np.empty(values.shape, np.uint8)
     sizes = np.zeros((len(values), MAX_BYTE_LEVELS), np.int64)
     are_exact = np.empty(len(values), dtype=bool)
-    bounds = np.zeros(len(values), np.int64)
+    bounds = np.zeros((2, len(values)), np.int64)
     for part, piece in pieces(values):
         are_exact[part] = rank_few_values(piece, codes[part], sizes[part]) != GAVE_UP
         others = np.flatnonzero(~are_exact[part])
@@ -52,53 +54,65 @@ def coarse_ranks(values: Array, bin_of_rank: Array, nominal: Array) -> CoarseRan
             return None
         if len(others):
             guesses = _centres_and_scales(piece)
-            bounds[part][others] = _merge_into_bins(
+            bounds[:, part.start + others] = _merge_into_bins(
                 piece, others, guesses, bin_of_rank, codes[part], sizes[part]
             )
-    most_tied_pairs = np.where(are_exact, np.einsum("ij,ij->i", sizes, sizes - 1) // 2, bounds)
-    return CoarseRanks(codes, np.count_nonzero(sizes, axis=1), sizes, are_exact, most_tied_pairs)
+    tied_pairs = np.where(are_exact, np.einsum("ij,ij->i", sizes, sizes - 1) // 2, bounds)
+    n_levels = np.count_nonzero(sizes, axis=1)
+    return CoarseRanks(codes, n_levels, sizes, are_exact, tied_pairs, bin_of_rank)
 
 
-def _centres_and_scales(values: Array) -> Array:
+def _centres_and_scales(values: Array) -> tuple[Array, Array]:
     """Guess each centre, and the factor that gives distances their unit.
 
-    The result is (variable, 2). A poor guess only costs time.
+    The centre is a common value, such as a floor, or else the median. A poor guess only costs time.
     """
-    some = values[:, :: max(values.shape[1] // _SAMPLES_OF_A_CENTRE, 1)].astype(float)
-    some.sort(axis=1)
-    quarter = some.shape[1] // 4
+    some = np.sort(values[:, :: max(values.shape[1] // _SAMPLES_OF_A_CENTRE, 1)], axis=1)
+    eighth = some.shape[1] // 8
+    starts_a_tie = some[:, eighth:] == some[:, : some.shape[1] - eighth]
+    places = np.where(starts_a_tie.any(axis=1), starts_a_tie.argmax(axis=1), 4 * eighth)
+    centres = some[np.arange(len(some)), places]
+    centres[~np.isfinite(centres)] = 0
+    some = some.astype(float)
     with np.errstate(all="ignore"):
-        spreads = some[:, -1 - quarter] - some[:, quarter]
+        spreads = some[:, -1 - 2 * eighth] - some[:, 2 * eighth]
         spreads = np.where(spreads > 0, spreads, some[:, -1] - some[:, 0])
-        guesses = np.column_stack([some[:, 2 * quarter], _UNITS_BETWEEN_QUARTILES / spreads])
-    guesses[~np.isfinite(guesses).all(axis=1) | (guesses[:, 1] == 0)] = 0, 1
-    return guesses
+        scales = _UNITS_BETWEEN_QUARTILES / spreads
+    return centres, np.where(np.isfinite(scales) & (scales > 0), scales, 1)
 
 
 @kernel
 def _merge_into_bins(
-    values: Array, which: Array, guesses: Array, bin_of_rank: Array, codes: Array, sizes: Array
+    values: Array,
+    which: Array,
+    guesses: tuple[Array, Array],
+    bin_of_rank: Array,
+    codes: Array,
+    sizes: Array,
 ) -> Array:
     """Make each used bin of some variables one level; return bounds on their tied pairs."""
     n = values.shape[1]
-    bounds = np.zeros(len(which), np.int64)
+    bounds = np.zeros((2, len(which)), np.int64)
     buckets = np.empty(n, np.uint16)
-    counts = np.empty(2 * _BUCKETS_OF_A_SIDE, np.uint32)
+    counts = np.empty(2 * _BUCKETS_OF_A_SIDE + 1, np.uint32)
     bin_of_bucket = np.empty(len(counts), np.uint8)
     next_rank = np.empty(len(counts), np.uint32)
     by_rank = np.empty(n, np.uint32)
     ends = np.empty(n, np.uint32)
     level_of_bin = np.empty(MAX_BYTE_LEVELS, np.uint8)
     for place, j in enumerate(which):
-        _count_buckets(values[j], guesses[j, 0], guesses[j, 1], buckets, counts)
+        _count_buckets(values[j], guesses[0][j], guesses[1][j], buckets, counts)
         n_lower = 0
         for bucket in range(len(counts)):
             count = signed(counts[bucket])
             if count:
-                is_split = _spans_bins(bin_of_rank, n_lower, n_lower + count)
-                bin_of_bucket[bucket] = _SPLIT if is_split else bin_of_rank[2 * (n_lower + 1)]
+                bin_of_bucket[bucket] = bin_of_rank[2 * n_lower + count + 1]
+                if bucket == _CENTRE:
+                    bounds[0, place] += count * (count - 1) // 2
+                elif _spans_bins(bin_of_rank, n_lower, n_lower + count):
+                    bin_of_bucket[bucket] = _SPLIT
                 next_rank[bucket] = n_lower
-                bounds[place] += count * (count - 1) // 2
+                bounds[1, place] += count * (count - 1) // 2
                 n_lower += count
 
         own_codes = codes[j]
@@ -114,7 +128,9 @@ def _merge_into_bins(
             count = signed(counts[bucket])
             if count and bin_of_bucket[bucket] == _SPLIT:
                 ends[n_lower] = n_lower + count
-                _bin_members(values[j], by_rank, ends, n_lower, bin_of_rank, codes[j], sizes[j])
+                bounds[0, place] += _bin_members(
+                    values[j], by_rank, ends, n_lower, bin_of_rank, codes[j], sizes[j]
+                )
             elif count:
                 sizes[j, bin_of_bucket[bucket]] += count
             n_lower += count
@@ -124,16 +140,21 @@ def _merge_into_bins(
 
 @twin_of(_merge_into_bins, 2.5, lambda values, which, *_: 6e-8 * len(which) * values.shape[1])
 def _merge_in_numpy(
-    values: Array, which: Array, guesses: Array, bin_of_rank: Array, codes: Array, sizes: Array
+    values: Array,
+    which: Array,
+    guesses: tuple[Array, Array],
+    bin_of_rank: Array,
+    codes: Array,
+    sizes: Array,
 ) -> Array:
-    bounds = np.zeros(len(which), np.int64)
+    bounds = np.zeros((2, len(which)), np.int64)
     for place, j in enumerate(which):
         _, levels, counts = np.unique(values[j], return_inverse=True, return_counts=True)
         edges = edges_of(counts)
         bins = bin_of_rank[edges[:-1] + edges[1:] + 1]
         codes[j] = np.unique(bins, return_inverse=True)[1][levels]
         sizes[j] = np.bincount(codes[j], minlength=MAX_BYTE_LEVELS)
-        bounds[place] = counts @ (counts - 1) // 2
+        bounds[:, place] = counts @ (counts - 1) // 2
     return bounds
 
 
@@ -146,7 +167,8 @@ def _count_buckets(
         distance = np.float32((np.float64(values[i]) - centre) * scale)
         rough = np.float32(min(np.float32(1) + abs(distance), _FARTHEST))
         outward = np.int32(rough.view(np.int32) - _BITS_OF_ONE) >> 16
-        buckets[i] = _BUCKETS_OF_A_SIDE + (-1 - outward if distance < 0 else outward)
+        side = np.int32(values[i] > centre) - np.int32(values[i] < centre)
+        buckets[i] = _CENTRE + side * (1 + outward)
     for bucket in range(len(counts)):
         counts[bucket] = 0
     for i in range(len(buckets)):
@@ -167,11 +189,13 @@ def _bin_members(
     bin_of_rank: Array,
     codes: Array,
     sizes: Array,
-) -> None:
+) -> int:
     """Divide a bucket, as quicksort would, until each part is one tie or lies in one bin.
 
-    The part that starts at a place of `by_rank` ends at ``ends[place]``.
+    The part that starts at a place of `by_rank` ends at ``ends[place]``. The result is the
+    number of pairs in those ties.
     """
+    tied_pairs = 0
     last = signed(ends[start])
     while start < last:
         end = signed(ends[start])
@@ -183,11 +207,13 @@ def _bin_members(
                 ends[start] = low
                 ends[low] = high
                 continue
+            tied_pairs += (end - start) * (end - start - 1) // 2
         own_bin = bin_of_rank[start + end + 1]
         for sample in by_rank[start:end]:
             codes[sample] = own_bin
         sizes[own_bin] += end - start
         start = end
+    return tied_pairs
 
 
 @step

@@ -19,6 +19,7 @@ from ..._typing import Array
 
 _TIERS = ("auto", "numba", "numpy")
 _SECONDS_TO_LOAD = 0.02  # a kernel that is in the cache
+_MOST_UNDERESTIMATE = 2  # of a guess; beyond that, the clock does count
 _parts_of_the_job = contextvars.ContextVar("parts_of_the_job", default=1.0)
 
 
@@ -45,8 +46,9 @@ class Twin:
     def __call__(self, *arguments: Any) -> Any:
         start = time.perf_counter()
         result = self.function(*arguments)
-        # A guess may also count work that the twin leaves to others.
-        self.seconds_spent += max(time.perf_counter() - start, self.guess_seconds(*arguments))
+        # Guesses count, and not the clock, since a slow machine compiles slowly too.
+        seconds = (time.perf_counter() - start) / _MOST_UNDERESTIMATE
+        self.seconds_spent += max(seconds, self.guess_seconds(*arguments))
         return result
 
 
