@@ -20,6 +20,7 @@ SECTIONS = (
     "gaps",
     "evidence",
     "differential",
+    "nulls",
     "covariates",
     "targets",
     "trends",

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 from sklearn.decomposition import PCA
+from sklearn.metrics import adjusted_mutual_info_score
 
 from .._constants import LEVEL
 from .._typing import Array
@@ -17,6 +18,9 @@ from .log import Log, Skipped, counted, listed
 from .study import Inputs
 
 _MIN_SAMPLES = 4
+_SAMPLES_TO_TELL = 12  # with fewer, the test of one cloud misses even far-apart groups
+_FOLLOWED = 0.5  # of the information that clusters and a column could share, beyond chance
+_MOST_COLUMNS = 200
 _MOST_GAPS = 0.2
 _GENES_OF_COMPONENTS = 1000
 _LEVELS = (2, 4, 8, 16)
@@ -54,13 +58,49 @@ def find_clusters(
         f"(p = {model.pvalue_:.2g})."
     )
     if model.pvalue_ > LEVEL and model.n_clusters_ > 1:
-        log.warn("One cloud of samples would often look as clustered as these do.")
+        log.warn(
+            "One cloud of samples would often look as clustered as these do."
+            if len(study.about) >= _SAMPLES_TO_TELL
+            else "There are too few samples to tell whether these clusters are more than chance."
+        )
+    _say_what_they_follow(study, model.labels_, log)
     if normalizer.scale_ == "counts":
         _warn_if_depth_decides(normalizer.depths_, model.labels_, log)
     variable = as_dense(X[:, model.genes_[:_GENES_OF_COMPONENTS]][model.sample_indices_])
     pca = PCA(min(2, variable.shape[1]), random_state=0).fit(variable)
     table = _as_table(study, model, normalizer.depths_)
     return Clusters(model, table, pca.transform(variable), pca.explained_variance_ratio_)
+
+
+def _say_what_they_follow(study: Inputs, labels: Array, log: Log) -> None:
+    """Set the clusters against the target, and against the other labels of the samples."""
+    design = study.design
+    if design is None or not labels.any():
+        return
+    target = pd.Series(design.values)
+    if not design.has_classes:
+        target = target > target.median()
+    verb = "follow" if _go_together(labels[design.rows], target) else "do not follow"
+    text = f"The clusters {verb} {design.name}."
+    others = study.about.loc[:, study.about.columns != design.name].iloc[:, :_MOST_COLUMNS]
+    followed = [
+        str(name)
+        for name, column in others.items()
+        if 1 < column.nunique() <= column.count() / 2 and _go_together(labels, column)
+    ]
+    if followed:
+        text += f" They {'also' if verb == 'follow' else 'do'} follow {listed(followed, 5)}."
+    log.find(text)
+
+
+def _go_together(labels: Array, column: pd.Series) -> bool:
+    """Either may be the finer: clusters can split the classes, or join them."""
+    codes = pd.factorize(column)[0]
+    is_known = codes >= 0
+    if len(set(labels[is_known])) < 2:
+        return False
+    shared = adjusted_mutual_info_score(codes[is_known], labels[is_known], average_method="min")
+    return shared > _FOLLOWED
 
 
 def _without_gaps(X: Any, log: Log) -> Any:

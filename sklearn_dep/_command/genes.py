@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.stats import false_discovery_control
 
 from .._constants import LEVEL
 from .._typing import Array
@@ -92,7 +93,7 @@ def rank_genes(
         if measure is not None:
             table["higher_in"] = _highest_by_ranks(directions, design)
         table["direction"] = _of_the_highest(directions.loc[table.index], table["higher_in"])
-        markers = _markers(table, design)
+        markers = _markers(table.assign(qvalue=_marker_qvalues(table, result, design)), design)
     say_findings(table, study, design, test["n_permutations"], log)
     if test["n_permutations"] and not (table["qvalue"] < LEVEL).any():
         warn_if_out_of_reach(design, test, len(table), log)
@@ -140,6 +141,20 @@ def _highest_by_ranks(directions: pd.DataFrame, design: Comparison) -> pd.Series
 def _of_the_highest(directions: pd.DataFrame, higher_in: pd.Series) -> Array:
     places = directions.columns.get_indexer(higher_in)
     return np.where(places < 0, 0.0, directions.to_numpy()[np.arange(len(places)), places])
+
+
+def _marker_qvalues(
+    table: pd.DataFrame, result: DifferentialResult, design: Comparison
+) -> pd.Series:
+    """Test that each gene is higher in the class that the table names than in every other."""
+    qvalues = pd.Series(np.nan, table.index)
+    if design.is_of_clusters:
+        return qvalues
+    pvalues = pd.Series(result.marker_pvalue, result.position).dropna()
+    highest = pd.Series(result.higher_in, result.position)[pvalues.index]
+    pvalues[highest != table.loc[pvalues.index, "higher_in"]] = 1  # by ranks, another may lead
+    qvalues[pvalues.index] = false_discovery_control(pvalues)
+    return qvalues
 
 
 def _markers(table: pd.DataFrame, design: Comparison) -> pd.DataFrame:

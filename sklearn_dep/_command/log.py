@@ -15,6 +15,7 @@ _FLAGS = {
     r"scale='(\w+)'": r"--scale \1",
     r"target='(\w+)'": r"--target-kind \1",
     r"normalize_depth=False": "--no-depth",
+    r"pass them as subjects=": "name it with --subject",
     r"n_clusters=": "--clusters ",
     r"\bcompare=?(?= (with|names|needs|must))": "--compare",
     r"Raise max_clusters|Use cut\(k\)": "Pass --clusters",

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression, Ridge
 from sklearn.model_selection import (
@@ -17,7 +18,7 @@ from sklearn.model_selection import (
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
-from .._constants import MAX_LOGISTIC_STEPS
+from .._constants import LEVEL, MAX_LOGISTIC_STEPS
 from .._typing import Array
 from .._validation import as_dense
 from ..feature_selection import ConditionalSelector, SelectorCV
@@ -66,12 +67,16 @@ def choose_panel(X: Any, study: Inputs, design: Comparison, options: Namespace, 
     selector.set_params(n_halves=int(np.clip(affordable, _FEWEST_HALVES, _MOST_HALVES)))
     metric = "balanced_accuracy" if design.has_classes else "r2"
     try:
-        score = selector.fit(X, y, **given).cv_results_["mean_test_score"][0]
+        results = selector.fit(X, y, **given).cv_results_
+        score = results["mean_test_score"][0]
+        deviation = results["std_test_score"][0]
         if size == "auto":
-            score = _nested_score(selector, X, y, given, design, metric)
+            scores = _nested_scores(selector, X, y, given, design, metric)
+            score = scores.mean()
+            deviation = scores.std()
     except ValueError as error:  # a part of the rows can be too few for the design
         raise Skipped(str(error)) from error
-    _say_findings(selector, score, design, log)
+    _say_findings(selector, score, _interval(score, deviation, n_folds, design), design, log)
 
     picks = selector.selected_
     columns = {"gene": study.genes[picks], "reason": selector.selector_.reasons_}
@@ -82,7 +87,7 @@ def choose_panel(X: Any, study: Inputs, design: Comparison, options: Namespace, 
 
 def _rows_and_folds(design: Comparison, log: Log) -> tuple[Array, int]:
     """Return the rows whose class is large enough, and as many folds as all of those can fill."""
-    units = pd.Series(design.rows if design.subjects is None else design.subjects.to_numpy())
+    units = _units_of(design)
     if not design.has_classes:
         if len(units) < _ROWS_OF_A_FOLD * _FOLDS or units.nunique() < _FOLDS:
             raise Skipped(
@@ -131,9 +136,9 @@ def _new_selector(design: Comparison, folds: Any, size: int | str | None, log: L
     return selector if size == "auto" else selector.set_params(sizes=[size or _USUAL_SIZE])
 
 
-def _nested_score(
+def _nested_scores(
     selector: SelectorCV, X: Any, y: Array, given: dict[str, Any], design: Comparison, metric: str
-) -> float:
+) -> Array:
     """Choose the size anew in each fold, since the best of many sizes' scores is too good."""
     inner = SelectorCV(selector.selector, cv=selector.cv.n_splits - 1, n_halves=0)
     model = LogisticRegression(max_iter=MAX_LOGISTIC_STEPS) if design.has_classes else Ridge()
@@ -148,16 +153,43 @@ def _nested_score(
         params={f"selectorcv__{name}": value for name, value in given.items()},
         error_score="raise",
     )
-    return scores.mean()
+    return scores
 
 
-def _say_findings(selector: SelectorCV, score: float, design: Comparison, log: Log) -> None:
-    judged = f"R squared of {score:.2f}, where chance is 0"
-    if design.has_classes:
-        judged = (
-            f"balanced accuracy of {score:.2f}, where chance is {1 / len(set(design.values)):.2f}"
-        )
-    text = f"A panel of {counted(selector.k_, 'gene')} has a cross-validated {judged}."
+def _interval(
+    score: float, deviation: float, n_folds: int, design: Comparison
+) -> tuple[float, float]:
+    """Return a 95% interval from the folds' spread, widened as they share their training rows.
+
+    That is Nadeau and Bengio's (2003). Folds can agree by luck, so an accuracy's interval also
+    holds the exact one of a proportion among as many subjects.
+    """
+    variance = deviation**2 * n_folds / (n_folds - 1) * (1 / n_folds + 1 / (n_folds - 1))
+    margin = stats.t.ppf(1 - LEVEL / 2, n_folds - 1) * np.sqrt(variance)
+    if not design.has_classes:
+        return score - margin, min(score + margin, 1)
+    sizes = _units_of(design).groupby(design.values).nunique()
+    n = round(len(sizes) ** 2 / (1 / sizes).sum())
+    low, high = stats.binomtest(round(score * n), n).proportion_ci(1 - LEVEL)
+    return max(min(low, score - margin), 0), min(max(high, score + margin), 1)
+
+
+def _units_of(design: Comparison) -> pd.Series:
+    return pd.Series(design.rows if design.subjects is None else design.subjects.to_numpy())
+
+
+def _say_findings(
+    selector: SelectorCV, score: float, interval: tuple[float, float], design: Comparison, log: Log
+) -> None:
+    low, high = interval
+    metric = "balanced accuracy" if design.has_classes else "R squared"
+    chance = 1 / len(set(design.values)) if design.has_classes else 0
+    text = (
+        f"A panel of {counted(selector.k_, 'gene')} has a cross-validated {metric} of {score:.2f} "
+        f"(95% interval {low:.2f} to {high:.2f}), where chance is {chance:.2f}."
+    )
+    if low <= chance:
+        text += " So it may be no better than chance."
     if selector.stability_ is not None and selector.stability_ < _STEADY_PANEL:
         text += " Other samples would give a panel of mostly other genes."
     log.find(text)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from sklearn.utils import Bunch
 
 from .._engine import check_fits
 from .._typing import Array
@@ -52,7 +53,9 @@ class Inputs(NamedTuple):
 
 def read_study(options: Namespace, log: Log) -> Inputs:
     """Read the files, check the flags against them, and say what was assumed."""
-    found = read_expression(options.path, **{n: getattr(options, n) for n in _READERS_OPTIONS})
+    found = _read_files(options)
+    if options.scale == "auto":
+        options.scale = found.scale
     data = found.data
     about = found.samples
     if options.target is None and options.samples is not None and about.shape[1] == 1:
@@ -75,6 +78,24 @@ def read_study(options: Namespace, log: Log) -> Inputs:
             titles = ", ".join(map(str, about))
             log.note(f"With --target, genes are ranked against one of: {titles}.")
     return Inputs(X, about, data.columns, symbols, design)
+
+
+def _read_files(options: Namespace) -> Bunch:
+    """Where nothing else says how the table lies, a --target among its columns does."""
+    given = {name: getattr(options, name) for name in _READERS_OPTIONS}
+    try:
+        return read_expression(options.path, **given)
+    except ValueError as refusal:
+        if options.genes != "auto" or options.target is None or "genes=" not in str(refusal):
+            raise
+        try:
+            given["genes"] = "columns"
+            found = read_expression(options.path, **given)
+            find_columns(options, found.samples, found.data)
+        except ValueError:
+            raise refusal from None
+    found.notes.append(f"Took the genes to be in columns, as {options.target!r} is one.")
+    return found
 
 
 def _values_of(data: pd.DataFrame) -> Any:

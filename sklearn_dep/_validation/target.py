@@ -1,5 +1,6 @@
 """A target, parsed once: its kind, its values, and the names of its classes."""
 
+import datetime
 import functools
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -23,6 +24,7 @@ from .variables import complete_rows, named_columns, raw_variable
 TargetKind: TypeAlias = Literal["classes", "continuous", "survival", "multioutput"]
 SURVIVAL: TargetKind = "survival"
 SEVERAL: TargetKind = "multioutput"
+_NANOSECONDS_OF_A_DAY = 86_400e9
 _FEW_EVENTS = 10  # the usual least number for estimating one effect
 
 
@@ -66,6 +68,19 @@ class Target:
             raise ValueError("y contains infinity, which a linear model cannot take. Clip it.")
         original = self.table.originals.get(0)
         return self.table.keys[:, 0].astype(float) if original is None else from_least(original)
+
+    def days(self) -> Array | None:
+        """Return the days since the first value, if the target holds dates or durations."""
+        original = self.table.originals.get(0)
+        if original is None or self.kind != "continuous":
+            return None
+        if original.dtype.kind in "mM":
+            if original.dtype.kind == "M":  # which also turns months into days
+                original = original - np.datetime64(0, "D")
+            return (original - original.min()) / np.timedelta64(1, "D")
+        if isinstance(original[0], datetime.datetime | datetime.timedelta | datetime.time):
+            return from_least(original) / _NANOSECONDS_OF_A_DAY
+        return from_least(original) if isinstance(original[0], datetime.date) else None
 
     def terms(self) -> Array:
         """Return lines for a linear model: an indicator for each class, or the ranks."""

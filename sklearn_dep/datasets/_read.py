@@ -44,7 +44,7 @@ def read_expression(
         A sample sheet, which is matched by name, or a CLS file, which is in order.
     genes : {"auto", "rows", "columns"}, default="auto"
         Where the genes are. "auto" follows the format or the sample sheet, and
-        otherwise raises an error that asks.
+        otherwise raises an error that asks. Samples in rows that have no names are numbered.
     columns : str, default=None
         Keep as samples the columns that hold this text, which is cut from their names, such
         as "LFQ intensity". For a folder, it may also name STAR's strand or a kind of file.
@@ -62,13 +62,15 @@ def read_expression(
     encoding : str, default=None
         None is UTF-8, UTF-16 or, failing those, the likeliest code page, with a note.
     worksheet : str, default=None
-        Which of a workbook's sheets to read; None is the largest.
+        Which of a workbook's sheets to read; None is the largest. It is the table's or, if
+        the table is no workbook, the sample sheet's.
 
     Returns
     -------
     Bunch
         ``data``, a frame of samples by genes, sparse if the file is; ``samples`` and
-        ``genes``, frames of annotation in the same orders; and ``notes``, a list of
+        ``genes``, frames of annotation in the same orders; ``scale``, which is "counts" if
+        the format says so and otherwise "auto", to pass on as ``scale=``; and ``notes``, a list of
         all that was skipped, renamed or assumed. Any gene symbols are in ``genes["symbol"]``.
 
     Examples

@@ -1,5 +1,6 @@
 """The genes that change with a target, in a study with covariates and subjects."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -14,7 +15,10 @@ from .._expression import (
     describe_rows,
     make_design,
     run_gene_tests,
+    warn_if_depth_is_hidden,
     warn_if_depth_was_signal,
+    warn_of_codes,
+    warn_of_weak_subjects,
 )
 from .._typing import Array, Data, NanPolicy, Scale, Seed, TargetOption
 from .._validation import (
@@ -67,7 +71,8 @@ def differential_test(
     subjects : array-like of shape (n_samples,), default=None
         Who each sample is from. A subject's samples of one class are merged, since
         repeated runs and cells are no replicates. If subjects have samples in several
-        classes, as pairs do, the comparison is made within each subject.
+        classes, as pairs do, the comparison is made within each subject. For
+        treatment by time, let y mark the treated samples, and pass the time as a covariate.
     compare : pair of classes, default=None
         ``(reference, other)``: test only these two, with `effect` as other less reference.
         None tests for any difference among all the classes.
@@ -77,6 +82,7 @@ def differential_test(
         If False, counts and intensities are only logged.
     shape : bool, default=True
         Also test shape, among classes of at least 15 or on 30 rows of a continuous target.
+        Only samples that bear on the comparison count, so unpaired ones among pairs do not.
     equal_var : bool, default=False
         Assume that all classes have one variance. If False, a small class that is noisier
         than the others gives no false discoveries, at a small cost in power.
@@ -137,8 +143,11 @@ def differential_test(
     )
     study = Study(values, normalisation.scale, design, normalize_depth)
     warn_if_depth_was_signal(study)
+    warn_if_depth_is_hidden(study)
+    warn_of_codes(study)
+    warn_of_weak_subjects(study, functools.partial(samples.name_subjects, subjects))
     tests = run_gene_tests(study, shape, equal_var, seed, scheduler)
-    return make_result(table, known.classes, study, tests)
+    return make_result(table, known, study, tests)
 
 
 class _UsedRows(NamedTuple):
@@ -154,7 +163,9 @@ class _UsedRows(NamedTuple):
     def read(cls, target: Target, compare: Sequence[Any] | None, subjects: Data) -> "_UsedRows":
         subjects = read_labels("subjects", subjects, target.is_known)
         compared = target.codes_to_compare(compare)
-        y = target.codes if target.has_classes else target.numbers()
+        y = target.codes if target.has_classes else target.days()
+        if y is None:
+            y = target.numbers()
         is_used = np.ones(len(y), dtype=bool)
         if compared is not None and compare is not None and subjects is not None:
             # Classes that share no subject can only be compared between subjects, and the
@@ -175,6 +186,11 @@ class _UsedRows(NamedTuple):
     def used_subjects(self) -> Array | None:
         """The codes of the used rows' subjects."""
         return None if self.subjects is None else self.subjects[self.is_used]
+
+    def name_subjects(self, subjects: Data, samples: Array) -> str:
+        """Name the subjects of some of the used rows, for a message."""
+        names = np.ravel(np.asarray(subjects, dtype=object))[self.among_given]
+        return describe_rows(np.sort(samples), names.tolist())
 
     def without_empty(self, values: Any, names: Sequence[Any] | None) -> "_UsedRows":
         """Leave out the samples in which nothing was measured."""

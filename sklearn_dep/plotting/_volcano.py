@@ -41,7 +41,7 @@ class VolcanoDisplay:
     >>> from sklearn_dep import VolcanoDisplay, load_leukemia
     >>> display = VolcanoDisplay.from_data(*load_leukemia(return_X_y=True, as_frame=True))
     >>> display.texts_[0].get_text(), display.ax_.get_xlabel()
-    ('38319_at', 'log2 fold change, T over B')
+    ('38319_at', 'difference, T less B')
     """
 
     def __init__(
@@ -156,6 +156,12 @@ class VolcanoDisplay:
 
     def _effect_in_words(self) -> str:
         compared = self.result.compared
+        if self.result.scale == "log":  # whose unit may be any, such as z-scores
+            if compared is None:
+                return "slope: change for each unit of the target"
+            if len(compared) > 2:
+                return "difference, highest class less lowest"
+            return f"difference, {shortened(compared[1])} less {shortened(compared[0])}"
         if compared is None:
             return "slope: log2 change for each unit of the target"
         if len(compared) > 2:

@@ -213,3 +213,56 @@ def test_abbreviated_flags_keep_their_meaning(command):
     main([word.replace("--samples", "--sample") for word in arguments])
     assert pd.read_csv(command.out / "clusters.csv")["sample"][0] == "s0"
     assert command.table("clusters")["cluster"].max() == 3
+
+
+def test_estimated_counts_are_thinned_as_counts(tmp_path, capsys):
+    rng, groups = np.random.default_rng(0), np.repeat(["a", "b"], 20)
+    X = counts(rng, rng.lognormal(0, 2, 500) * np.where(groups == "a", 3, 1)[:, None])
+    for i, x in enumerate(X * rng.uniform(0.9, 1.1, X.shape)):
+        lines = [f"t{j}\t1000\t850\t{value:.4f}\t1.5" for j, value in enumerate(x)]
+        (tmp_path / "runs" / f"S{i}").mkdir(parents=True)
+        text = "\n".join(["target_id\tlength\teff_length\test_counts\ttpm", *lines])
+        (tmp_path / "runs" / f"S{i}" / "abundance.tsv").write_text(text)
+    pd.DataFrame({"group": groups}).add_prefix("S", axis=0).to_csv(tmp_path / "sheet.csv")
+    main([str(tmp_path / "runs"), f"--samples={tmp_path / 'sheet.csv'}", f"--out={tmp_path / 'o'}"])
+    assert "taken as raw counts" in capsys.readouterr().out
+    assert (pd.read_csv(tmp_path / "o" / "plain" / "ranked_genes.csv")["qvalue"] < 0.05).sum() <= 1
+
+
+def test_two_classes_of_one_population_have_no_markers(command):
+    groups = np.repeat(list("abc"), 4)
+    X = np.random.default_rng(0).normal(8, 0.3, (12, 300))
+    X[groups == "c", :100] -= 3
+    X[groups == "c", 100:110] += 3
+    command.write(X, group=groups).run("--target group")
+    markers = command.table("markers").query("qvalue < 0.05")
+    assert (markers["class"] == "c").sum() >= 10
+    assert (markers["class"] != "c").sum() <= 3
+    assert ">log2 fold change<" not in (command.out / "report.html").read_text("utf-8")
+
+
+def test_a_lucky_panel_has_an_interval_that_holds_chance(command):
+    command.write(np.random.default_rng(21).normal(size=(10, 500)), group=["a", "b"] * 5)
+    command.run("--target group")
+    assert "(95% interval" in command.said
+    assert "may be no better than chance" in command.said
+
+
+@pytest.mark.parametrize(
+    ("moved", "sentence"),
+    [("group", "The clusters follow group."), ("kit", "do not follow group. They do follow kit.")],
+)
+def test_the_report_says_what_the_clusters_follow(command, moved, sentence):
+    rng, sheet = np.random.default_rng(0), {"group": list("aaabbb"), "kit": list("xyxyxy")}
+    X = rng.normal(8, 1, 500) + rng.normal(0, 0.2, (6, 500))
+    X[np.isin(sheet[moved], ["a", "x"]), :100] += rng.normal(0, 2, 100)
+    command.write(X, **sheet).run("--target group")
+    assert sentence in command.said
+    assert "One cloud" not in command.said
+
+
+def test_a_target_among_the_columns_settles_a_table_with_no_names(tmp_path):
+    table = pd.DataFrame(np.random.default_rng(0).integers(2, size=(80, 6)), columns=list("Gabcde"))
+    table.assign(c=table["G"]).to_csv(tmp_path / "t.csv", index=False)
+    main([str(tmp_path / "t.csv"), "--target", "G", "--out", str(tmp_path / "out")])
+    assert pd.read_csv(tmp_path / "out" / "plain" / "ranked_genes.csv")["gene"][0] == "c"

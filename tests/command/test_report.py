@@ -66,13 +66,13 @@ def test_the_table_sorts_and_searches_with_no_error_and_no_request(browser, page
 
     browser.get(page.as_uri())
     assert set(column(1)[:2]) == {MARKUP, "SPREAD"}
-    effect = browser.find_elements("css selector", "#leaders th button")[3]
+    effect = browser.find_elements("css selector", "#leaders th button")[4]
     effect.click()
-    rising = list(map(float, column(4)))
+    rising = list(map(float, column(5)))
     assert len(rising) == 40
     assert rising == sorted(rising)
     effect.click()
-    assert list(map(float, column(4))) == rising[::-1]
+    assert list(map(float, column(5))) == rising[::-1]
     browser.find_element("css selector", "#leaders th button").click()
     browser.find_element("id", "search").send_keys("sym3")
     assert column(1) == ["SYM3", *(f"SYM{j}" for j in range(30, 40))]

@@ -68,8 +68,9 @@ def test_both_tests_match_the_naive_ones(seed, n_classes, has_covariates, equal_
     X = np.c_[rng.normal(size=(n, 3)), rng.poisson(1, (n, 2)), rng.random(n) < 0.3]
     X[rng.choice(n, 5), 1:4:2] = np.nan
     frame = pd.DataFrame({"age": rng.random(n), "batch": rng.choice(list("abc"), n)})
-    nuisance = np.ones((n, 1))
+    nuisance, curves = np.ones((n, 1)), np.empty((n, 0))
     if has_covariates:
+        curves = naive.powers_of_ranks(frame["age"].to_numpy(), 3)
         nuisance = np.c_[frame["age"], pd.get_dummies(frame["batch"])]
     linear = pd.get_dummies(y).to_numpy(float) if n_classes else y[:, None]
     curved = linear if n_classes else naive.powers_of_ranks(y, 3)
@@ -77,11 +78,16 @@ def test_both_tests_match_the_naive_ones(seed, n_classes, has_covariates, equal_
     with pytest.warns(sd.DependenceWarning, match="plain F"):
         result = sd.differential_test(X, y, covariates=frame if has_covariates else None, **options)
     shifts = np.array([naive.plain_f_pvalue(x, nuisance, linear, equal_var) for x in X.T])
-    shapes = np.array([naive.shape_pvalue(x, nuisance, curved) for x in X.T])
+    shapes = np.array([naive.shape_pvalue(x, nuisance, curves, curved) for x in X.T])
     assert_allclose(by_column(result, "shift_pvalue"), shifts, rtol=1e-6)
     assert_allclose(by_column(result, "shape_pvalue"), shapes, rtol=1e-6)
     combined = np.minimum(shifts / 0.8, shapes / 0.2).clip(max=1)
-    assert_allclose(by_column(result, "qvalue"), stats.false_discovery_control(combined), rtol=1e-6)
+    qvalues = stats.false_discovery_control(combined)
+    is_kept = (qvalues >= 0.05) | (by_column(result, "found_by") != "")
+    assert_allclose(by_column(result, "qvalue")[is_kept], qvalues[is_kept], rtol=1e-6)
+    if n_classes == 3 and not equal_var:
+        markers = [naive.marker_pvalue(x, nuisance.astype(float), linear) for x in X[:, :3].T]
+        assert_allclose(by_column(result, "marker_pvalue")[:3], markers, rtol=1e-6)
 
 
 def test_a_handful_of_genes_get_the_plain_f_and_a_warning():

@@ -1,6 +1,7 @@
 """Warnings that the samples' depth follows the target."""
 
 import numpy as np
+from scipy.special import logit
 
 from ..._constants import MIN_GENES
 from ..._null import Basis
@@ -15,6 +16,7 @@ from .study import Study
 # Depth follows the target if it differs by a tenth, and chance would seldom do that.
 _NOTABLE_FOLD = 1.1
 _NOTABLE_PVALUE = 0.01
+_NOTABLE_SHARE_AT_FLOOR = 0.005  # of the genes; fewer are too few to mislead
 _GENES_FOR_A_CHECK = 1000  # enough for a depth within a percent or two
 
 
@@ -31,6 +33,24 @@ def warn_if_depth_was_signal(study: Study) -> None:
             f"The samples' depth, or overall level, follows the target by {fold:.1f}-fold, and "
             "normalising has removed that. If most features may truly change together, pass "
             "normalize_depth=False."
+        )
+
+
+def warn_if_depth_is_hidden(study: Study) -> None:
+    """Warn that values such as TPM still show a depth that follows the target.
+
+    Normalising leaves a shallow sample more zeros and more noise. Only counts can be thinned.
+    """
+    if study.scale == "counts" or study.shape[1] < MIN_GENES:
+        return
+    shares = study.shares_at_floor().clip(1 / study.shape[1])
+    if shares.mean() < _NOTABLE_SHARE_AT_FLOOR:
+        return
+    if _fold_by_target(logit(shares), study.design) is not None:
+        warn(
+            "The share of undetected genes follows the target, as it does when some samples were "
+            "sequenced deeper. In TPM and other normalised values, that makes rare genes seem to "
+            "change. Pass the raw counts, with scale='counts' if they are estimated ones."
         )
 
 

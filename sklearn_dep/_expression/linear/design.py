@@ -1,12 +1,13 @@
 """A study's design: its independent units, and the terms of its linear model.
 
 A unit is a sample or, where samples repeat subjects, all of a subject's samples that have
-one value of the target.
+one value of the target. If that would hide the target, as in a study of treatment by time, the
+samples of a unit also agree in a covariate.
 """
 
 import functools
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -19,6 +20,8 @@ from ..._warnings import warn
 
 # With less of the target left by the covariates, estimates are over four times as noisy.
 _LEAST_SHARE_LEFT = 0.05
+_MOST_OCCASIONS = 20  # a covariate with more values describes single cells or runs
+_NO_SAY = 1e-12  # in a test, where a unit's share of it is only rounding
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Design:
     compared: Array | None  # the codes of the classes that `tested` stands for
     members: Any = None  # sparse (unit, sample), where samples are merged
     is_within_subjects: bool = False
+    quantities: tuple[Covariate, ...] = ()  # the covariates that are numbers, by unit
 
     @property
     def n_units(self) -> int:
@@ -46,6 +50,11 @@ class Design:
     def smallest_class(self) -> float:
         """The units in the smallest compared class; half of all for a continuous target."""
         return self.n_units / 2 if self.codes is None else float(self.tested.sum(axis=1).min())
+
+    @property
+    def is_used_up(self) -> Array:
+        """Mask the units that the nuisance terms fit exactly, whatever their values."""
+        return np.square(self.bases().nuisance[0]).sum(axis=0) > 1 - _NO_SAY
 
     @functools.cached_property
     def _complete_bases(self) -> Bases:
@@ -66,6 +75,10 @@ class Design:
         basis = self.bases().tested[0]
         return basis @ values @ basis
 
+    def residuals_of(self, values: Array) -> Array:
+        """Return what the whole model leaves of one variable."""
+        return without(values[None], self.bases().nuisance[0])[0] - self.effects_on(values)
+
     def pvalue_of(self, values: Array) -> float:
         """Return the plain F test's p-value for one variable."""
         bases = self.bases()
@@ -74,9 +87,14 @@ class Design:
         df_residual = bases.df_residual[0]
         if not df_tested or not df_residual:
             return 1.0
-        residuals = without(values[None], bases.nuisance[0]) - effects
+        residuals = self.residuals_of(values)
         variance = max(np.square(residuals).sum() / df_residual, np.finfo(float).eps)
         return float(fdtrc(df_tested, df_residual, np.square(effects).sum() / df_tested / variance))
+
+
+def have_a_say(bases: Bases) -> Array:
+    """Mask, as (pattern, unit), the units whose values can move the test."""
+    return np.square(bases.tested).sum(axis=1) > _NO_SAY
 
 
 def group_means(values: Array, members: Any) -> Array:
@@ -98,14 +116,54 @@ def make_design(
     subjects: Array | None = None,
 ) -> Design:
     """Build and check the model. `y` holds codes of classes, unless `compared` is None."""
+    model = _build(y, compared, covariates, subjects)
+    if model.design.is_within_subjects and model.share_left < _LEAST_SHARE_LEFT:
+        for covariate in covariates:
+            if len(np.unique(covariate.values)) <= _MOST_OCCASIONS:
+                by_occasion = _build(y, compared, covariates, subjects, covariate.values)
+                if by_occasion.share_left >= _LEAST_SHARE_LEFT:
+                    model = by_occasion
+                    break
+    _check_replicates(model)
+    return model.design
+
+
+class _Model(NamedTuple):
+    """A design, with its nuisance terms apart, so that a message can name them."""
+
+    design: Design
+    base: Array  # the intercept, and the classes that are not compared
+    named: list[tuple[str, Array]]
+
+    @property
+    def share_left(self) -> float:
+        """The share of the target that the named terms do not explain."""
+        alone = Bases.of(self.base, self.design.tested)
+        along = coordinates(alone.tested, self.design.bases().tested)
+        return float(np.square(along).sum() / max(alone.df_tested[0], 1))
+
+
+def _build(
+    y: Array,
+    compared: Array | None,
+    covariates: list[Covariate],
+    subjects: Array | None,
+    occasions: Array | None = None,
+) -> _Model:
     named = [(f"the {covariate.name}", covariate.columns()) for covariate in covariates]
+    quantities = [covariate for covariate in covariates if not covariate.has_labels]
     members = None
     is_within_subjects = False
     if subjects is not None:
-        members, firsts = _merge_repeats(y, subjects)
+        members, firsts = _merge_repeats(
+            [subjects, y] if occasions is None else [subjects, y, occasions]
+        )
         y = y[firsts]
         subjects = subjects[firsts]
         named = [(name, group_means(terms, members)) for name, terms in named]
+        quantities = [
+            each._replace(values=group_means(each.values[None], members)[0]) for each in quantities
+        ]
         is_within_subjects = len(np.unique(subjects)) < len(subjects)
         if is_within_subjects:
             named.insert(0, ("the subjects", indicators(subjects)[1:]))
@@ -118,21 +176,23 @@ def make_design(
         tested = (y == compared[:, None]).astype(float)
         base = np.vstack([base, y == np.setdiff1d(y, compared)[:, None]])
     nuisance = np.vstack([base, *(terms for _, terms in named)])
-    design = Design(nuisance, tested, codes, compared, members, is_within_subjects)
-    _check_replicates(design, base, named)
-    return design
-
-
-def _merge_repeats(y: Array, subjects: Array) -> tuple[Any, Array]:
-    """Return which samples make each unit, and each unit's first sample."""
-    _, firsts, units = np.unique(
-        np.column_stack([subjects, y]), axis=0, return_index=True, return_inverse=True
+    design = Design(
+        nuisance, tested, codes, compared, members, is_within_subjects, tuple(quantities)
     )
-    samples = np.arange(len(y))
-    return sparse.csr_array((np.ones(len(y)), (units.ravel(), samples))), firsts
+    return _Model(design, base, named)
 
 
-def _check_replicates(design: Design, base: Array, named: list[tuple[str, Array]]) -> None:
+def _merge_repeats(keys: list[Array]) -> tuple[Any, Array]:
+    """Return which samples agree in all keys, and so make a unit, and each unit's first sample."""
+    _, firsts, units = np.unique(
+        np.column_stack(keys), axis=0, return_index=True, return_inverse=True
+    )
+    samples = np.arange(len(keys[0]))
+    return sparse.csr_array((np.ones(len(samples)), (units.ravel(), samples))), firsts
+
+
+def _check_replicates(model: _Model) -> None:
+    design, base, named = model
     alone = Bases.of(base, design.tested)
     bases = design.bases()
     if alone.df_residual[0] < 1:
@@ -143,10 +203,9 @@ def _check_replicates(design: Design, base: Array, named: list[tuple[str, Array]
         raise ValueError(_confounded(design, base, named, alone.df_tested[0]))
     if bases.df_residual[0] < 1:
         raise ValueError(_too_many_terms(design, named))
-    share_left = np.square(coordinates(alone.tested, bases.tested)).sum() / alone.df_tested[0]
-    if share_left < _LEAST_SHARE_LEFT:
+    if model.share_left < _LEAST_SHARE_LEFT:
         warn(
-            f"{1 - share_left:.0%} of the target is explained by {_listed(named)}, so little "
+            f"{1 - model.share_left:.0%} of the target is explained by {_listed(named)}, so little "
             "is left to test. Drop any covariate that is the target in another form."
         )
 

@@ -12,7 +12,7 @@ from ..._validation import indicators
 from ..._warnings import warn
 from .design import Design, group_means
 from .prior import MIN_GENES_FOR_PRIOR
-from .shape import ShapeTest
+from .shape import MIN_CLASS_SIZE, ShapePvalues, ShapeTest
 from .shift import Fit, fit_genes, run_shift_test
 from .study import GeneValues, Study
 
@@ -21,9 +21,6 @@ ONE_CLASS_ONLY = "seen in one class only"
 CONSTANT = "constant"
 _FEW_READS = "too few reads"
 _FEW_VALUES = "too few values"
-# Most real effects are shifts, so that test gets most of the level.
-_SHIFT_WEIGHT = 0.8
-_SHAPE_WEIGHT = 0.2
 # Small blocks stay in the cache. Each has its own random numbers, so seeded results follow this.
 _BLOCK_VALUES = 2**16
 _MIN_BLOCK_GENES = 10
@@ -36,16 +33,14 @@ class GeneTests(NamedTuple):
     status: Array
     statistics: Array  # the moderated F
     shift_pvalues: Array
-    shape_pvalues: Array
+    shape: ShapePvalues
+    lead_pvalues: Array
     coefficients: Array  # (gene, tested term)
+    levels: Array  # the mean logged value of the compared units, as they were fitted
     means: Array  # (gene, class); one column for a continuous target
     detected: Array  # (gene, class)
     prior_df: float
-
-    def weighted_pvalues(self) -> tuple[Array, Array]:
-        """Return both p-values over their shares of the level; a lone test has all of it."""
-        shift_weights = np.where(np.isnan(self.shape_pvalues), 1, _SHIFT_WEIGHT)
-        return self.shift_pvalues / shift_weights, self.shape_pvalues / _SHAPE_WEIGHT
+    lacks_shape: bool  # the classes are large enough for that test, but the design is not
 
 
 class _Summary(NamedTuple):
@@ -65,14 +60,15 @@ def run_gene_tests(
     """Fit every gene, and then test each with the prior that all of them give."""
     (n_rows, n_genes) = study.shape
     design = study.design
-    shape_test = ShapeTest(design) if shape else None
+    depths = None if study.shape_thinning is None else study.shape_thinning.depths
+    shape_test = ShapeTest(design, depths) if shape else None
     if shape_test is not None and not shape_test.is_possible:
         shape_test = None
     groups = np.ones((1, design.n_units)) if design.codes is None else indicators(design.codes)
     status = np.empty(n_genes, dtype=object)
     fit = Fit.empty(n_genes, design)
     means, detected = np.empty((2, n_genes, len(groups)))
-    shape_pvalues = np.full(n_genes, np.nan)
+    shape_pvalues = np.full((len(ShapePvalues._fields), n_genes), np.nan)
 
     blocks = list(batches(n_genes, max(_BLOCK_VALUES // n_rows, _MIN_BLOCK_GENES)))
     summarise = functools.partial(_summarise, design, groups, shape_test, seed)
@@ -82,12 +78,12 @@ def run_gene_tests(
         for genes, summary in zip(blocks, summaries, strict=True):
             status[genes], means[genes], detected[genes] = summary[:3]
             fit.put(genes.start + summary.fitted, summary.fit)
-            shape_pvalues[genes.start + summary.fitted] = summary.shape_pvalues
+            shape_pvalues[:, genes.start + summary.fitted] = summary.shape_pvalues
             progress.update(genes.stop - genes.start)
 
     shift = run_shift_test(fit, equal_var)
     status[(status == TESTED) & np.isnan(shift.pvalues)] = _FEW_VALUES
-    shape_pvalues[status != TESTED] = np.nan
+    shape_pvalues[:, status != TESTED] = np.nan
     if shift.prior.df == 0 and (status == TESTED).any():
         warn(
             f"Only {len(shift.prior.variances)} feature(s) could be fitted, and sharing "
@@ -98,11 +94,14 @@ def run_gene_tests(
         status,
         shift.statistics,
         shift.pvalues,
-        shape_pvalues,
+        ShapePvalues(*shape_pvalues),
+        shift.lead_pvalues,
         fit.coefficients,
+        fit.level,
         means,
         detected,
         shift.prior.df,
+        lacks_shape=shape and shape_test is None and design.smallest_class >= MIN_CLASS_SIZE,
     )
 
 
@@ -117,9 +116,9 @@ def _summarise(
 
     varies = _varies(block.for_shift)
     fitted = np.flatnonzero(block.has_reads)[varies]
-    shape_pvalues = np.full(len(fitted), np.nan)
+    shape_pvalues = np.full((len(ShapePvalues._fields), len(fitted)), np.nan)
     if shape_test is not None and len(fitted):
-        shape_pvalues = shape_test.pvalues(block.for_shape[varies])
+        shape_pvalues[:] = shape_test.pvalues(block.for_shape[varies])
     fit = fit_genes(block.for_shift[varies], design)
     return _Summary(
         _status(block, fitted, n_present, design), means, detected, fitted, fit, shape_pvalues

@@ -22,14 +22,17 @@ class Fit(NamedTuple):
     variance: Array  # of the residuals
     weighted_variance: Array  # the same, among the samples on which the test rests
     df_residual: Array
+    level: Array  # the mean of the units that are compared
+    # Of the highest class over its nearest rival: the mean square, and the variance it rests on.
+    lead_square: Array
+    lead_variance: Array
     coefficients: Array  # (gene, tested term); of classes, only their differences mean anything
 
     @classmethod
     def empty(cls, n_genes: int, design: Design) -> "Fit":
         """Return the fit of genes that have no values."""
-        mean, mean_square, df_tested, variance, weighted, df_residual = np.zeros((6, n_genes))
         coefficients = np.full((n_genes, len(design.tested)), np.nan)
-        return cls(mean, mean_square, df_tested, variance, weighted, df_residual, coefficients)
+        return cls._make([*np.zeros((len(cls._fields) - 1, n_genes)), coefficients])
 
     def put(self, genes: Array, part: "Fit") -> None:
         """Fill in some of the genes."""
@@ -42,6 +45,7 @@ class ShiftTest(NamedTuple):
 
     statistics: Array
     pvalues: Array
+    lead_pvalues: Array  # of the highest class against every other
     prior: Prior
 
 
@@ -55,7 +59,7 @@ def fit_genes(values: Array, design: Design) -> Fit:
 
 def run_shift_test(fit: Fit, equal_var: bool) -> ShiftTest:
     """Moderate the variances, and compare each gene's mean square with its own."""
-    statistics, pvalues = np.full((2, len(fit.mean)), np.nan)
+    statistics, pvalues, lead_pvalues = np.full((3, len(fit.mean)), np.nan)
     has_variance = fit.df_residual > 0
     df = fit.df_residual[has_variance]
     variances = fit.variance[has_variance]
@@ -68,7 +72,10 @@ def run_shift_test(fit: Fit, equal_var: bool) -> ShiftTest:
     # All the genes together hold no more degrees of freedom than the sum of theirs.
     df_total = np.minimum(prior.df + df, df.sum())
     pvalues[has_variance] = fdtrc(fit.df_tested[has_variance], df_total, statistics[has_variance])
-    return ShiftTest(statistics, pvalues, prior)
+    of_leads = prior.moderate(np.maximum(variances, fit.lead_variance[has_variance]), df)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        lead_pvalues[has_variance] = fdtrc(1, df_total, fit.lead_square[has_variance] / of_leads)
+    return ShiftTest(statistics, pvalues, lead_pvalues, prior)
 
 
 def _fit_stack(stack: Stack, design: Design) -> Fit:
@@ -82,35 +89,68 @@ def _fit_stack(stack: Stack, design: Design) -> Fit:
 
     df_tested = for_each_gene(bases.df_tested)
     df_residual = for_each_gene(bases.df_residual)
+    shares = np.square(bases.tested).sum(axis=1, keepdims=True)
+    shares /= np.maximum(bases.df_tested, 1)[:, None, None]
+    terms = design.tested[None] if stack.present is None else design.tested * stack.present
+    to_terms = np.linalg.pinv(coordinates(terms, bases.tested))  # (pattern, basis line, term)
+    coefficients = _where_known(along_tested @ to_terms, terms, bases, design)
+    lead_square, lead_variance = np.full((2, len(df_tested)), np.nan)
+    if len(design.tested) > 2:
+        lead_square, lead_variance = _leads(coefficients, to_terms, squares, bases)
+    is_compared = np.ones((1, 1, design.n_units)) if stack.present is None else stack.present
+    if design.codes is not None:
+        is_compared = terms.sum(axis=1, keepdims=True)
+    levels = coordinates(stack.values, is_compared) / is_compared.sum(axis=-1, keepdims=True).clip(
+        1
+    )
     return Fit(
         mean=stack.values.sum(axis=-1).ravel() / np.maximum(for_each_gene(bases.n_present), 1),
         mean_square=np.square(along_tested).sum(axis=-1).ravel() / np.maximum(df_tested, 1),
         df_tested=df_tested,
         variance=squares.sum(axis=-1).ravel() / np.maximum(df_residual, 1),
-        weighted_variance=coordinates(squares, _weights(bases)).ravel(),
+        weighted_variance=coordinates(squares, _weights(shares, bases)).ravel(),
         df_residual=df_residual,
-        coefficients=_coefficients(along_tested, bases, design, stack.present),
+        level=levels.ravel(),
+        lead_square=lead_square,
+        lead_variance=lead_variance,
+        coefficients=coefficients.reshape(-1, len(design.tested)),
     )
 
 
-def _weights(bases: Bases) -> Array:
-    """Weigh each squared residual by its sample's say in the test, and undo its shrinkage."""
-    of_tested = np.square(bases.tested).sum(axis=1, keepdims=True)
-    leverage = of_tested + np.square(bases.nuisance).sum(axis=1, keepdims=True)
-    shares = of_tested / np.maximum(bases.df_tested, 1)[:, None, None]
+def _weights(shares: Array, bases: Bases) -> Array:
+    """Weigh each squared residual by its sample's share in a test, and undo its shrinkage."""
+    leverage = np.square(bases.tested).sum(axis=1, keepdims=True)
+    leverage += np.square(bases.nuisance).sum(axis=1, keepdims=True)
     weights = np.zeros(shares.shape)
     return np.divide(shares, 1 - leverage, out=weights, where=leverage < _FULL_LEVERAGE)
 
 
-def _coefficients(
-    along_tested: Array, bases: Bases, design: Design, present: Array | None
-) -> Array:
-    """Express the fit in the tested terms; NaN for one that the gene's gaps hide."""
-    terms = design.tested[None] if present is None else design.tested * present
-    coefficients = along_tested @ np.linalg.pinv(coordinates(terms, bases.tested))
+def _where_known(coefficients: Array, terms: Array, bases: Bases, design: Design) -> Array:
+    """Put NaN for each term that a gene's gaps hide."""
     is_seen = terms.any(axis=-1)
     n_contrasts = is_seen.sum(axis=-1)
     if design.codes is not None:  # one class is the reference
         n_contrasts -= 1
     is_known = is_seen & (bases.df_tested == n_contrasts)[:, None]
-    return np.where(is_known[:, None], coefficients, np.nan).reshape(-1, len(design.tested))
+    return np.where(is_known[:, None], coefficients, np.nan)
+
+
+def _leads(
+    coefficients: Array, to_terms: Array, squares: Array, bases: Bases
+) -> tuple[Array, Array]:
+    """Compare each gene's highest class with the one that it leads least surely.
+
+    A two-sided test of those two allows for having chosen them (Hung and Fithian 2019).
+    """
+    highest = np.nan_to_num(coefficients, nan=-np.inf).argmax(axis=-1)[..., None]
+    of_terms = to_terms.swapaxes(1, 2)[:, None]  # (pattern, 1, term, basis line)
+    contrasts = np.take_along_axis(of_terms, highest[..., None], axis=2) - of_terms
+    lengths = np.linalg.norm(contrasts, axis=-1)
+    with np.errstate(divide="ignore", invalid="ignore"):  # a class against itself
+        leads = (np.take_along_axis(coefficients, highest, axis=-1) - coefficients) / lengths
+        contrasts /= lengths[..., None]
+    rival = np.nan_to_num(leads, nan=np.inf).argmin(axis=-1)[..., None]
+    contrast = np.take_along_axis(contrasts, rival[..., None], axis=2)[:, :, 0]
+    weights = _weights(np.square(contrast @ bases.tested), bases)
+    lead_squares = np.square(np.take_along_axis(leads, rival, axis=-1))
+    return lead_squares.ravel(), (squares * weights).sum(axis=-1).ravel()

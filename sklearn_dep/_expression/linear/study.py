@@ -6,17 +6,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ..._grouping import column_batches
 from ..._typing import Array, Scale
-from ..._validation import as_dense
+from ..._validation import as_dense, count_missing
 from ..depth import DepthReference
 from ..normalisation import logged
 from .design import Design
-from .thinning import Thinning
+from .thinning import Thinning, would_be_biased
 
 # A gene is tested if it has this many reads for each sample of the smallest class. Larger
 # classes need no more, as the gene may be expressed in only a part of one.
 _READS_A_SAMPLE = 10
 _MOST_SAMPLES = 15
+_GENES_FOR_A_SHARE = 4000
 
 
 class GeneValues(NamedTuple):
@@ -36,21 +38,36 @@ class Study:
 
     def __init__(self, X: Any, scale: Scale, design: Design, normalize_depth: bool) -> None:
         if scale == "counts" and design.members is not None:
-            X = design.members @ X
+            X = _summed(X, design.members)
         self._X = X.tocsc() if sparse.issparse(X) else X
         self.scale = scale
         self.design = design
         has_depth = normalize_depth and scale != "log"
         reference = DepthReference.of(self._X) if has_depth else DepthReference.none()
         self.depths = reference.depths(self._X)
-        self.thinning = None
+        self.shift_thinning = None
+        self.shape_thinning = None
         if scale == "counts" and np.ptp(self.depths) > 0:
-            self.thinning = Thinning(self.depths, design)
+            # The test of shape allows for the rest of depth, so it can keep more of the reads.
+            self.shape_thinning = Thinning.by_target(self.depths, design)
+            if would_be_biased(np.array(1.0), self.depths, design):  # where the bias is greatest
+                self.shift_thinning = Thinning.to_equal_depth(self.depths, design)
 
     @property
     def shape(self) -> tuple[int, int]:
         """The numbers of stored rows and of genes."""
         return self._X.shape
+
+    def shares_at_floor(self) -> Array:
+        """Return each unit's share of genes at its least value, which are those not detected."""
+        X = self._X[:, :: self.shape[1] // _GENES_FOR_A_SHARE + 1]
+        X = X.tocsr() if sparse.issparse(X) else X
+        shares = np.empty(X.shape[0])
+        for rows in column_batches(*X.shape):
+            values = as_dense(X[rows])
+            n_at_floor = (values == np.fmin.reduce(values, axis=1, keepdims=True)).sum(axis=1)
+            shares[rows] = n_at_floor / (1 + np.count_nonzero(~np.isnan(values), axis=1).clip(1))
+        return self.design.average(shares[None])[0]
 
     def of_genes(self, genes: slice) -> "Study":
         """Return the study of some genes, with the depths that all of them gave."""
@@ -76,14 +93,35 @@ class Study:
         has_reads = totals >= _READS_A_SAMPLE * min(self.design.smallest_class, _MOST_SAMPLES)
         for_shift = plain[has_reads]
         for_shape = plain[has_reads]
-        if self.thinning is not None:
-            is_biased = self.thinning.would_be_biased(totals[has_reads] / len(self.depths))
-            # The test of shape sees any difference in noise, so it needs every gene thinned.
-            to_thin = is_biased | with_shape
-            kept = self.thinning.apply(counts[has_reads][to_thin], generator)
-            for_shape[to_thin] = _logged(kept, self.thinning.depths)
-            for_shift[is_biased] = for_shape[is_biased]
+        if self.shift_thinning is not None:
+            means = totals[has_reads] / len(self.depths)
+            is_biased = would_be_biased(means, self.depths, self.design)
+            kept = self.shift_thinning.apply(counts[has_reads][is_biased], generator)
+            for_shift[is_biased] = _logged(kept, self.shift_thinning.depths)
+        if self.shape_thinning is not None and with_shape:
+            kept = self.shape_thinning.apply(counts[has_reads], generator)
+            for_shape = _logged(kept, self.shape_thinning.depths)
         return GeneValues(plain, has_reads, for_shift, for_shape)
+
+
+def _summed(counts: Any, members: Any) -> Any:
+    """Add up each unit's counts. A sample with a gap is taken to be like the unit's others."""
+    if not count_missing(counts).any():
+        return members @ counts
+    if sparse.issparse(counts):
+        gaps = counts.copy()
+        gaps.data = np.isnan(counts.data).astype(float)
+        filled = counts.copy()
+        filled.data = np.nan_to_num(counts.data)
+    else:
+        gaps = np.isnan(counts)
+        filled = np.nan_to_num(counts)
+    sizes = filled.sum(axis=1) / np.maximum(counts.shape[1] - gaps.sum(axis=1), 1)
+    whole = (members @ sizes)[:, None]
+    present = whole - as_dense(members @ sparse.diags_array(sizes) @ gaps)
+    has_any = as_dense(members @ gaps) < members.sum(axis=1)[:, None]
+    sums = as_dense(members @ filled) * whole
+    return np.divide(sums, present, out=np.full(sums.shape, np.nan), where=has_any & (present > 0))
 
 
 def _logged(values: Array, depths: Array) -> Array:

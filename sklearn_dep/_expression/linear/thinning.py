@@ -17,6 +17,8 @@ from .design import Design
 _MOST_THINNING = 10
 # In standard errors. It would take the level of a test from 5% to under 5.5%.
 _HARMLESS_BIAS = 0.2
+_FAR_OUT = 4  # median residuals, which normal ones exceed once in 150
+_ROUNDS_OF_A_ROBUST_FIT = 6
 
 
 def shares_by_target(depths: Array, target: Target) -> Array:
@@ -50,32 +52,48 @@ def _kept_reads(counts: Array, shares: Array, generator: np.random.Generator) ->
     return np.where(np.isnan(counts), np.nan, generator.binomial(reads, shares))
 
 
-class Thinning:
-    """The share of each unit's reads that leaves all the units equally deep."""
+def would_be_biased(means: Array, depths: Array, design: Design) -> Array:
+    """Tell for which mean counts the unequal depths would shift the test of shift.
 
-    def __init__(self, depths: Array, design: Design) -> None:
+    At depth d, counting adds about m / d to the variance of a gene of mean m. That gives
+    log(1 + x) a variance of v = m / d / (1 + m)**2, and lowers its mean by v / 2. The
+    part of this that follows the target is compared with the least standard error.
+    """
+    imbalance = np.linalg.norm(design.effects_on(1 / depths)) / np.mean(1 / depths) ** 0.5
+    return imbalance * np.sqrt(means) / (2 * (1 + means)) > _HARMLESS_BIAS
+
+
+class Thinning:
+    """The share of each unit's reads that is kept."""
+
+    def __init__(self, depths: Array, shares: Array) -> None:
+        self.shares = shares
+        self.depths = depths * shares
+        # Reads are drawn in this order, so that the order of the rows does not matter.
+        self._order = np.argsort(depths, kind="stable")
+
+    @classmethod
+    def to_equal_depth(cls, depths: Array, design: Design) -> "Thinning":
+        """Leave all the units as deep as the shallowest."""
         logs = np.log(depths)
         shallowest_class = np.median(logs) + design.effects_on(logs).min()
         least = max(logs.min(), shallowest_class - np.log(_MOST_THINNING))
-        self.shares = np.exp(np.minimum(least - logs, 0))
-        self.depths = depths * self.shares
-        # Reads are drawn in this order, so that the order of the rows does not matter.
-        self._order = np.argsort(depths, kind="stable")
-        self._imbalance = np.linalg.norm(design.effects_on(1 / depths)) / np.mean(1 / depths) ** 0.5
+        return cls(depths, np.exp(np.minimum(least - logs, 0)))
 
-    @property
-    def is_needed(self) -> bool:
-        """Whether the test of shift needs it for any gene; the bias is greatest at a mean of 1."""
-        return bool(self.would_be_biased(np.array(1.0)))
+    @classmethod
+    def by_target(cls, depths: Array, design: Design) -> "Thinning":
+        """Take out only the part of depth that follows the target, by Huber's robust fit.
 
-    def would_be_biased(self, means: Array) -> Array:
-        """Tell for which mean counts the unequal depths would shift the test of shift.
-
-        At depth d, counting adds about m / d to the variance of a gene of mean m. That gives
-        log(1 + x) a variance of v = m / d / (1 + m)**2, and lowers its mean by v / 2. The
-        part of this that follows the target is compared with the least standard error.
+        One failed library must not make its whole class count as shallow.
         """
-        return self._imbalance * np.sqrt(means) / (2 * (1 + means)) > _HARMLESS_BIAS
+        logs = np.log(depths)
+        tamed = logs
+        for _ in range(_ROUNDS_OF_A_ROBUST_FIT):
+            fitted = tamed - design.residuals_of(tamed)
+            limit = _FAR_OUT * np.median(np.abs(logs - fitted)[~design.is_used_up])
+            tamed = np.clip(logs, fitted - limit, fitted + limit)
+        effects = design.effects_on(tamed)
+        return cls(depths, np.exp(effects.min() - effects))
 
     def apply(self, counts: Array, generator: np.random.Generator) -> Array:
         """Keep each read of (gene, unit) counts with its unit's share; gaps stay gaps."""

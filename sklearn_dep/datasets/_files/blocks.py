@@ -11,7 +11,7 @@ from collections import defaultdict
 from typing import TypeAlias
 
 from .choices import how_to_say, some
-from .vocabulary import QUANTITIES
+from .vocabulary import PLAIN_QUANTITIES, QUANTITIES, REPLICATES, SHORT_QUANTITIES
 
 Block: TypeAlias = dict[str, int]  # each sample's name, and the place of its column
 _JOINTS = " _.:-"
@@ -42,6 +42,23 @@ def find_blocks(header: list[str]) -> dict[str, Block]:
         return {largest[0]: rivals[largest[0]]}
     blocks = blocks_with(max(common, key=lambda n: (len(n) * len(blocks_with(n)), len(n))))
     return dict(sorted(blocks.items(), key=lambda item: min(item[1].values())))
+
+
+def may_be_samples(blocks: dict[str, Block], header: list[str]) -> bool:
+    """Tell whether the names leave room for these blocks to be groups of samples instead.
+
+    Blocks of quantities account for the table, and differ in their quantity. Neither holds
+    for "d8_Tpm_1" and "d15_Tpm_1" beside "d8_Tcm_1".
+    """
+    if any(not words or PLAIN_QUANTITIES.search(words) for words in blocks):
+        return False
+    names = next(iter(blocks.values()))
+    places = {place for block in blocks.values() for place in block.values()}
+    others = [column for j, column in enumerate(header) if column and j not in places]
+    if all(any(name in column for column in others) for name in names):
+        return True
+    quantities = {frozenset(SHORT_QUANTITIES.findall(words.lower())) for words in blocks}
+    return len(quantities) == 1 and (len(others) > 1 or all(map(REPLICATES.fullmatch, names)))
 
 
 def pick_block(header: list[str], text: str) -> Block:

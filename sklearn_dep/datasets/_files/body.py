@@ -59,7 +59,7 @@ class _Chunk(NamedTuple):
     runs: list[str]
 
 
-def read_body(text: bytes, head: Head, names: int, options: Options) -> Body:
+def read_body(text: bytes, head: Head, names: int | None, options: Options) -> Body:
     """Parse the lines; column `names` stays text, whatever it holds."""
     width = head.dialect.width
     n_lines = text.count(b"\n", head.dialect.offset) + 1

@@ -12,14 +12,14 @@ from . import per_sample, tenx
 from .blocks import pick_block
 from .choices import Options, some
 from .formats import read_known_format
-from .grid import read_grid
+from .grid import read_grid, read_unnamed_grid
 from .hdf5 import read_hdf5
 from .labels import typed
 from .layout import Expression, Layout
-from .names import check_samples, distinct_genes, find_symbols
+from .names import check_samples, distinct_genes, find_symbols, refuse_second_header
 from .orientation import are_genes_in_rows, refuse_long_form, refuse_missing_header
 from .sheets import Sheet, read_sheet
-from .source import HDF5, first_bytes, read_text
+from .source import HDF5, first_bytes, read_table_text
 
 
 def read(path: Path, samples: Any, options: Options) -> Bunch:
@@ -27,12 +27,14 @@ def read(path: Path, samples: Any, options: Options) -> Bunch:
     path.stat()  # a missing file must not pass for one of its neighbours
     if samples is None and options.sample_column is not None:
         raise ValueError("sample_column= names a column of the sample sheet; pass the sheet too.")
-    sheet = None if samples is None else read_sheet(samples, options)
+    sheet = None if samples is None else read_sheet(samples, path, options)
     found = _read_any(path, sheet, options)
     about_samples = _about_samples(found.samples, sheet, options.notes)
     about_genes = _about_genes(found.genes, options.notes)
     data = _as_frame(found.values, about_samples.index, about_genes.index, options.notes)
-    return Bunch(data=data, samples=about_samples, genes=about_genes, notes=options.notes)
+    return Bunch(
+        data=data, samples=about_samples, genes=about_genes, scale=found.scale, notes=options.notes
+    )
 
 
 def _read_any(path: Path, sheet: Sheet | None, options: Options) -> Expression:
@@ -69,17 +71,21 @@ def _read_one_sample_files(files: dict[Path, per_sample.Program], options: Optio
 
 
 def _read_table(path: Path, sheet: Sheet | None, options: Options) -> Expression:
-    text = read_text(path, options)
+    text, options = read_table_text(path, options)
     if (found := read_known_format(text, options)) is not None:
         if options.genes == "columns":
             raise ValueError("this format has its genes in rows; leave out genes= (--genes).")
         return found
     grid = read_grid(text, options)
-    del text  # before the values are copied
     refuse_long_form(grid)
     refuse_missing_header(grid, sheet)
-    if are_genes_in_rows(grid, sheet, options):
+    is_by_genes = are_genes_in_rows(grid, sheet, options)
+    if not is_by_genes and sheet is None and grid.lacks_names:
+        grid = read_unnamed_grid(text, options)
+    del text  # before the values are copied
+    if is_by_genes:
         found = Layout(grid, options).with_genes_in_rows(sheet)
+        refuse_second_header(found.samples)
     else:
         found = Layout(grid, options).with_genes_in_columns()
     return found._replace(samples=typed(found.samples))
@@ -87,19 +93,19 @@ def _read_table(path: Path, sheet: Sheet | None, options: Options) -> Expression
 
 def _narrowed(found: Expression, options: Options) -> Expression:
     """Apply `columns` and `ignore` to a format that has no annotation among its values."""
-    values, samples, genes = found
+    values, samples, genes, scale = found
     if options.columns is not None:
         block = pick_block(list(map(str, samples.index)), options.columns)
         places = list(block.values())
         values = values[places]
         samples = samples.iloc[places].set_axis(list(block))
     if not options.ignore:
-        return Expression(values, samples, genes)
+        return Expression(values, samples, genes, scale)
     if unknown := sorted(set(options.ignore) - {*samples.index, *genes.index}):
         raise ValueError(f"ignore= names {some(unknown)}, which is neither a sample nor a gene.")
     rows, columns = (np.flatnonzero(~each.index.isin(options.ignore)) for each in (samples, genes))
     options.notes.append(f"Left out {some(options.ignore)}.")
-    return Expression(values[rows][:, columns], samples.iloc[rows], genes.iloc[columns])
+    return Expression(values[rows][:, columns], samples.iloc[rows], genes.iloc[columns], scale)
 
 
 def _about_samples(own: pd.DataFrame, sheet: Sheet | None, notes: list[str]) -> pd.DataFrame:
@@ -133,15 +139,21 @@ def _as_frame(values: Any, samples: pd.Index, genes: pd.Index, notes: list[str])
     if values.dtype.kind == "f" and np.isnan(values.min()):
         gaps = np.isnan(values)
         if empty := samples[gaps.all(axis=1)].tolist():
-            raise ValueError(
-                f"the sample {empty[0]!r} has no values; remove it, or pass ignore= (--ignore)."
-            )
+            raise ValueError(_of_empty_samples(empty))
         n_genes = gaps.any(axis=0).sum()
         notes.append(f"{np.count_nonzero(gaps):,} value(s) are missing, in {n_genes:,} gene(s).")
     return pd.DataFrame(values, samples, genes, copy=False)
 
 
+def _of_empty_samples(names: list[str]) -> str:
+    if len(names) == 1:
+        return f"the sample {names[0]!r} has no values; remove it, or pass ignore= (--ignore)."
+    listed = ", ".join(map(repr, names))
+    return f"{len(names):,} samples have no values; remove {listed}, or pass ignore= (--ignore)."
+
+
 def _as_sparse_frame(values: Any, samples: pd.Index, genes: pd.Index) -> pd.DataFrame:
+    values.sum_duplicates()  # which is what repeated entries mean
     frame = pd.DataFrame.sparse.from_spmatrix(values, samples, genes)
     if frame.dtypes.iloc[0].fill_value == 0:
         return frame

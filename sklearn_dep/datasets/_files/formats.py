@@ -26,6 +26,8 @@ def read_known_format(text: bytes, options: Options) -> Expression | None:
             "this is GEO's SOFT format, which is not read; download the series matrix instead, "
             "or the series' supplementary table of counts."
         )
+    if re.match(rb"(?i)(\s|%.*\n)*+@relation\s", text):
+        raise ValueError("this is Weka's ARFF format, which is not read; export it as CSV.")
     if text.startswith(b"%%MatrixMarket"):
         raise ValueError(
             "this Matrix Market file has no names; call it matrix.mtx, and put barcodes.tsv and "

@@ -10,6 +10,9 @@ from .body import Body, read_body
 from .choices import Options
 from .head import read_head
 from .lines import cells_of, clean, records
+from .names import look_like_data
+from .numbers import GAP_WORDS, is_number_like
+from .vocabulary import IDENTIFIERS
 
 NO_NUMBERS = "found no numbers; the table needs names first, and numbers elsewhere."
 
@@ -22,6 +25,21 @@ class Grid(NamedTuple):
     columns: Array  # their places in the body
     names: list[str]
     body: Body
+
+    @property
+    def names_are_numbers(self) -> bool:
+        """Whether the first column could be one of values."""
+        return all(is_number_like(name) or name.lower() in GAP_WORDS for name in self.names)
+
+    @property
+    def lacks_names(self) -> bool:
+        """Whether the first column cannot name the lines, and its header does not say it should."""
+        if IDENTIFIERS.search(self.corner):
+            return False
+        n_distinct = len(set(self.names))
+        if self.names_are_numbers:
+            return n_distinct < len(self.names) or look_like_data(self.names)
+        return 2 * n_distinct <= len(self.names)
 
 
 def read_grid(text: bytes, options: Options) -> Grid:
@@ -36,6 +54,17 @@ def read_grid(text: bytes, options: Options) -> Grid:
         raise ValueError(NO_NUMBERS)
     names = list(map(clean, body.texts[first]))
     return Grid(header[first], [header[j] for j in used], np.array(used), names, body)
+
+
+def read_unnamed_grid(text: bytes, options: Options) -> Grid:
+    """Read a table that has no column of names, and number its lines from 1."""
+    quiet = options._replace(notes=[])  # the first reading has left its notes
+    head = read_head(text, quiet)
+    body = read_body(text, head, None, quiet)
+    used = [j for j, title in enumerate(head.header) if title or not body.is_empty(j)]
+    names = [str(number) for number in range(1, len(body.values) + 1)]
+    options.notes.append("The table has no column of names, so its rows were numbered from 1.")
+    return Grid("row", [head.header[j] for j in used], np.array(used), names, body)
 
 
 def read_text_frame(text: bytes, options: Options) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """HDF5 files: h5ad, of which only one matrix is read, and 10x's."""
 
 import contextlib
+import re
 import shutil
 import tempfile
 import warnings
@@ -14,8 +15,6 @@ from . import tenx
 from .choices import Options, how_to_say
 from .layout import Expression
 from .source import DAMAGED_GZIP, open_unpacked, refuse_if_too_large
-
-_DAMAGED = "this HDF5 file is truncated or damaged; download it again."
 
 
 def read_hdf5(path: Path, options: Options) -> Expression:
@@ -33,9 +32,23 @@ def read_hdf5(path: Path, options: Options) -> Expression:
                 return tenx.read_hdf5(matrices, options)
             is_loom = "row_attrs" in file
     except (OSError, KeyError, RuntimeError, *DAMAGED_GZIP) as error:
-        raise ValueError(_DAMAGED) from error
+        raise ValueError(_cause_of(error)) from error
     form = "a loom file" if is_loom else "an HDF5 file, but neither an h5ad nor 10x's matrix"
     raise ValueError(f"this is {form}, which is not read; convert it to .h5ad, as anndata can.")
+
+
+def _cause_of(error: BaseException) -> str:
+    said = f"{error} {error.__cause__}"
+    if isinstance(error, BlockingIOError) or re.search("unable to lock|already open", said):
+        return "another program has this HDF5 file open for writing; close it there, or copy it."
+    if isinstance(error, PermissionError):
+        return "this HDF5 file may not be read; check its permissions."
+    if re.search("filter.*not registered|plugin|can't open directory", said):
+        return (
+            "this HDF5 file is compressed by a filter that h5py lacks, such as zstd; import "
+            "hdf5plugin first, or write the file again with compression='gzip'."
+        )
+    return "this HDF5 file is truncated or damaged; download it again."
 
 
 @contextlib.contextmanager
@@ -55,7 +68,9 @@ def _read_h5ad(file: Any, path: Path, options: Options) -> Expression:
         import anndata
     except ImportError as error:
         raise ImportError("reading h5ad needs anndata: pip install anndata") from error
-    places = {"X": "X", **{name: f"layers/{name}" for name in file.get("layers", ())}}
+    places = {"X": "X"} if "X" in file else {}
+    for name in file.get("layers", ()):
+        places[f"layers/{name}" if name in places else name] = f"layers/{name}"
     places.setdefault("raw", "raw.X" if "raw.X" in file else "raw/X")
     places = {name: place for name, place in places.items() if place in file}
     layer = options.layer or "X"
@@ -77,7 +92,11 @@ def _read_h5ad(file: Any, path: Path, options: Options) -> Expression:
             if hasattr(file["obs"], "dtype"):
                 data = anndata.read_h5ad(path)
                 source = data.raw if is_raw else data
-                values = source.X if is_raw or layer == "X" else data.layers[layer]
+                values = (
+                    source.X
+                    if is_raw or places[layer] == "X"
+                    else data.layers[places[layer].removeprefix("layers/")]
+                )
                 cells = data.obs
                 genes = source.var
             else:
@@ -86,5 +105,5 @@ def _read_h5ad(file: Any, path: Path, options: Options) -> Expression:
     except MemoryError:
         raise
     except Exception as error:  # anndata has many kinds
-        raise ValueError(_DAMAGED) from error
+        raise ValueError(_cause_of(error)) from error
     return Expression(sparse.csc_array(values) if sparse.issparse(values) else values, cells, genes)

@@ -90,11 +90,12 @@ def _divide(lines: list[str], separator: str) -> _Reading | None:
     widths = Counter(len(row) for row in rows if _is_data(row) and not row[0].startswith("# "))
     width = max(widths, key=lambda width: (widths[width], width), default=0)
     start = next((i for i, row in enumerate(rows) if _is_header(row, width)), len(rows))
-    if width == 2 and 0 < start < len(rows) - 1 and _heads_one_column(*rows[start - 1 : start + 2]):
+    following = next(filter(_is_data, rows[start + 1 :]), None)
+    if following is None:
+        return None
+    if width == 2 and start > 0 and _heads_one_column(rows[start - 1], rows[start], following):
         start -= 1
     n_data = sum(_is_data(row) and len(row) == width for row in rows[start + 1 :])
-    if not any(map(_is_data, rows[start + 1 :])):
-        return None
     return _Reading(rows, start, width, 1 + n_data)
 
 

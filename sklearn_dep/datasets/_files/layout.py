@@ -1,15 +1,15 @@
 """From a grid to samples by genes, with annotation set aside."""
 
 import re
-from itertools import compress
+from itertools import compress, permutations
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..._typing import Array
+from ..._typing import Array, Scale
 from . import vocabulary
-from .blocks import find_blocks, pick_block
+from .blocks import Block, find_blocks, may_be_samples, pick_block
 from .choices import Options, choose, some
 from .grid import NO_NUMBERS, Grid
 from .likeness import are_like
@@ -29,6 +29,7 @@ class Expression(NamedTuple):
     values: Any
     samples: pd.DataFrame
     genes: pd.DataFrame
+    scale: Scale = "auto"  # as far as the format says
 
 
 class Layout:
@@ -59,6 +60,8 @@ class Layout:
     def with_genes_in_rows(self, sheet: Sheet | None) -> Expression:
         """Find the columns that are samples, and the rows that are genes."""
         grid = self._grid
+        if sheet is not None and grid.names_are_numbers:
+            _refuse_sample_as_names(grid, sheet)
         self._side_rows |= _matching(vocabulary.TALLIES, grid.names)
         if self._options.columns is None:
             is_listed = np.isin(grid.header, [] if sheet is None else sheet.listed(grid.header))
@@ -105,6 +108,12 @@ class Layout:
             for name, aside in zip(self._header, self._side_columns, strict=True)
         ]
         blocks = find_blocks(usable)
+        if len(blocks) > 1 and may_be_samples(blocks, usable) and self._are_all_alike(blocks):
+            self._options.notes.append(
+                f"Took {some(list(blocks))} for groups of samples. If they are quantities, choose "
+                "one with columns= (--columns)."
+            )
+            blocks = {}
         named_in_full = [
             words
             for words, block in blocks.items()
@@ -122,6 +131,14 @@ class Layout:
         if not is_known.any() and len(blocks) == 1:
             is_known[list(next(iter(blocks.values())).values())] = True
         self._set_unlike_aside(is_known)
+
+    def _are_all_alike(self, blocks: dict[str, Block]) -> bool:
+        """Tell whether each block's values could be samples beside those of each other."""
+        columns = [self._grid.columns[list(block.values())].tolist() for block in blocks.values()]
+        return all(
+            are_like(self._grid.body.values, known, doubtful, by_ranks=False).all()
+            for known, doubtful in permutations(columns, 2)
+        )
 
     def _set_unlike_aside(self, is_known: Array) -> None:
         doubtful = np.flatnonzero(~is_known & ~self._side_columns)
@@ -191,7 +208,7 @@ class Layout:
         grid = self._grid
         has_text = grid.body.has_text()[grid.columns[self._side_columns]].any()
         are_names = self._is_stated or vocabulary.NAMES.search(grid.corner)
-        if has_text and not are_names and all(map(str.isdigit, grid.names)):
+        if has_text and not are_names and grid.names_are_numbers:
             raise ValueError(
                 f"the first column, {grid.corner!r}, holds numbers while a later one holds text; "
                 "put the names first or, if these are the names, head them 'id'."
@@ -208,6 +225,14 @@ class Layout:
                 "number; correct it, or write NA for a gap. If its column is annotation, pass "
                 "ignore= (--ignore); for decimal commas, pass decimal=',' (--decimal ,)."
             )
+
+
+def _refuse_sample_as_names(grid: Grid, sheet: Sheet) -> None:
+    if grid.corner and grid.corner in sheet.described([grid.corner, *grid.header]):
+        raise ValueError(
+            f"the first column, {grid.corner!r}, is a sample in the sheet, so the genes' names are "
+            "not there; put the names first."
+        )
 
 
 def _matching(pattern: re.Pattern[str], names: list[str]) -> Array:

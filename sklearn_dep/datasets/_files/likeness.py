@@ -15,7 +15,7 @@ _SIZE_RATIO = 20  # beyond the known columns' sizes, where correlation cannot te
 _NEARLY_ALL = 0.9  # a sample among positive ones may have a few negative values, as for gaps
 
 
-def are_like(values: Array, known: list[int], doubtful: list[int]) -> Array:
+def are_like(values: Array, known: list[int], doubtful: list[int], by_ranks: bool = True) -> Array:
     """Tell which doubtful columns of (gene, column) values could be samples like the known."""
     some_rows = values[:: len(values) // _ROWS_TO_JUDGE + 1]
     samples = np.nan_to_num(some_rows[:, known[:: len(known) // _COLUMNS_TO_JUDGE + 1]])
@@ -26,7 +26,7 @@ def are_like(values: Array, known: list[int], doubtful: list[int]) -> Array:
     if (samples >= 0).all():
         is_like &= (columns >= 0).mean(axis=0) > _NEARLY_ALL
 
-    if len(samples) >= _MIN_GENES and samples.shape[1] > 1:
+    if by_ranks and len(samples) >= _MIN_GENES and samples.shape[1] > 1:
         ranks = _unit_ranks(samples)
         among_known = (ranks.T @ ranks)[np.triu_indices(ranks.shape[1], 1)].mean()
         if among_known > _CLEAR_CORRELATION:

@@ -44,12 +44,30 @@ def check_names(names: list[str], what: str) -> None:
             f"{summaries[0]!r} looks like a summary, not a {what}; remove it, or pass ignore= "
             "(--ignore)."
         )
-    are_decimals = [bool(re.fullmatch(r"-?\d+[.,]\d+", name)) for name in names[:_NAMES_TO_JUDGE]]
-    if sum(are_decimals) > len(are_decimals) / 2:
+    if look_like_data(names):
         raise ValueError(
             f"the {what} names look like data, such as {names[0]!r}; the table needs a header "
             "line, and names in its first column."
         )
+
+
+def look_like_data(names: list[str]) -> bool:
+    """Tell whether most names are fractions."""
+    are_decimals = [bool(re.fullmatch(r"-?\d+[.,]\d+", name)) for name in names[:_NAMES_TO_JUDGE]]
+    return sum(are_decimals) > len(are_decimals) / 2
+
+
+def refuse_second_header(samples: pd.DataFrame) -> None:
+    """Refuse a header whose names all repeat, and are told apart by the line under it."""
+    if not samples.index.duplicated(keep=False).all():
+        return
+    for _, line in samples.items():
+        if line.notna().all() and len(set(zip(samples.index, line, strict=True))) == len(line):
+            raise ValueError(
+                "the table has two header lines: each sample has a column for each of "
+                f"{some(list(map(str, line.unique())))}. Keep the columns of one of these, and "
+                "delete the second line."
+            )
 
 
 def check_samples(names: list[str]) -> None:

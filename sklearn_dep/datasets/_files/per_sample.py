@@ -32,6 +32,11 @@ _PROGRAMS = [
     Program("kallisto", rb"target_id\tlength\teff_length\test_counts\t", ("est_counts",)),
     Program("RSEM", rb"(gene|transcript)_id\t.*\texpected_count\t", ("expected_count",)),
     Program("STAR", rb"N_unmapped(\t\d+){3}\r?\n", STRANDS, "\t".join(["id", *STRANDS])),
+    Program(
+        "STAR",  # as the Genomic Data Commons gives it
+        rb"(#.*\n)?gene_id\t(gene_name\tgene_type\t)?unstranded\tstranded_first\tstranded_second",
+        ("unstranded", "stranded_first", "stranded_second"),
+    ),
     Program("HTSeq", rb"([^\t\n]+\t\d+\r?\n){2}", ("count",), "id\tcount"),
     Program(
         "HTSeq", rb"([^\t\n]+\t(?![\d.]+\t)[^\t\n]*\t\d+\r?\n){2}", ("count",), "id\tsymbol\tcount"
@@ -83,12 +88,12 @@ def read_files(files: dict[Path, Program], options: Options) -> Expression:
     program = next(iter(files.values()))
     names = _sample_names(list(files))
     parts = [_read_one(path, each, options) for path, each in files.items()]
-    genes = parts[0].genes.filter(["symbol"])
+    genes = parts[0].genes.rename(columns={"gene_name": "symbol"}).filter(["symbol"])
     first = next(iter(files))
     counts = np.stack(
         [_in_order_of(genes.index, *each, first) for each in zip(parts, files, strict=True)]
     )
-    column = _choose_strand(counts, options) if program.counts == STRANDS else 0
+    column = _choose_strand(counts, options) if program.name == "STAR" else 0
     if len(files) == 1:
         options.notes.append(
             f"This is {program.name}'s file for one sample. For a study, give the folder that "
@@ -99,7 +104,7 @@ def read_files(files: dict[Path, Program], options: Options) -> Expression:
             f"Merged the counts of {len(files):,} one-sample files from {program.name}."
         )
     tallies = pd.DataFrame([part.samples.iloc[column] for part in parts], names).infer_objects()
-    return Expression(counts[:, column], tallies, genes)
+    return Expression(counts[:, column], tallies, genes, scale="counts")
 
 
 def _is_hidden(path: Path) -> bool:

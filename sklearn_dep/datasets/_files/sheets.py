@@ -14,7 +14,7 @@ from .encodings import first_fault_in_utf8
 from .grid import read_text_frame
 from .labels import typed
 from .matching import Match, Matcher
-from .source import read_bytes, read_text
+from .source import read_bytes, read_sheet_text
 from .vocabulary import OF_ONE_RUN, SAMPLE_NAMES
 
 _FILE_NAME = re.compile(r".*\.(f(ast)?q|bam|cram|raw|d|mzml|cel)(\.gz)?", re.IGNORECASE)
@@ -54,6 +54,11 @@ class Sheet(NamedTuple):
             return []
         self._refuse_missing_header(columns[0], names)
         return list(columns[0].match.id_of)
+
+    def described(self, names: list[str]) -> set[str]:
+        """Return those of the names that have a line, whatever the sheet's header holds."""
+        columns = [] if self.is_in_order else self._candidates(names)
+        return set(columns[0].match.id_of) if columns else set()
 
     def likeliest_names(self) -> list[str]:
         """Return the column that is most likely meant for the names, for a message."""
@@ -159,14 +164,14 @@ class Sheet(NamedTuple):
         return self.frame.set_axis(names)
 
 
-def read_sheet(samples: Any, options: Options) -> Sheet:
+def read_sheet(samples: Any, table: Path, options: Options) -> Sheet:
     """Read a path, or take a frame or series, whose index may hold the names."""
     if isinstance(samples, pd.DataFrame | pd.Series):
         frame = pd.DataFrame(samples)
         is_named = not isinstance(frame.index, pd.RangeIndex)
         sheet = Sheet(frame.reset_index(drop=not is_named, allow_duplicates=True))
     elif isinstance(samples, str | os.PathLike):
-        sheet = _read_file(Path(samples), options)
+        sheet = _read_file(Path(samples), table, options)
     else:
         raise ValueError(f"samples must be a path or a pandas frame; got {type(samples).__name__}.")
     if options.sample_column is None:
@@ -180,13 +185,12 @@ def read_sheet(samples: Any, options: Options) -> Sheet:
     return sheet._replace(name_place=titles.index(options.sample_column))
 
 
-def _read_file(path: Path, options: Options) -> Sheet:
+def _read_file(path: Path, table: Path, options: Options) -> Sheet:
     try:
-        options = options._replace(worksheet=None)
         # The option is for the table, and the sheet may well come from another program.
         if options.encoding and _is_utf8(read_bytes(path)):
             options = options._replace(encoding=None)
-        text = read_text(path, options)
+        text = read_sheet_text(path, table, options)
         is_cls = path.name.lower().removesuffix(".gz").removesuffix(".txt").endswith(".cls")
         if is_cls or re.match(rb"\d+\s+\d+\s+1\s*\n#|#numeric\s", text):
             return Sheet(read_cls(text.decode(), options.notes), is_in_order=True)

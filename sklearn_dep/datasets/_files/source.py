@@ -9,13 +9,15 @@ from typing import Any
 from ..._engine import check_fits
 from .choices import Options
 from .encodings import as_utf8
-from .workbook import from_workbook
+from .workbook import largest, read_worksheets
 
 GZIP = b"\x1f\x8b"
 ZIP = b"PK\x03\x04"
 HDF5 = b"\x89HDF"
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 DAMAGED_GZIP = (EOFError, zlib.error, gzip.BadGzipFile)
+_OTHER_PACKINGS = {"zstd": b"\x28\xb5\x2f\xfd", "xz": b"\xfd7zXZ\x00", "bzip2": b"BZh91AY&SY"}
+_DECIMAL_COMMA = re.compile(r"\t-?\d+,(\d\d?|\d{4,})[\t\n]")  # in a cell of text
 _SAMPLE_BYTES = 2**22
 _BYTES_PER_CELL = 20  # the matrix, the copy without its annotation, and some room
 
@@ -41,11 +43,57 @@ def refuse_if_too_large(n_bytes: float, what: str) -> None:
     check_fits(int(n_bytes), what, "Keep fewer genes or samples, or use a larger machine.")
 
 
-def read_text(path: Path, options: Options) -> bytes:
-    """Return a file's table as text in which each line ends in a line feed."""
+def is_workbook(path: Path) -> bool:
+    """Tell whether a path is a file that starts as a workbook does."""
+    return path.is_file() and first_bytes(path, len(ZIP)) == ZIP
+
+
+def read_table_text(path: Path, options: Options) -> tuple[bytes, Options]:
+    """Return a table as text, from a workbook too, and the options with what that has settled."""
+    if not is_workbook(path):
+        return read_text(path, options), options
+    worksheets = read_worksheets(read_bytes(path), options.worksheet, refuse_if_too_large)
+    title = largest(worksheets)
+    if len(worksheets) > 1:
+        options.notes.append(
+            f"Read the largest worksheet, {title!r}, of {list(worksheets)}. To choose another, "
+            "pass worksheet= (--worksheet)."
+        )
+    text, has_fractions = worksheets[title]
+    if has_fractions and options.decimal == "auto" and not _DECIMAL_COMMA.search(text):
+        options = options._replace(decimal=".")
+    return text.encode(), options
+
+
+def read_sheet_text(path: Path, table: Path, options: Options) -> bytes:
+    """Return a sample sheet as text. `worksheet` is for it only if the table is no workbook."""
+    if not is_workbook(path):
+        return read_text(path, options)
     raw = read_bytes(path)
-    if raw.startswith(ZIP):
-        return from_workbook(raw, options, refuse_if_too_large)
+    worksheets = read_worksheets(raw, None, refuse_if_too_large)
+    advice = "pass worksheet= (--worksheet)"
+    if is_workbook(table):
+        advice = "save it as a file of its own"
+        if len(worksheets) > 1 and path.samefile(table):
+            worksheets.pop(options.worksheet or largest(worksheets), None)
+    elif options.worksheet is not None and len(worksheets) > 1:
+        worksheets = read_worksheets(raw, options.worksheet, refuse_if_too_large)
+    title = largest(worksheets)
+    if len(worksheets) > 1:
+        options.notes.append(
+            f"Took the largest worksheet, {title!r}, of {list(worksheets)} as the sample sheet. To "
+            f"choose another, {advice}."
+        )
+    return worksheets[title].text.encode()
+
+
+def read_text(path: Path, options: Options) -> bytes:
+    """Return a file of text, in which each line then ends in a line feed."""
+    raw = read_bytes(path)
+    if packing := next(
+        (name for name, start in _OTHER_PACKINGS.items() if raw.startswith(start)), None
+    ):
+        raise ValueError(f"this file is packed by {packing}, which is not read; unpack it first.")
     if raw.startswith(OLD_EXCEL):
         raise ValueError("this is an old or encrypted Excel file; save it as .xlsx or CSV.")
     text = as_utf8(raw, path.name, options)

@@ -33,13 +33,21 @@ TALLIES = re.compile(  # of reads that HTSeq and STAR gave to no gene
     r"__[a-z_Q]+|N_(unmapped|multimapping|noFeature|ambiguous)|"
     r"no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique"
 )
+REPLICATES = _any_of(r"(rep(licate)?|b?r)?[ _.]?\d+[a-z]?|[a-f]")
 DECOY_FLAGS = _any_of(r"reverse|decoy|(potential[ .])?contaminant")
 
 # These are searched for within one.
 NAMES = _any_of(r"^$|id|gene|entrez|probe|name|sample|patient|index|row|cluster")
 CORNERS = _any_of(NAMES.pattern, r"symbol|feature|protein|transcript|rna|metabol|compound|time|tag")
-QUANTITIES = _any_of(
-    r"intensit|abundance|ibaq|peptide|coverage|quantity|spectra|signal|detection",
-    r"(?<![a-z])(counts?|reads|tpm|[fr]pkm|cpm|area|raw|norm(ali[sz]ed)?)(?![a-z])",
+PLAIN_QUANTITIES = _any_of(
+    r"intensit|abundance|ibaq|peptide|coverage|quantity|spectra|signal|detection"
+)
+# Samples are named by these too: Tpm are T cells, and RAW is a line of macrophages.
+SHORT_QUANTITIES = _any_of(
+    r"(?<![a-z])(?:counts?|reads|tpm|[fr]pkm|cpm|area|raw|norm(?:ali[sz]ed)?)(?![a-z])"
+)
+QUANTITIES = _any_of(PLAIN_QUANTITIES.pattern, SHORT_QUANTITIES.pattern)
+IDENTIFIERS = _any_of(
+    r"^$|(?<![a-z])(ids?|names?|index|barcode)(?![a-z])|sample|patient|subject|(?-i:[a-z]I[Dd]$)"
 )
 DECOY_NAMES = re.compile(r"REV__|CON__|contam_|Cont_|DECOY_|rev_(sp|tr|contam)")
