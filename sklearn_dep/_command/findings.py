@@ -28,10 +28,11 @@ def say_findings(
     log.find(
         f"Of {counted(n_tested, 'tested gene')}, {len(found):,} {change} at q < {LEVEL}{method}."
     )
-    if len(found):
-        strongest = listed([shortened(label) for label in study.gene_labels[found.index[:5]]])
-        verb = "is" if len(found) == 1 else "are"
-        log.find(f"{_directions_in_words(found, design)} The strongest {verb} {strongest}.")
+    strongest = listed([shortened(label) for label in study.gene_labels[found.index[:5]]])
+    if len(found) == 1:
+        log.find(f"That is {strongest}.")
+    elif len(found):
+        log.find(f"{_directions_in_words(found, design)} The strongest are {strongest}.")
     if n_by_shape := np.count_nonzero(found["found_by"] == "shape"):
         log.find(
             f"The test of shape alone found {n_by_shape:,} of them. Such a gene changes in its "
