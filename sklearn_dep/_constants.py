@@ -1,6 +1,6 @@
 """Constants that mean the same thing in several layers."""
 
-VERSION = "0.3.0"
+VERSION = "0.4.0"
 # The customary level of significance. Warnings use it, and so does "luck can reach this".
 LEVEL = 0.05
 # Any two rows lie on a line, so dependence needs three.

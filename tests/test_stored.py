@@ -19,3 +19,12 @@ def test_stored_release(version):
     for item, method, arguments, expected in records:
         assert_allclose(getattr(item, method)(*arguments), expected, atol=1e-9)
         assert repr(clone(item, safe=False)) == repr(item)
+
+
+@pytest.mark.parametrize("version", ["0.3.0", sd.__version__])
+def test_stored_selectors_have_the_shared_attributes(version):
+    kinds = (sd.SelectKDependent, sd.MRMRSelector, sd.HJMISelector, sd.ConditionalSelector)
+    records = pickle.loads((FOLDER / f"{version}.pickle").read_bytes())
+    for selector in (item for item, *_ in records if isinstance(item, kinds)):
+        assert selector.relevance_.shape == selector.support_.shape
+        assert selector.merit_.shape == selector.criterion_.shape == selector.selected_.shape

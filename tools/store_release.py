@@ -17,6 +17,10 @@ ESTIMATORS = [
     *(sd.SelectKDependent(sd.get_measure(m), k=3) for m in ("kendall", "dcor", "xi", "kraskov")),
     sd.ConditionalSelector(k=3),
     sd.SelectorCV(sd.MRMRSelector(), sizes=[2, 4], cv=3, n_halves=2),
+    sd.ConditionalSelector(k=3, method="binned", nan_policy="level"),
+    sd.HJMISelector(3, scheme="min"),
+    sd.MostVariableSelector(5),
+    sd.SpectralEigenvectorSelector(3, em_init="original"),
     sd.RedundancyFilter(threshold=0.5),
     sd.ConsensusClustering(2, random_state=0),
     sd.CCCKMeans(2, init="correlation", random_state=0),
@@ -39,6 +43,9 @@ def main() -> None:
         method = "transform" if hasattr(fitted, "transform") else "predict"
         calls.append((fitted, method, (new,)))
     calls.append((sd.make_score_func("ccc"), "__call__", (new, y)))
+    model = sd.CCCKMeans(2, random_state=0).fit(X)
+    calls.append((sd.make_silhouette_scorer(), "__call__", (model, new)))
+    calls.append((sd.make_dependence_scorer("ccc"), "__call__", (model, new, y)))
     counts = rng.poisson(rng.lognormal(3, 1, 120) * rng.uniform(0.5, 2, (12, 1)))
     calls.append((sd.ExpressionNormalizer().fit(counts[:8]), "transform", (counts[8:],)))
     records = [(item, name, args, getattr(item, name)(*args)) for item, name, args in calls]

@@ -114,6 +114,16 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
     feature_names_in_ : ndarray of shape (n_features,)
         Their names, if they are all strings.
 
+    See Also
+    --------
+    CCCKMeans : k-means with CCC.
+    SpectralEigenvectorClustering : Finds curved clusters, in selected eigenvectors.
+    ConsensusDisplay : Draws the consensus and its tree.
+
+    References
+    ----------
+    Monti, Tamayo, Mesirov and Golub (2003). Consensus clustering. Machine Learning 52.
+
     Examples
     --------
     >>> from sklearn_dep import ConsensusClustering, load_leukemia, purity_score

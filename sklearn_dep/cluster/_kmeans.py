@@ -19,6 +19,10 @@ class DependenceKMeans(BaseDependenceKMeans):
     Dependence is measured across the features, so it needs many of them. Unless
     signed, it puts a profile and its mirror image at a distance of about 0.
 
+    With the measure D, it seeks the centres c with the least ::
+
+        sum(min(1 - D(x, c) for c in centres) for x in samples)
+
     Parameters
     ----------
     n_clusters : int, default=8
@@ -69,6 +73,17 @@ class DependenceKMeans(BaseDependenceKMeans):
     feature_names_in_ : ndarray of shape (n_features,)
         Their names, if they are all strings.
 
+    See Also
+    --------
+    CCCKMeans : k-means with CCC.
+    MICKMeans : k-means with MIC.
+    make_silhouette_scorer : Chooses the number of clusters in a search.
+
+    References
+    ----------
+    Cao, Chen, Chen, Zhang and Yuan (2021). An improved algorithm for the maximal information
+    coefficient and its application. doi:10.1098/rsos.201424
+
     Examples
     --------
     >>> import numpy as np
@@ -116,6 +131,8 @@ class DependenceKMeans(BaseDependenceKMeans):
 class CCCKMeans(BaseDependenceKMeans):
     """k-means with 1 - CCC as the distance.
 
+    A sample x joins the centre c with the least ``1 - ccc(x, c)``, taken across the features.
+
     Parameters
     ----------
     n_clusters : int, default=8
@@ -124,6 +141,16 @@ class CCCKMeans(BaseDependenceKMeans):
         As in `CCC`.
     signed, center, init, n_init, max_iter, nan_policy, random_state, n_jobs, verbose
         As in `DependenceKMeans`, which also lists the fitted attributes.
+
+    See Also
+    --------
+    DependenceKMeans : k-means with any measure.
+    MostVariableSelector : Keeps the genes to cluster by.
+    make_silhouette_scorer : Chooses the number of clusters in a search.
+
+    References
+    ----------
+    The manuscript of the Clustermatch Correlation Coefficient. doi:10.1101/2022.06.15.496326
 
     Examples
     --------
@@ -170,6 +197,8 @@ class CCCKMeans(BaseDependenceKMeans):
 class MICKMeans(BaseDependenceKMeans):
     """k-means with 1 - MIC as the distance (Cao et al. 2021).
 
+    A sample x joins the centre c with the least ``1 - backmic(x, c)``, taken across the features.
+
     The paper's protocol is ``center="mean", init="random"``, on the 1,000 most variable genes.
     Keep those with `MostVariableSelector`: a whole table takes tens of times as long.
 
@@ -187,6 +216,20 @@ class MICKMeans(BaseDependenceKMeans):
         The p-value that ends cutting. "approx" has no use for it.
     signed, center, init, n_init, max_iter, nan_policy, random_state, n_jobs, verbose
         As in `DependenceKMeans`, which also lists the fitted attributes.
+
+    See Also
+    --------
+    DependenceKMeans : k-means with any measure.
+    MostVariableSelector : Keeps the genes to cluster by.
+    make_silhouette_scorer : Chooses the number of clusters in a search.
+
+    References
+    ----------
+    Cao, Chen, Chen, Zhang and Yuan (2021). An improved algorithm for the maximal information
+    coefficient and its application. doi:10.1098/rsos.201424
+
+    Reshef et al. (2011). Detecting novel associations in large data sets.
+    doi:10.1126/science.1205438
 
     Examples
     --------

@@ -30,6 +30,9 @@ Assignment: TypeAlias = Literal["kmeans", "gmm"]
 class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
     """Cluster samples in selected eigenvectors of their affinity.
 
+    `SpectralEigenvectorSelector`, which has the formula, chooses m vectors, and k-means finds
+    m + 1 clusters in them.
+
     Parameters
     ----------
     n_clusters : int or "auto", default="auto"
@@ -65,6 +68,16 @@ class SpectralEigenvectorClustering(ClusterMixin, BaseSpectral):
     selection_rule_ : str
         As in `SpectralEigenvectorSelector`, whose other attributes are here too;
         or "given", where `n_clusters` decided.
+
+    See Also
+    --------
+    SpectralEigenvectorSelector : The embedding alone, for any estimator.
+    ConsensusClustering : Clusters a whole expression table, and finds its own k.
+
+    References
+    ----------
+    Xiang and Gong (2008). Spectral clustering with eigenvector selection.
+    doi:10.1016/j.patcog.2007.07.023
 
     Examples
     --------

@@ -52,12 +52,19 @@ class RedundancyFilter(ColumnSelector):
     ----------
     support_ : ndarray of shape (n_features,)
         Which columns are kept. Constants depend on nothing, and are.
+    selected_ : ndarray of shape (n_kept,)
+        Their positions.
     kept_for_ : ndarray of shape (n_features,)
         The first kept column that each one repeats; for a kept one, itself.
     n_features_in_ : int
         The number of columns seen in `fit`.
     feature_names_in_ : ndarray of shape (n_features,)
         Their names, if they are all strings.
+
+    See Also
+    --------
+    MRMRSelector : Avoids columns that repeat a pick.
+    MostVariableSelector : Keeps the genes to cluster by.
 
     Examples
     --------
@@ -124,6 +131,11 @@ class RedundancyFilter(ColumnSelector):
         if not self.support_.all():
             self._warn_if_chance_repeats(engine, table)
         return self
+
+    @property
+    def selected_(self) -> Array:
+        """The positions of the kept columns."""
+        return np.flatnonzero(self.support_)
 
     def _warn_if_chance_repeats(self, engine: Engine, table: Table) -> None:
         """Shuffle some of the columns, and see whether they still repeat a kept one."""

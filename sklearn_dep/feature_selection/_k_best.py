@@ -9,7 +9,7 @@ from .._engine import Engine
 from .._expression import warn_if_depth_misleads
 from .._null import score_against_target, warn_if_too_few_permutations
 from .._ranking import Ranked, included_columns, null_for_merit, rank_columns, warn_if_tie_is_cut
-from .._typing import Data, FeatureNanPolicy, Ranking, Seed, TargetOption
+from .._typing import Array, Data, FeatureNanPolicy, Ranking, Seed, TargetOption
 from ..measures import MeasureLike
 from ._base import RankingSelector
 
@@ -20,6 +20,8 @@ class SelectKDependent(RankingSelector):
     Unlike ``SelectKBest``, it takes labels and gaps. Each column is judged alone,
     so copies are kept together; `MRMRSelector` avoids that. Several outputs take their
     best columns in turn.
+
+    Column j scores ``measure(X[:, j], y)``.
 
     Parameters
     ----------
@@ -55,13 +57,15 @@ class SelectKDependent(RankingSelector):
 
     Attributes
     ----------
-    scores_ : ndarray of shape (n_features,)
+    scores_, relevance_ : ndarray of shape (n_features,)
         Each column's dependence on the target; of several outputs, the greatest.
     pvalues_ : ndarray of shape (n_features,) or None
         Permutation p-values, not corrected for the number of columns; None without
         permutations. With several outputs, the least times their number.
     selected_ : ndarray of shape (k,)
         The positions of the kept columns, best first.
+    criterion_ : ndarray of shape (k,)
+        Each kept column's score times its coverage.
     merit_ : ndarray of shape (n_selected,)
         What each of `selected_` won with, after the discounts for gaps and chance.
     support_ : ndarray of shape (n_features,)
@@ -74,6 +78,19 @@ class SelectKDependent(RankingSelector):
         The number of columns seen in `fit`.
     feature_names_in_ : ndarray of shape (n_features,)
         Their names, if they are all strings.
+
+    See Also
+    --------
+    MRMRSelector : Avoids columns that repeat a pick.
+    make_score_func : The same scores, for scikit-learn's own selectors.
+    SelectorCV : Chooses k by cross-validation.
+
+    References
+    ----------
+    The manuscript of the Clustermatch Correlation Coefficient. doi:10.1101/2022.06.15.496326
+
+    Reshef et al. (2011). Detecting novel associations in large data sets.
+    doi:10.1126/science.1205438
 
     Examples
     --------
@@ -166,6 +183,16 @@ class SelectKDependent(RankingSelector):
             warn_if_tie_is_cut(ranked.tie_groups, k, "columns", self.ranking)
         self._keep(self.selected_)
         return self
+
+    @property
+    def relevance_(self) -> Array:
+        """`scores_`, under the name that the other selectors give it."""
+        return self.scores_
+
+    @property
+    def criterion_(self) -> Array:
+        """Each kept column's score times its coverage."""
+        return (self.scores_ * self.coverage_)[self.selected_]
 
 
 def _in_turns(rankings: list[Ranked], k: int, n_included: int) -> Ranked:

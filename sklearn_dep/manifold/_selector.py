@@ -14,6 +14,13 @@ from ._rules import Selection
 class SpectralEigenvectorSelector(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseSpectral):
     """Embed samples in selected eigenvectors of their affinity (Xiang and Gong 2008).
 
+    The vectors are those of the random walk ``A / A.sum(axis=1)`` on the affinities A. Each one's
+    standardised entries are fitted by ::
+
+        (1 - R) * N(0, 1) + R * (w * N(m2, v2) + (1 - w) * N(m3, v3))
+
+    where R, its relevance, is the share that two modes describe better than one.
+
     Parameters
     ----------
     n_eigenvectors : int, default=10
@@ -67,6 +74,17 @@ class SpectralEigenvectorSelector(ClassNamePrefixFeaturesOutMixin, TransformerMi
         The number of features seen in `fit`.
     feature_names_in_ : ndarray of shape (n_features,)
         Their names, if they are all strings.
+
+    See Also
+    --------
+    eigenvector_relevance : The relevance of any vectors.
+    SpectralEigenvectorClustering : Finds curved clusters, in selected eigenvectors.
+    EigenvectorDisplay : Draws each vector with its fitted modes.
+
+    References
+    ----------
+    Xiang and Gong (2008). Spectral clustering with eigenvector selection.
+    doi:10.1016/j.patcog.2007.07.023
 
     Examples
     --------

@@ -246,3 +246,12 @@ def test_stored_selectors_keep_the_linear_method():
     assert search.selector.method == "linear"
     (old,) = [item for item, *_ in records if isinstance(item, sd.HJMISelector)]
     assert old.scheme == "mean"
+
+
+@pytest.mark.parametrize("method", ["linear", "binned"])
+def test_relevance_is_the_share_of_variance_in_common(method):
+    X = np.random.default_rng(0).normal(size=(3000, 4))
+    selector = sd.ConditionalSelector(k=2, method=method).fit(X[:, :3], X @ [2, 1, 0, 1])
+    np.testing.assert_allclose(selector.relevance_, [4 / 6, 1 / 6, 0], atol=0.03)
+    expected = selector.criterion_ if method == "linear" else [4 / 6, 1 / 6]
+    np.testing.assert_allclose(selector.merit_, expected, atol=0.03)

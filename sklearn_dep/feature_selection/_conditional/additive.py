@@ -51,6 +51,7 @@ class Additive:
             self._variances = within + np.float32(_SHRINKAGE) * (within + np.float32(_FLOOR))
             self._pairs = np.triu_indices(len(sizes), 1)
             self._distances = np.zeros(len(self._pairs[0]))
+        self.explained = explained  # of a column's variance, by the target
         self.evidence = n * explained / chdtri(df, alpha / len(table))
         self._rows = np.empty((0, len(table)), np.float32)
         self._n_rows = 0

@@ -37,22 +37,27 @@ class BinnedMethod:
         self._crossings: dict[int, int] = {}  # of the term that each column was proposed for
         self._suspect_pairs: dict[tuple[int, int], None] = {}
         self._partners = np.full(len(problem.X), ALONE)
+        self._total = np.square(self._residuals.values).sum()
+        columns, _, _, gains = self._score_terms()  # which have no crossings yet
+        own_gains = self._best_of(columns, gains)
+        self.relevance = np.maximum(own_gains, 0) / self._total
+        self.merits: dict[int, float] = {}  # with which each column was proposed
         self.scanned = np.empty(0, dtype=np.intp)
         self.is_shortlist = False
         if most_scanned:
-            self._find_partners(most_scanned, scheduler)
+            self._find_partners(own_gains, most_scanned, scheduler)
 
     def propose(self, search: GreedySearch) -> tuple[int, float]:
         """Return the next column, and its term's statistic over the threshold of significance."""
         columns, crossings, terms, gains = self._score_terms()
-        best_gains = np.full(len(self._partners), -np.inf)
-        np.maximum.at(best_gains, columns, gains)
+        best_gains = self._best_of(columns, gains)
         is_included = search.next_is_included
         # Two partners share one table, so the order of its sums must not decide between them.
         column = search.best(best_gains.astype(np.float32))
         own = np.flatnonzero(columns == column)
         best = own[gains[own].argmax()]
         self._crossings[column] = _LINE if is_included else int(crossings[best])
+        self.merits[column] = float(gains[best] / self._total)
         n_searched = len(columns)
         if crossings[best] >= 0 and crossings[best] not in self._picks[: self._n_crossed]:
             n_searched *= len(self.scanned)  # a partner is the best of so many
@@ -113,6 +118,11 @@ class BinnedMethod:
         gains[costs_two_picks & (gains > 0)] /= 2
         return np.append(with_line, with_table), crossings, terms, gains
 
+    def _best_of(self, columns: Array, gains: Array) -> Array:
+        best_gains = np.full(len(self._partners), -np.inf)
+        np.maximum.at(best_gains, columns, gains)
+        return best_gains
+
     def _criterion(self, term: Terms, n_searched: int) -> float:
         """By chance, S is about C times a chi-square over its degrees of freedom."""
         if term.by_chance <= 0:
@@ -122,15 +132,12 @@ class BinnedMethod:
         df = term.n_cells * n_outputs
         return float(df * term.explained / term.by_chance / chdtri(df, self._alpha / n_searched))
 
-    def _find_partners(self, most_scanned: int, scheduler: Scheduler) -> None:
+    def _find_partners(self, promise: Array, most_scanned: int, scheduler: Scheduler) -> None:
         n_columns = len(self._partners)
         varies = [np.count_nonzero(self._columns.sizes(j)) > 1 for j in range(n_columns)]
         self.scanned = np.flatnonzero(varies)
         self.is_shortlist = len(self.scanned) > most_scanned
         if self.is_shortlist:
-            columns, _, _, gains = self._score_terms()
-            promise = np.full(n_columns, -np.inf)
-            np.maximum.at(promise, columns, gains)
             best_first = np.argsort(-promise[self.scanned], kind="stable")
             self.scanned = np.sort(self.scanned[best_first[:most_scanned]])
         if len(self.scanned) > 1:

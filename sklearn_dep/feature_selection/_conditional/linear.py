@@ -26,6 +26,8 @@ class LinearMethod:
         """With `most_scanned` at 0, there are no curves or interactions."""
         table = problem.X
         self._additive = Additive(table, problem.target, alpha)
+        self.relevance = self._additive.explained.astype(float)
+        self.merits: dict[int, float] = {}  # with which each column was proposed
         self._findings = Findings.none(len(table))
         if most_scanned:
             picks = self._additive_picks(problem, include)
@@ -51,10 +53,12 @@ class LinearMethod:
         strengths = np.maximum(curve[rivals], interaction[rivals]) * discounts[1:]
         if not rivals or (strengths.max() <= linear and linear > 1):
             self._reasons[column] = "additive"
+            self.merits[column] = linear
             return column, linear
         column = rivals[int(strengths.argmax())]
         self._reasons[column] = "curve" if curve[column] >= interaction[column] else "interaction"
-        return column, float(strengths.max())
+        self.merits[column] = float(strengths.max())
+        return column, self.merits[column]
 
     def add_pick(self, column: int) -> None:
         """Take a pick's part out of every column."""

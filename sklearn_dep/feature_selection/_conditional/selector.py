@@ -38,7 +38,11 @@ class ConditionalSelector(ReportsSteps, DependenceSelector):
 
     The binned method suits ordinary tables. It picks the column whose line, or whose table of
     bins, explains most of what the earlier picks leave, by Mallows' Cp. A table stands alone,
-    or is crossed with an early pick or with the column's likeliest partner.
+    or is crossed with an early pick or with the column's likeliest partner. A table's gain is ::
+
+        sum over its cells of ((sum of r) ** 2 - 2 * (sum of r ** 2)) / (rows + 1)
+
+    where r are the residuals.
 
     The linear method suits few rows. A shrunken linear discriminant (or ridge regression)
     proposes each next column. What it leaves unexplained is tested for curves and for products
@@ -84,6 +88,11 @@ class ConditionalSelector(ReportsSteps, DependenceSelector):
         Column positions, in the order picked.
     method_ : {"linear", "binned"}
         The method that ran.
+    relevance_ : ndarray of shape (n_features,)
+        The share of variance that each column and the target have in common, with no other column.
+    merit_ : ndarray of shape (k,)
+        What each pick won with: its gain as a share of the target's variance or, in the linear
+        method, ``criterion_``.
     reasons_ : ndarray of shape (k,)
         Why each was picked: "additive" (as are those included), "curve" or "interaction".
     criterion_ : ndarray of shape (k,)
@@ -108,6 +117,16 @@ class ConditionalSelector(ReportsSteps, DependenceSelector):
         The number of columns seen in `fit`.
     feature_names_in_ : ndarray of shape (n_features,)
         Their names, if they are all strings.
+
+    See Also
+    --------
+    HJMISelector : Picks by what a column adds to each earlier pick.
+    MRMRSelector : Avoids columns that repeat a pick.
+    SelectorCV : Chooses k by cross-validation.
+
+    References
+    ----------
+    Mallows (1973). Some comments on Cp. Technometrics 15(4).
 
     Examples
     --------
@@ -214,6 +233,8 @@ class ConditionalSelector(ReportsSteps, DependenceSelector):
 
     def _describe(self, method: LinearMethod | BinnedMethod, search: GreedySearch) -> None:
         self.selected_ = np.array(search.picks)
+        self.relevance_ = method.relevance
+        self.merit_ = np.array([method.merits[pick] for pick in search.picks])
         reasons, self.interactions_ = method.explain()
         self.reasons_ = np.array(reasons)
         self.scanned_ = method.scanned
@@ -226,8 +247,13 @@ class ConditionalSelector(ReportsSteps, DependenceSelector):
         self._warn_of_constants(search.count_constant_picks())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "support_" in state:
-            state = {"method_": "linear"} | state  # which is all that releases up to 0.3.0 had
+        if "support_" in state and "method_" not in state:  # stored by a release up to 0.3.0
+            unknown = np.full(len(state["support_"]), np.nan)
+            state = state | {
+                "method_": "linear",
+                "merit_": state["criterion_"],
+                "relevance_": unknown,
+            }
         super().__setstate__(state)
 
 

@@ -100,6 +100,17 @@ class SelectorCV(ColumnSelector):
     feature_names_in_ : ndarray of shape (n_features,)
         Their names, if they are all strings.
 
+    See Also
+    --------
+    ConditionalSelector : Picks by what a column adds to all the picks together.
+    MRMRSelector : Avoids columns that repeat a pick.
+    SelectorCVDisplay : Draws the score by size, and the frequencies.
+
+    References
+    ----------
+    Nogueira, Sechidis and Brown (2018). On the stability of feature selection algorithms. Journal
+    of Machine Learning Research 18.
+
     Examples
     --------
     >>> import numpy as np

@@ -34,6 +34,13 @@ class HJMISelector(ReportsSteps, RankingSelector):
     that matter only in pairs are found. Constants, and copies of a pick, are
     picked only if nothing else is left.
 
+    HJMI is short for historical joint mutual information. With the picks S and the copula's
+    information I, the next pick is the column x with the greatest ::
+
+        mean(I(x, s, y) - I(x, s) - I(s, y) for s in S)
+
+    where each term is the information of x about y given s.
+
     Parameters
     ----------
     k : int, "all" or "auto", default="auto"
@@ -107,6 +114,20 @@ class HJMISelector(ReportsSteps, RankingSelector):
         The number of columns seen in `fit`.
     feature_names_in_ : ndarray of shape (n_features,)
         Their names, if they are all strings.
+
+    See Also
+    --------
+    MRMRSelector : Avoids columns that repeat a pick.
+    ConditionalSelector : Picks by what a column adds to all the picks together.
+    SelectionPathDisplay : Draws the picks in order.
+
+    References
+    ----------
+    Gocht, Lehmann and Schöne (2018). A new approach for automated feature selection.
+    doi:10.1109/BigData.2018.8622548
+
+    Fleuret (2004). Fast binary feature selection with conditional mutual information. Journal of
+    Machine Learning Research 5.
 
     Examples
     --------

@@ -21,6 +21,10 @@ class MRMRSelector(ReportsSteps, RankingSelector):
     minus, or over, its mean dependence on the columns picked so far. Constants, and
     copies of a pick (equal or reversed ranks), are picked only if nothing is left.
 
+    With the measure D and the picks S, the next pick is the column x with the greatest ::
+
+        D(x, y) - mean(D(x, s) for s in S)
+
     Parameters
     ----------
     measure : str, Measure or callable, default="copula_entropy"
@@ -73,6 +77,18 @@ class MRMRSelector(ReportsSteps, RankingSelector):
         The number of columns seen in `fit`.
     feature_names_in_ : ndarray of shape (n_features,)
         Their names, if they are all strings.
+
+    See Also
+    --------
+    SelectKDependent : Judges each column alone.
+    HJMISelector : Picks by what a column adds to each earlier pick.
+    SelectorCV : Chooses k by cross-validation.
+    SelectionPathDisplay : Draws the picks in order.
+
+    References
+    ----------
+    Peng, Long and Ding (2005). Feature selection based on mutual information: criteria of
+    max-dependency, max-relevance, and min-redundancy. IEEE TPAMI 27(8).
 
     Examples
     --------
