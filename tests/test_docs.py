@@ -60,10 +60,24 @@ def test_the_contributors_measure_works_everywhere():
 
 
 def test_every_public_name_is_listed_and_has_an_example():
-    listed = set(re.findall(r"\w+", (ROOT / "docs" / "api.md").read_text("utf-8")))
+    listed, with_a_page = (
+        set(re.findall(r"\w+", (ROOT / "docs" / page).read_text("utf-8")))
+        for page in ("api.md", "reference.rst")
+    )
     assert set(sd.__all__) <= listed
+    assert set(sd.__all__) - with_a_page == {"purity_scorer", "rand_score", "rand_scorer"}
     for item in (getattr(sd, name) for name in sd.__all__):
         assert not hasattr(item, "__qualname__") or ">>>" in item.__doc__, item
+
+
+def test_every_estimator_and_scorer_is_used_in_a_guide_or_an_example():
+    guides = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/guide/*.md"))
+    code = re.findall(r"```python\n(.*?)```", guides, re.DOTALL)
+    code += [example.read_text("utf-8") for example in ROOT.glob("examples/plot_*.py")]
+    used = set(re.findall(r"\w+", "\n".join(code)))
+    for name in sd.__all__:
+        if hasattr(getattr(sd, name), "fit") or re.search("score|f_moderated", name):
+            assert name in used
 
 
 def test_the_contributors_measure_is_right_under_ties():
