@@ -66,13 +66,13 @@ def test_the_table_sorts_and_searches_with_no_error_and_no_request(browser, page
 
     browser.get(page.as_uri())
     assert set(column(1)[:2]) == {MARKUP, "SPREAD"}
-    effect = browser.find_elements("css selector", "#leaders th button")[4]
+    effect = browser.find_elements("css selector", "#leaders th button")[3]
     effect.click()
-    rising = list(map(float, column(5)))
+    rising = list(map(float, column(4)))
     assert len(rising) == 40
     assert rising == sorted(rising)
     effect.click()
-    assert list(map(float, column(5))) == rising[::-1]
+    assert list(map(float, column(4))) == rising[::-1]
     browser.find_element("css selector", "#leaders th button").click()
     browser.find_element("id", "search").send_keys("sym3")
     assert column(1) == ["SYM3", *(f"SYM{j}" for j in range(30, 40))]
@@ -84,3 +84,11 @@ def test_the_table_sorts_and_searches_with_no_error_and_no_request(browser, page
         each["request"]["url"] for each in requests if each["documentURL"] == page.as_uri()
     }
     assert {address for address in addresses if not address.startswith("data:")} == {page.as_uri()}
+
+
+def test_a_phone_shows_q_without_scrolling(browser, page):
+    phone = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    browser.get(page.as_uri())
+    cell = browser.find_element("css selector", "#leaders td.q").rect
+    assert 0 < cell["x"] <= 360 - cell["width"]

@@ -87,17 +87,14 @@ def _leaders(found: Analysis) -> pd.DataFrame | None:
     if "status" in table:  # these have no p-value, so they come late
         is_lone = table["status"] == ONE_CLASS_ONLY
         is_shown |= (is_lone & (is_lone.cumsum() <= _LEADERS)).to_numpy()
-    titles = {"symbol": "Symbol", "gene": "Gene"}
-    if not design.is_of_clusters:
-        titles["qvalue"] = "q"  # early, so that a phone shows it
-    titles |= {"higher_in": "Higher in", "effect": "Slope"}
+    titles = {"symbol": "Symbol", "gene": "Gene", "higher_in": "Higher in", "effect": "Slope"}
     if design.has_classes:
         titles["effect"] = "Difference" if found.normalizer.scale_ == "log" else "log2 fold change"
     if design.has_classes and len(design.classes) <= _MOST_CLASSES_WITH_MEANS:
         titles |= {f"mean_{label}": f"Mean, {label}" for label in design.classes}
     titles["score"] = "Score"
     if not design.is_of_clusters:
-        titles["found_by"] = "Found by"
+        titles |= {"qvalue": "q", "found_by": "Found by"}
     if "status" in table:
         table = table.assign(
             found_by=table["found_by"].where(table["qvalue"].notna(), table["status"])
