@@ -62,9 +62,8 @@ def _linear_model(target: Target, has_gaps: bool) -> tuple[Any, str]:
     steps = [SimpleImputer(keep_empty_features=True)] if has_gaps else []
     steps.append(StandardScaler())
     if target.has_classes:
-        return make_pipeline(
-            *steps, LogisticRegression(max_iter=MAX_LOGISTIC_STEPS)
-        ), "balanced_accuracy"
+        classifier = LogisticRegression(max_iter=MAX_LOGISTIC_STEPS)
+        return make_pipeline(*steps, classifier), "balanced_accuracy"
     return make_pipeline(*steps, Ridge()), "r2"
 
 
