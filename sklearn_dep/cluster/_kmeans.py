@@ -150,7 +150,7 @@ class CCCKMeans(BaseDependenceKMeans):
 
     References
     ----------
-    Pividori et al. (2022), on the Clustermatch Correlation Coefficient. doi:10.1101/2022.06.15.496326
+    Pividori et al. (2022), on CCC. doi:10.1101/2022.06.15.496326
 
     Examples
     --------

@@ -87,7 +87,7 @@ class SelectKDependent(RankingSelector):
 
     References
     ----------
-    Pividori et al. (2022), on the Clustermatch Correlation Coefficient. doi:10.1101/2022.06.15.496326
+    Pividori et al. (2022), on CCC. doi:10.1101/2022.06.15.496326
 
     Reshef et al. (2011). Detecting novel associations in large data sets.
     doi:10.1126/science.1205438
