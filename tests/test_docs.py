@@ -30,6 +30,8 @@ def test_code_runs_and_its_results_are_stored(page, tmp_path):
         return [(each["code"], bool(each["printed"])) for each in RUNNER["EXAMPLE"].finditer(text)]
 
     stored = page.read_text("utf-8")
+    if "import anndata" in stored:
+        pytest.importorskip("anndata")
     fresh = RUNNER["with_results"](stored, lambda link: (tmp_path / Path(link).name, link))
     assert layout(fresh) == layout(stored)
     assert all((ROOT / "docs" / "images" / each.name).exists() for each in tmp_path.iterdir())
