@@ -44,15 +44,13 @@ class ReportsSteps(CallbackSupportMixin):
     """An estimator whose `fit`, decorated by `with_callbacks`, reports its steps."""
 
     @contextlib.contextmanager
-    def _reporting(
-        self, name: str, most_steps: int | None, X: Data, y: Data, **metadata: Any
-    ) -> Iterator[Steps]:
+    def _reporting(self, name: str, most_steps: int | None, X: Data, y: Data) -> Iterator[Steps]:
         """Report the fit as a whole. The estimator must be fitted when the block ends."""
         if not hasattr(self, "set_callbacks"):
             yield Steps(None, name)
             return
-        given = {key: value for key, value in metadata.items() if value is not None}
-        of_the_fit = {"estimator": self, "X": X, "y": y, "metadata": given or None}
+        # Covariates and weights are not passed on: each version of scikit-learn has its own way.
+        of_the_fit = {"estimator": self, "X": X, "y": y}
         context = self._init_callback_context(max_subtasks=most_steps)
         context.call_on_fit_task_begin(**of_the_fit)
         yield Steps(context, name, **of_the_fit)

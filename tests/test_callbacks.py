@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+import sklearn
 from sklearn.base import clone
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV
@@ -22,7 +23,7 @@ SELECTORS = [
 ]
 
 
-class Recorder:
+class Recorder(callback.FitCallback):
     """Notes every hook, and may stop the fit after some steps."""
 
     def __init__(self, most_steps=None):
@@ -83,8 +84,24 @@ def test_each_update_of_k_means_is_a_step(most_steps):
 
 def test_scikit_learns_own_callbacks_in_a_search():
     X, y = make_profiles()
-    monitor = callback.ScoringMonitor(scoring=sd.make_dependence_scorer("ccc"))
+    is_first_form = sklearn.__version__.startswith("1.9.")
+    scoring = {"scoring" if is_first_form else "scoring_train": sd.make_dependence_scorer("ccc")}
+    monitor = callback.ScoringMonitor(**scoring)
     sd.CCCKMeans(3, random_state=0).set_callbacks(monitor).fit(X, y)
-    assert monitor.get_logs().data[-1]["score"] > 0.5
+    log = monitor.get_logs()
+    assert (log.data if is_first_form else log.train_scores)[-1]["score"] > 0.5
     pipeline = make_pipeline(sd.MRMRSelector(k=2).set_callbacks(Recorder()), LogisticRegression())
     assert GridSearchCV(pipeline, {"mrmrselector__k": [2, 3]}, cv=2).fit(X, y).best_score_ > 0.5
+
+
+@pytest.mark.parametrize("routes", [False, True])
+def test_covariates_and_weights_do_not_disturb_a_callback(routes):
+    X, y = make_profiles()
+    numbers = np.random.default_rng(0).uniform(1, 2, len(X))
+    of_picks, of_updates = Recorder(), Recorder()
+    with sklearn.config_context(enable_metadata_routing=routes):
+        sd.MRMRSelector(k=2).set_callbacks(of_picks).fit(X, y, covariates=numbers)
+        model = sd.CCCKMeans(3, init="random", n_init=1, random_state=0)
+        model.set_callbacks(of_updates).fit(X, sample_weight=numbers)
+    assert of_picks.events == expected_events("pick", 2)
+    assert of_updates.events == expected_events("update", model.n_iter_)

@@ -1,5 +1,6 @@
 """The code in the README and the manual runs, and the API page is complete."""
 
+import inspect
 import re
 import runpy
 from pathlib import Path
@@ -67,7 +68,8 @@ def test_every_public_name_is_listed_and_has_an_example():
         for page in ("api.md", "reference.rst")
     )
     assert set(sd.__all__) <= listed
-    assert set(sd.__all__) - with_a_page == {"purity_scorer", "rand_score", "rand_scorer"}
+    names = {name for name in sd.__all__ if not inspect.ismodule(getattr(sd, name))}
+    assert names - with_a_page == {"purity_scorer", "rand_score", "rand_scorer"}
     for item in (getattr(sd, name) for name in sd.__all__):
         assert not hasattr(item, "__qualname__") or ">>>" in item.__doc__, item
 

@@ -125,7 +125,7 @@ class BaseDependenceKMeans(
         samples = Samples(table, weights, measure, self.signed_, scheduler, self.n_clusters)
         _warn_if_mostly_zeros(samples, measure)
         most_updates = self._n_starts() * self.max_iter
-        with self._reporting("update", most_updates, X, y, sample_weight=sample_weight) as steps:
+        with self._reporting("update", most_updates, X, y) as steps:
             best = self._best_of_starts(samples, given, scheduler, steps)
             self.cluster_centers_ = best.centers
             self.labels_ = best.labels

@@ -14,8 +14,7 @@ from scipy.stats import random_table
 from sklearn.feature_selection import SelectKBest
 
 import sklearn_dep as sd
-from sklearn_dep._engine.listed import surprise
-from sklearn_dep._null.ties import _tied_pairs
+from sklearn_dep._null.ties import _tied_pairs, surprise
 
 from ..cases import ALL_MEASURES, counts, gene_means, over_measures, rare_class
 

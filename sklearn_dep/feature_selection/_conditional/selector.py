@@ -198,7 +198,7 @@ class ConditionalSelector(ReportsSteps, DependenceSelector):
             self.method_ = choose_method(problem.as_given, problem.target, covariates is not None)
 
         with (
-            self._reporting("pick", k, X, y, covariates=covariates) as steps,
+            self._reporting("pick", k, X, y) as steps,
             scheduler.progress(k, "picks") as progress,
         ):
             method = self._start(problem, scheduler)

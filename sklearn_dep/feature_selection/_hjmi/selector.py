@@ -222,7 +222,7 @@ class HJMISelector(ReportsSteps, RankingSelector):
         stop = self._stop(criterion, search, generator)
         n_picks = k if stop is None else None
         with (
-            self._reporting("pick", n_picks, X, y, covariates=covariates) as steps,
+            self._reporting("pick", n_picks, X, y) as steps,
             scheduler.progress(n_picks, "picks") as progress,
         ):
             self.rejected_ = search.run(criterion, steps, progress, stop)

@@ -151,7 +151,7 @@ class MRMRSelector(ReportsSteps, RankingSelector):
         engine = Engine(self.measure, self._scheduler(), problem.X.has_gaps)
         check_scorable(engine.measure, problem.X, problem.y, n_pairs=k * len(problem.X))
         with (
-            self._reporting("pick", k, X, y, covariates=covariates) as steps,
+            self._reporting("pick", k, X, y) as steps,
             engine.scheduler.progress(k, "picks") as progress,
         ):
             criterion = MRMRCriterion(engine, problem, self.scheme, self.ranking)
