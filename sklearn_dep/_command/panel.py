@@ -52,7 +52,7 @@ class Panel(NamedTuple):
 def choose_panel(X: Any, study: Inputs, design: Comparison, options: Namespace, log: Log) -> Panel:
     """Choose the genes, and cross-validate the choosing together with a linear model."""
     size = options.panel
-    (is_kept, n_folds) = _rows_and_folds(design, log)
+    is_kept, n_folds = _rows_and_folds(design, log)
     if is_kept.sum() > _MOST_ROWS and options.measure is None:
         is_kept = _some_of(is_kept, design)
         log.note(f"The panel is from {is_kept.sum():,} of the samples, drawn at random.")

@@ -58,7 +58,7 @@ def run_gene_tests(
     study: Study, shape: bool, equal_var: bool, seed: int, scheduler: Scheduler
 ) -> GeneTests:
     """Fit every gene, and then test each with the prior that all of them give."""
-    (n_rows, n_genes) = study.shape
+    n_rows, n_genes = study.shape
     design = study.design
     depths = None if study.shape_thinning is None else study.shape_thinning.depths
     shape_test = ShapeTest(design, depths) if shape else None

@@ -21,7 +21,7 @@ def best_partition(points: Array, weights: Array, draws: Array) -> tuple[Array, 
 
     Each line of `draws` holds one run's k uniform numbers, which choose its seeds.
     """
-    (n, n_dimensions) = points.shape
+    n, n_dimensions = points.shape
     k = draws.shape[1]
     best = np.zeros(n, np.int32)
     least = np.inf

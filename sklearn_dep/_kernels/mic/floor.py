@@ -45,7 +45,7 @@ class Votes(NamedTuple):
 def may_reach(source: Sorted, cut: Sorted, plan: Array, floors: Array) -> Array:
     """Mask the (source, cut, line of the plan) whose grids might score the source's floor."""
     n = source.codes.shape[1]
-    (max_rows, max_columns, _) = plan.max(axis=0)
+    max_rows, max_columns, _ = plan.max(axis=0)
     shapes = [(len(plan), n), (len(plan), max_rows + 1), (len(plan), max_columns + 1)]
     shapes += [(n + 1,), (n,), (2, n + 1)]
     votes = Votes(*(aligned_zeros((*shape, WIDE), np.uint8) for shape in shapes))

@@ -62,7 +62,7 @@ def fill_bounds(
     bounds: Array,
 ) -> None:
     """Replace the bounds that are not 0. numba leaves out the search whose space is None."""
-    (n_sources, n) = source.codes.shape
+    n_sources, n = source.codes.shape
     width = batch.bits.shape[1]
     pairs = np.empty((n_sources * bounds.shape[1] + 1, 2), np.int64)
     labels = np.zeros((n, n_sources + BROAD), np.uint8)
