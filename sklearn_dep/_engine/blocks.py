@@ -3,6 +3,7 @@
 A measure knows only complete, varying columns of one kind, so a block groups them by kind.
 """
 
+import functools
 import threading
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
@@ -132,12 +133,23 @@ class Shuffles:
 Source: TypeAlias = Table | Shuffles
 
 
-class Blocks(NamedTuple):
+@dataclass(frozen=True)
+class Blocks:
     """Columns cut into blocks, the first of which may be prepared."""
 
     table: Source
     slices: list[slice]
     prepared: list[Block]
+
+    @functools.cached_property
+    def kept_ranks(self) -> dict[int, tuple[CoarseRanks, int]]:
+        """For each prepared tall column, its block's ranks and its place among them."""
+        kept = {}
+        for part, block in zip(self.slices, self.prepared, strict=False):
+            if block.coarse is not None:
+                for place in range(len(block.coarse.codes)):
+                    kept[part.start + place] = block.coarse, place
+        return kept
 
     def stand_ins(self, columns: list[int]) -> Table:
         """Return a table that scores as some columns do, by the measure that prepared them.
@@ -145,13 +157,11 @@ class Blocks(NamedTuple):
         Codes that were kept spare a pass over a tall table.
         """
         assert isinstance(self.table, Table)
-        width = self.slices[0].stop
         codes = []
         for column in columns:
-            block, place = divmod(column, width)
-            coarse = self.prepared[block].coarse if block < len(self.prepared) else None
-            if coarse is None:
+            if column not in self.kept_ranks:
                 return self.table.take(columns)
+            coarse, place = self.kept_ranks[column]
             codes.append(coarse.codes[place])
         return Table(np.array(codes).T, self.table.nominal[columns], self.table.n_missing[columns])
 

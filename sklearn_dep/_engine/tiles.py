@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -57,7 +58,7 @@ class Engine:
     def split(self, table: Source, n_partners: int) -> Blocks:
         """Cut a table for many runs against `n_partners` columns, and prepare what fits."""
         blocks = self._cut(table, n_partners)
-        return blocks._replace(prepared=self._prepare_from(blocks, 0, taken_bytes=0))
+        return replace(blocks, prepared=self._prepare_from(blocks, 0, taken_bytes=0))
 
     def tiles(
         self,

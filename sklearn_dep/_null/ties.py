@@ -43,10 +43,11 @@ class Ties:
         self._patterns: dict[bool, Array] = {}
         self._edges: dict[bytes, Array] = {}
         self._runs: runs.Runs | None = None
-        self._kept: dict[int, tuple[CoarseRanks, int]] = {}  # a tall column's block, and its place
+        self._kept: dict[int, tuple[CoarseRanks, int]] = {}  # see `Blocks.kept_ranks`
 
     def learn_from_blocks(self, blocks: Blocks) -> None:
         """Note the columns whose prepared blocks leave no room for many ties."""
+        self._kept |= blocks.kept_ranks
         for part, block in zip(blocks.slices, blocks.prepared, strict=False):
             n_present = self.table.n_rows - self.table.n_missing[part]
             if block.coarse is None:
@@ -172,8 +173,6 @@ class Ties:
         n_rows = np.array(self.table.n_rows)
         known = np.flatnonzero(coarse.are_exact | ~_are_few(least_tied_pairs, n_rows))
         self._learn(first_column + known, coarse.n_levels[known], least_tied_pairs[known])
-        for place in range(len(coarse.codes)):
-            self._kept[first_column + place] = coarse, place
 
     def _look_at(self, columns: Array) -> None:
         for part, table in self._in_batches(columns[~self._is_known[columns]]):

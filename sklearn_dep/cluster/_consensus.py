@@ -248,10 +248,7 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         ndarray of shape (n_samples,)
             Cluster labels; for the training rows, ``labels_``.
         """
-        check_is_fitted(self, "labels_")
-        rows = read_estimator_samples(self, X, None, reset=False).keys.T
-        parts = batches(rows.shape[0], _BATCH_ROWS)
-        return np.concatenate([self._vote(rows[part])[0] for part in parts])
+        return np.concatenate([self._vote(places)[0] for places in self._places_in_batches(X)])
 
     def score(self, X: Data, y: Data = None) -> float:
         """Return the silhouette of the rows' predicted clusters, in the space of ``embedding_``.
@@ -271,10 +268,9 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         float
             From -1 to 1. It is -1 if the rows all fall into one cluster, or each into its own.
         """
-        labels = self.predict(X)
-        rows = read_estimator_samples(self, X, None, reset=False).keys.T
-        places = [self._place(rows[part]) for part in batches(len(labels), _BATCH_ROWS)]
-        return silhouette_of(np.vstack(places), labels)
+        parts = self._places_in_batches(X)
+        labels = np.concatenate([self._vote(places)[0] for places in parts])
+        return silhouette_of(np.vstack(parts), labels)
 
     @property
     def _is_expression(self) -> bool:
@@ -415,15 +411,21 @@ class ConsensusClustering(ClusterMixin, MeasureHolder):
         rest = np.setdiff1d(np.arange(n), clustered)
         for batch in batches(len(rest), _BATCH_ROWS):
             some = rest[batch]
-            self.labels_[some], self.confidence_[some], self.leaves_[some] = self._vote(rows[some])
+            places = self._place(rows[some])
+            self.labels_[some], self.confidence_[some], self.leaves_[some] = self._vote(places)
+
+    def _places_in_batches(self, X: Data) -> list[Array]:
+        check_is_fitted(self, "labels_")
+        rows = read_estimator_samples(self, X, None, reset=False).keys.T
+        return [self._place(rows[part]) for part in batches(rows.shape[0], _BATCH_ROWS)]
 
     def _place(self, rows: Any) -> Array:
         values = as_dense(rows[:, self.genes_[:_GENES_TO_PREDICT]])
         return (self._profiles(values) - self.mean_) @ self.components_.T
 
-    def _vote(self, rows: Any) -> tuple[Array, Array, Array]:
-        """Return some rows' clusters, confidence and leaves. A training row outvotes all others."""
-        squares = cdist(self._place(rows), self.embedding_, "sqeuclidean")
+    def _vote(self, places: Array) -> tuple[Array, Array, Array]:
+        """Return placed rows' clusters, confidence and leaves. A training row outvotes the rest."""
+        squares = cdist(places, self.embedding_, "sqeuclidean")
         count = min(_VOTERS, len(self.embedding_))
         tiny = _ON_A_ROW * self.embedding_.var(axis=0).sum()
         voters = np.argpartition(squares, count - 1, axis=1)[:, :count]

@@ -101,10 +101,8 @@ class SelectKDependent(RankingSelector):
     array(['x4'], dtype=object)
     """
 
-    _former_behaviour: ClassVar[dict[str, Any]] = {
-        "memory": None,
-        "ranking": "score",
-        "include": None,
+    _former_behaviour: ClassVar[dict[str, Any]] = RankingSelector._former_behaviour | {
+        "include": None
     }
 
     def __init__(

@@ -7,7 +7,7 @@ samples of a unit also agree in a covariate.
 
 import functools
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -51,7 +51,7 @@ class Design:
         """The units in the smallest compared class; half of all for a continuous target."""
         return self.n_units / 2 if self.codes is None else float(self.tested.sum(axis=1).min())
 
-    @property
+    @functools.cached_property
     def is_used_up(self) -> Array:
         """Mask the units that the nuisance terms fit exactly, whatever their values."""
         return np.square(self.bases().nuisance[0]).sum(axis=0) > 1 - _NO_SAY
@@ -82,14 +82,14 @@ class Design:
     def pvalue_of(self, values: Array) -> float:
         """Return the plain F test's p-value for one variable."""
         bases = self.bases()
-        effects = self.effects_on(values)
         df_tested = bases.df_tested[0]
         df_residual = bases.df_residual[0]
         if not df_tested or not df_residual:
             return 1.0
+        mean_square = np.square(bases.tested[0] @ values).sum() / df_tested
         residuals = self.residuals_of(values)
         variance = max(np.square(residuals).sum() / df_residual, np.finfo(float).eps)
-        return float(fdtrc(df_tested, df_residual, np.square(effects).sum() / df_tested / variance))
+        return float(fdtrc(df_tested, df_residual, mean_square / variance))
 
 
 def have_a_say(bases: Bases) -> Array:
@@ -128,14 +128,15 @@ def make_design(
     return model.design
 
 
-class _Model(NamedTuple):
+@dataclass(frozen=True)
+class _Model:
     """A design, with its nuisance terms apart, so that a message can name them."""
 
     design: Design
     base: Array  # the intercept, and the classes that are not compared
     named: list[tuple[str, Array]]
 
-    @property
+    @functools.cached_property
     def share_left(self) -> float:
         """The share of the target that the named terms do not explain."""
         alone = Bases.of(self.base, self.design.tested)
@@ -192,15 +193,16 @@ def _merge_repeats(keys: list[Array]) -> tuple[Any, Array]:
 
 
 def _check_replicates(model: _Model) -> None:
-    design, base, named = model
-    alone = Bases.of(base, design.tested)
+    design = model.design
+    named = model.named
+    alone = Bases.of(model.base, design.tested)
     bases = design.bases()
     if alone.df_residual[0] < 1:
         raise ValueError(_no_replicates(design))
     if bases.df_tested[0] < alone.df_tested[0]:
         if rank_of(bases.nuisance)[0] == design.n_units and len(named) > 1:
             raise ValueError(_too_many_terms(design, named))
-        raise ValueError(_confounded(design, base, named, alone.df_tested[0]))
+        raise ValueError(_confounded(design, model.base, named, alone.df_tested[0]))
     if bases.df_residual[0] < 1:
         raise ValueError(_too_many_terms(design, named))
     if model.share_left < _LEAST_SHARE_LEFT:

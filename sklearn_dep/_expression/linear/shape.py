@@ -27,6 +27,7 @@ from ..._least_squares import (
 )
 from ..._typing import Array
 from .design import Design, have_a_say
+from .study import count_at_floor
 
 # In smaller classes, ranks are too coarse for the tail of the Beta approximation.
 MIN_CLASS_SIZE = 15
@@ -140,8 +141,7 @@ def _to_rank(stack: Stack, nuisance: Array) -> Array:
     values = stack.values
     if stack.present is not None:
         values = np.where(stack.present, values, np.nan)
-    n_at_floor = (values == np.fmin.reduce(values, axis=-1, keepdims=True)).sum(axis=-1)
-    has_floor = n_at_floor > max(_SHARE_OF_A_FLOOR * values.shape[-1], 1)
+    has_floor = count_at_floor(values) > max(_SHARE_OF_A_FLOOR * values.shape[-1], 1)
     residuals = np.where(has_floor[..., None], stack.values, without(stack.values, nuisance))
     sizes = np.abs(stack.values).max(axis=-1, keepdims=True)
     residuals = np.round(residuals / np.where(sizes > 0, sizes, 1), DECIMALS)

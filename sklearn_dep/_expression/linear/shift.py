@@ -100,9 +100,8 @@ def _fit_stack(stack: Stack, design: Design) -> Fit:
     is_compared = np.ones((1, 1, design.n_units)) if stack.present is None else stack.present
     if design.codes is not None:
         is_compared = terms.sum(axis=1, keepdims=True)
-    levels = coordinates(stack.values, is_compared) / is_compared.sum(axis=-1, keepdims=True).clip(
-        1
-    )
+    n_compared = is_compared.sum(axis=-1, keepdims=True).clip(1)
+    levels = coordinates(stack.values, is_compared) / n_compared
     return Fit(
         mean=stack.values.sum(axis=-1).ravel() / np.maximum(for_each_gene(bases.n_present), 1),
         mean_square=np.square(along_tested).sum(axis=-1).ravel() / np.maximum(df_tested, 1),

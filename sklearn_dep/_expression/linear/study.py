@@ -65,8 +65,8 @@ class Study:
         shares = np.empty(X.shape[0])
         for rows in column_batches(*X.shape):
             values = as_dense(X[rows])
-            n_at_floor = (values == np.fmin.reduce(values, axis=1, keepdims=True)).sum(axis=1)
-            shares[rows] = n_at_floor / (1 + np.count_nonzero(~np.isnan(values), axis=1).clip(1))
+            n_present = np.count_nonzero(~np.isnan(values), axis=1).clip(1)
+            shares[rows] = count_at_floor(values) / (1 + n_present)
         return self.design.average(shares[None])[0]
 
     def of_genes(self, genes: slice) -> "Study":
@@ -92,7 +92,6 @@ class Study:
         totals = np.fmax(counts, 0) @ (1 / self.depths)  # fmax makes gaps 0
         has_reads = totals >= _READS_A_SAMPLE * min(self.design.smallest_class, _MOST_SAMPLES)
         for_shift = plain[has_reads]
-        for_shape = plain[has_reads]
         if self.shift_thinning is not None:
             means = totals[has_reads] / len(self.depths)
             is_biased = would_be_biased(means, self.depths, self.design)
@@ -101,7 +100,14 @@ class Study:
         if self.shape_thinning is not None and with_shape:
             kept = self.shape_thinning.apply(counts[has_reads], generator)
             for_shape = _logged(kept, self.shape_thinning.depths)
+        else:
+            for_shape = plain[has_reads]
         return GeneValues(plain, has_reads, for_shift, for_shape)
+
+
+def count_at_floor(values: Array) -> Array:
+    """Count the values of each line that equal its least one."""
+    return (values == np.fmin.reduce(values, axis=-1, keepdims=True)).sum(axis=-1)
 
 
 def _summed(counts: Any, members: Any) -> Any:

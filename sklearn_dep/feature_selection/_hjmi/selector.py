@@ -138,9 +138,7 @@ class HJMISelector(ReportsSteps, RankingSelector):
     array([ 3, 11])
     """
 
-    _former_behaviour: ClassVar[dict[str, Any]] = {
-        "memory": None,
-        "ranking": "score",
+    _former_behaviour: ClassVar[dict[str, Any]] = RankingSelector._former_behaviour | {
         "alpha": None,
         "scheme": "mean",
     }
