@@ -11,7 +11,7 @@ from sklearn.utils import Bunch
 from .._engine import check_fits
 from .._typing import Array
 from .._validation import read_table
-from ..datasets import read_expression
+from ..datasets import AmbiguousFileError, read_expression
 from .design import Comparison, find_columns, read_design
 from .log import Log
 
@@ -85,8 +85,8 @@ def _read_files(options: Namespace) -> Bunch:
     given = {name: getattr(options, name) for name in _READERS_OPTIONS}
     try:
         return read_expression(options.path, **given)
-    except ValueError as refusal:
-        if options.genes != "auto" or options.target is None or "genes=" not in str(refusal):
+    except AmbiguousFileError as refusal:
+        if refusal.option != "genes" or options.target is None:
             raise
         try:
             given["genes"] = "columns"

@@ -10,7 +10,7 @@ from sklearn.utils import Bunch
 
 from .._constants import SEPARATORS
 from .._validation import check_choice
-from ._files.choices import DecimalMark, GenesIn
+from ._choices import DecimalMark, GenesIn, Options
 
 
 def read_expression(
@@ -91,7 +91,7 @@ def read_expression(
         if not isinstance(text, str | None):
             raise ValueError(f"{name} must be one piece of text; got {text!r}.")
     try:
-        from ._files import Options, read
+        from ._files import read
     except ImportError as error:
         raise ImportError("reading files needs pandas: pip install pandas") from error
     options = Options(

@@ -1,6 +1,5 @@
 """Readers of users' files. Importing this needs pandas."""
 
-from .choices import Options
 from .expression import read
 
-__all__ = ["Options", "read"]
+__all__ = ["read"]

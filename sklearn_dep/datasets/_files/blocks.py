@@ -10,7 +10,7 @@ import re
 from collections import defaultdict
 from typing import TypeAlias
 
-from .choices import how_to_say, some
+from .._choices import how_to_say, some
 from .vocabulary import PLAIN_QUANTITIES, QUANTITIES, REPLICATES, SHORT_QUANTITIES
 
 Block: TypeAlias = dict[str, int]  # each sample's name, and the place of its column

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._typing import Array
-from .choices import Options
+from .._choices import Options
 from .head import Head
 from .lines import Dialect, cells_of, records, split_line
 from .numbers import GAP_WORDS, NUMBER, DecimalEvidence, is_number_like, to_numbers

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from .choices import Options
+from .._choices import Options
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -8,9 +8,9 @@ import pandas as pd
 from scipy import sparse
 from sklearn.utils import Bunch
 
+from .._choices import Options, some
 from . import per_sample, tenx
 from .blocks import pick_block
-from .choices import Options, some
 from .formats import read_known_format
 from .grid import read_grid, read_unnamed_grid
 from .hdf5 import read_hdf5

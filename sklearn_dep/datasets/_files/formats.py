@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from .choices import Options
+from .._choices import Options
 from .grid import read_grid
 from .labels import typed
 from .layout import Expression, Layout

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..._typing import Array
+from .._choices import Options
 from .body import Body, read_body
-from .choices import Options
 from .head import read_head
 from .lines import cells_of, clean, records
 from .names import look_like_data

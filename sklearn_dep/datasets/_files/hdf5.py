@@ -11,8 +11,8 @@ from typing import Any
 
 from scipy import sparse
 
+from .._choices import Options, how_to_say
 from . import tenx
-from .choices import Options, how_to_say
 from .layout import Expression
 from .source import DAMAGED_GZIP, open_unpacked, refuse_if_too_large
 

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ..._constants import SEPARATORS
-from .choices import Options, choose
+from .._choices import Options, choose
 from .lines import Dialect, clean, form_of, split_line
 from .numbers import is_number_like
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ..._typing import Array, Scale
+from .._choices import Options, choose, some
 from . import vocabulary
 from .blocks import Block, find_blocks, may_be_samples, pick_block
-from .choices import Options, choose, some
 from .grid import NO_NUMBERS, Grid
 from .likeness import are_like
 from .lines import clean

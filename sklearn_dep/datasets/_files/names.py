@@ -6,7 +6,7 @@ from collections import Counter
 import pandas as pd
 
 from ..._typing import Array
-from .choices import some
+from .._choices import some
 from .vocabulary import SYMBOLS
 
 _SUMMARY = re.compile(r"(?i)(grand |sub)?(total|sum|mean|average)s?:?")

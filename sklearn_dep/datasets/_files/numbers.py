@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._constants import EXACT_IN_FLOAT
 from ..._typing import Array
-from .choices import choose
+from .._choices import choose
 
 GAP_WORDS = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"])
 NUMBER, UNREADABLE, WORD = range(3)  # what a cell holds; a gap counts as a number

@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 import pandas as pd
 
+from .._choices import Options, choose, some
 from .blocks import find_blocks
-from .choices import Options, choose, some
 from .grid import Grid
 from .lines import form_of
 from .numbers import WORD, is_number_like

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .choices import Options, choose, how_to_say, some
+from .._choices import Options, choose, how_to_say, some
 from .grid import read_grid
 from .layout import Expression, Layout
 from .source import first_bytes, read_text

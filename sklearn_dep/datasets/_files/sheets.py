@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .choices import Options, choose, how_to_say, some
+from .._choices import Options, choose, how_to_say, some
 from .cls import read_cls
 from .encodings import first_fault_in_utf8
 from .grid import read_text_frame

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._engine import check_fits
-from .choices import Options
+from .._choices import Options
 from .encodings import as_utf8
 from .workbook import largest, read_worksheets
 

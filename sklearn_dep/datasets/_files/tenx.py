@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.io import mminfo, mmread
 
-from .choices import Options, choose, how_to_say
+from .._choices import Options, choose, how_to_say
 from .layout import Expression
 from .numbers import whole_if_possible
 from .source import read_bytes, read_text, refuse_if_too_large

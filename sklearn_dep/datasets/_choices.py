@@ -28,6 +28,12 @@ class Options(NamedTuple):
     worksheet: str | None = None
 
 
+class AmbiguousFileError(ValueError):
+    """The file can be read in several ways, among which `option` decides."""
+
+    option: str
+
+
 def choose(
     readings: Mapping[str, Reading],
     question: str,
@@ -38,7 +44,9 @@ def choose(
     (value, first), *others = readings.items()
     if all(agree(first, other) for _, other in others):
         return value, first
-    raise ValueError(f"{question} {how_to_say(option, list(readings))}")
+    refusal = AmbiguousFileError(f"{question} {how_to_say(option, list(readings))}")
+    refusal.option = option
+    raise refusal
 
 
 def how_to_say(option: str, values: Sequence[Any], opening: str = "Pass") -> str:
