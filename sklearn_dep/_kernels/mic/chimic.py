@@ -85,39 +85,40 @@ def best_labels(source: Sorted, cut: Sorted, aim: int, limits: Limits) -> tuple[
 
 @kernel
 def _score_pairs(source: Sorted, cut: Sorted, aims: Array, search: ChiWorkspace) -> Array:
-    """Each step is called in one place, since every call of it is compiled anew."""
-    limits = search.limits
-    clumps = search.clumps
     scores = np.zeros((len(source.codes), 1 if source.matched else len(cut.codes)))
     for aim in aims:
         for i in range(len(source.codes)):
-            n_first_rows = find_rows(source, i, aim, clumps.edges, search.rows)
+            n_rows = find_rows(source, i, aim, search.clumps.edges, search.rows)
             for place in range(scores.shape[1]):
-                axis = cut
                 j = i if source.matched else place
-                labels = search.rows
-                n_rows = n_first_rows
-                own_aim = aim
-                for is_back in range(1 + limits.search_back):
-                    most = limits.max_clumps[own_aim]
-                    if len(labels) > _SAMPLES_OF_A_SUPERCLUMP * most:
-                        n_clumps = find_superclumps(labels, n_rows, axis, j, most, clumps)
-                    else:
-                        n_clumps = find_clumps(labels, n_rows, axis, j, most, clumps)
-                    most = limits.max_columns[own_aim]
-                    information, n_columns = _cut(search, n_rows, n_clumps, most)
-                    n_bins = n_rows if limits.divide_by_rows else min(n_rows, n_columns)
-                    if limits.search_back and not is_back:  # the columns found become the rows
-                        label_intervals(axis.orders[j], search.edges, n_columns, search.columns)
-                        axis = source
-                        j = i
-                        labels = search.columns
-                        n_rows = n_columns
-                        own_aim = n_columns
-                if n_bins > 1:
-                    score = normalise(information, n_bins, search.terms)
-                    scores[i, place] = max(scores[i, place], score)
+                score = _score_pair(search, source, i, cut, j, n_rows, aim)
+                scores[i, place] = max(scores[i, place], score)
     return scores
+
+
+@step
+def _score_pair(
+    search: ChiWorkspace, source: Sorted, i: int, cut: Sorted, j: int, n_rows: int, aim: int
+) -> float:
+    """The search back is a second round of a loop, as a second call would be compiled anew."""
+    limits = search.limits
+    labels = search.rows
+    for is_back in range(1 + limits.search_back):
+        most = limits.max_clumps[aim]
+        if len(labels) > _SAMPLES_OF_A_SUPERCLUMP * most:
+            n_clumps = find_superclumps(labels, n_rows, cut, j, most, search.clumps)
+        else:
+            n_clumps = find_clumps(labels, n_rows, cut, j, most, search.clumps)
+        information, n_columns = _cut(search, n_rows, n_clumps, limits.max_columns[aim])
+        if limits.search_back and not is_back:  # the columns found become the rows
+            label_intervals(cut.orders[j], search.edges, n_columns, search.columns)
+            cut = source
+            j = i
+            labels = search.columns
+            n_rows = n_columns
+            aim = n_columns
+    n_bins = n_rows if limits.divide_by_rows else min(n_rows, n_columns)
+    return normalise(information, n_bins, search.terms) if n_bins > 1 else 0.0
 
 
 @step
