@@ -18,6 +18,7 @@ import sklearn_dep as sd
 from .harness import (
     TIMING_HEADER,
     Timing,
+    as_kind,
     duration,
     extra_megabytes,
     import_peer,
@@ -90,6 +91,7 @@ def greedy_tables(shapes: list[tuple[int, int]]) -> Iterator[tuple[str, np.ndarr
         yield f"{name}, untied", X, y
         yield f"{name}, counts", rng.poisson(np.exp(X / 2)).astype(float), y
         yield f"{name}, flags", (X > 1).astype(float), y
+        yield f"{name}, clipped", as_kind(X, "clipped"), y
 
 
 def tall_table(peer: Any, n_rows: int) -> Iterator[list[str]]:
