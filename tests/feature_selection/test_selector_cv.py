@@ -17,6 +17,7 @@ from sklearn.model_selection import (
     KFold,
     LeaveOneGroupOut,
     PredefinedSplit,
+    StratifiedKFold,
     cross_validate,
 )
 from sklearn.pipeline import Pipeline, make_pipeline
@@ -235,7 +236,13 @@ def test_the_scorer_sees_the_users_own_labels(labels, scoring):
     assert_allclose(found.cv_results_["mean_test_score"], expected.cv_results_["mean_test_score"])
 
 
-def test_a_splitter_gets_the_users_rows_that_have_a_target():
+def scores_of_folds(cv, X, y, groups=None):
+    selector = sd.SelectKDependent(nan_policy="omit")
+    search = sd.SelectorCV(selector, sizes=[1, 3], n_halves=0, cv=cv).fit(X, y, groups=groups)
+    return search.cv_results_["mean_test_score"]
+
+
+def test_a_splitter_gets_all_the_users_rows():
     class Recording(LeaveOneGroupOut):
         def split(self, X, y, groups):
             seen.extend([X, y, groups])
@@ -244,11 +251,36 @@ def test_a_splitter_gets_the_users_rows_that_have_a_target():
     seen, X = [], np.random.default_rng(0).normal(size=(60, 5))
     y = np.where(np.arange(60) < 3, np.nan, X[:, 0] > 0)
     groups = np.repeat(["a", "b", "c"], 20)
-    selector = sd.SelectKDependent(nan_policy="omit")
-    sd.SelectorCV(selector, sizes=[1], n_halves=0, cv=Recording()).fit(X, y, groups=groups)
-    np.testing.assert_equal(seen, [X[3:], y[3:], groups[3:]])
-    listed = PredefinedSplit(np.arange(60) % 3)
-    assert sd.SelectorCV(selector, sizes=[1], n_halves=0, cv=listed).fit(X, y).selected_ == [0]
+    scores_of_folds(Recording(), X, y, groups)
+    np.testing.assert_equal(seen, [X, y, groups])
+
+
+@pytest.mark.parametrize("cv", [KFold(3), PredefinedSplit(np.arange(90) // 30)])
+def test_rows_with_no_target_are_dropped_from_the_folds(cv):
+    X, y = problem()
+    y[:5] = np.nan
+    expected = scores_of_folds(PredefinedSplit(np.arange(5, 90) // 30), X[5:], y[5:])
+    assert_array_equal(scores_of_folds(cv, X, y), expected)
+
+
+def test_a_fold_with_no_target_is_skipped():
+    X, y = problem()
+    groups = np.arange(90) // 15
+    y[:15] = np.nan
+    expected = scores_of_folds(LeaveOneGroupOut(), X[15:], y[15:], groups[15:])
+    assert_array_equal(scores_of_folds(LeaveOneGroupOut(), X, y, groups), expected)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("dtype", ["float64", "Int64", "object", "string", "category"])
+def test_a_stratified_splitter_gets_the_rows_that_have_a_class(dtype):
+    X, y = problem()
+    classes = pd.Series((y > 0).astype(int))
+    if dtype not in ("float64", "Int64"):
+        classes = classes.map({0: "low", 1: "high"})
+    classes = classes.astype(dtype).where(classes.index >= 5)
+    expected = scores_of_folds(StratifiedKFold(3), X[5:], y[5:] > 0)
+    assert_allclose(scores_of_folds(StratifiedKFold(3), X, classes), expected)
 
 
 def test_groups_in_another_order_warn():

@@ -57,7 +57,8 @@ class SelectorCV(ColumnSelector):
         The numbers of columns to try. Any beyond those of X count as all of them.
     cv : int, splitter or iterable of splits, default=5
         A number gives stratified folds in which `groups` stay whole; fewer, with a
-        warning, if a class is too small.
+        warning, if a class is too small. A splitter gets all the rows, or those that have a
+        target if it refuses the others.
     scoring : str or callable, default=None
         As in scikit-learn. None is balanced accuracy or R squared for the default
         estimator, and the ``score`` method of any other.
@@ -207,9 +208,7 @@ class SelectorCV(ColumnSelector):
         if isinstance(selector, ConditionalSelector) and selector.method == "auto":
             # The fewer rows of a fold must not change the method whose size is being chosen.
             known.selector.set_params(method=choose_method(table, target, covariates is not None))
-        if groups is not None and not target.is_known.all():
-            groups = take_rows(groups, np.flatnonzero(target.is_known))
-        folds = make_folds(self.cv, known.X, known.y, groups, target, group_codes)
+        folds = make_folds(self.cv, X, y, groups, target, group_codes)
         judge = Judge(self.estimator, self.scoring, known.X, known.y, table, target)
         tasks = [(known, judge, sizes, fold) for fold in folds]
         scores = np.array(_run_quietly(scheduler, _score_prefixes, tasks, "folds")).T

@@ -3,12 +3,12 @@
 from typing import Any
 
 import numpy as np
-from sklearn.model_selection import GroupKFold, PredefinedSplit, StratifiedGroupKFold, check_cv
+from sklearn.model_selection import GroupKFold, StratifiedGroupKFold, check_cv
 
 from ..._constants import MIN_ROWS
 from ..._grouping import group_equal
 from ..._typing import Array, Data
-from ..._validation import Target, check_integer, is_integer
+from ..._validation import Target, check_integer, is_integer, take_rows
 from ..._warnings import warn
 
 _ROWS_OF_A_TEST_FOLD = 2  # R squared is not defined for fewer
@@ -20,22 +20,19 @@ def make_folds(
 ) -> list[tuple[Array, Array]]:
     """Return the training and the test rows of each fold, among those with a known target.
 
-    X, y and `given_groups` are the user's, on those rows. `groups` holds the groups' codes.
+    X, y and `given_groups` are the user's, on all the rows. `groups` holds the groups' codes.
     """
     if cv is None or is_integer(cv):
         check_integer("cv", cv, 2, also=[None])
         wanted = _DEFAULT_FOLDS if cv is None else cv
         splitter = _splitter(_feasible_count(wanted, target, groups), target, groups)
         folds = list(splitter.split(target.codes, target.codes, groups))
-    elif hasattr(cv, "split") and not isinstance(cv, str | PredefinedSplit):
-        folds = [
-            (np.asarray(train), np.asarray(test)) for train, test in cv.split(X, y, given_groups)
-        ]
-    else:  # folds that the user has listed count all the rows
-        listed = check_cv(cv).split()
-        folds = [(_among_known(a, target), _among_known(b, target)) for a, b in listed]
+    else:
+        folds = _users_folds(check_cv(cv), X, y, given_groups, target)
     n_classes = 0 if target.classes is None else len(target.classes)
-    if (fewest := min(len(train) for train, _ in folds)) < max(MIN_ROWS, n_classes + 1):
+    if (fewest := min((len(train) for train, _ in folds), default=0)) < max(
+        MIN_ROWS, n_classes + 1
+    ):
         raise ValueError(
             f"There are too few rows to cross-validate: a fold has {fewest} to learn from, which "
             "leaves no replicates. Fit the selector itself, with a fixed k."
@@ -62,6 +59,24 @@ def draw_halves(
     dealt = np.concatenate([generator.permutation(alike) for alike in group_equal(kind_of_group)])
     is_first = np.isin(groups, dealt[::2])
     return [np.flatnonzero(is_first), np.flatnonzero(~is_first)]
+
+
+def _users_folds(
+    splitter: Any, X: Data, y: Data, groups: Data, target: Target
+) -> list[tuple[Array, Array]]:
+    """Split all the rows, as `GridSearchCV` does, unless the splitter refuses unknown targets."""
+    try:
+        with np.errstate(invalid="ignore"):  # a stratified splitter casts NaN before it refuses
+            of_all = list(splitter.split(X, y, groups))
+    except (ValueError, TypeError):
+        if target.is_known.all():
+            raise
+        known = np.flatnonzero(target.is_known)
+        known_groups = None if groups is None else take_rows(groups, known)
+        of_known = splitter.split(take_rows(X, known), take_rows(y, known), known_groups)
+        of_all = [(known[train], known[test]) for train, test in of_known]
+    folds = [(_among_known(train, target), _among_known(test, target)) for train, test in of_all]
+    return [(train, test) for train, test in folds if len(test)]
 
 
 def _among_known(rows: Any, target: Target) -> Array:
