@@ -30,9 +30,8 @@ def make_folds(
     else:
         folds = _users_folds(check_cv(cv), X, y, given_groups, target)
     n_classes = 0 if target.classes is None else len(target.classes)
-    if (fewest := min((len(train) for train, _ in folds), default=0)) < max(
-        MIN_ROWS, n_classes + 1
-    ):
+    fewest = min((len(train) for train, _ in folds), default=0)
+    if fewest < max(MIN_ROWS, n_classes + 1):
         raise ValueError(
             f"There are too few rows to cross-validate: a fold has {fewest} to learn from, which "
             "leaves no replicates. Fit the selector itself, with a fixed k."
