@@ -1,6 +1,7 @@
 """Settings for the tests and the docstring examples."""
 
 import atexit
+import gc
 import os
 import shutil
 import tempfile
@@ -19,6 +20,8 @@ os.environ.setdefault("SKLEARN_DEP_TIER", "numba")
 if os.environ.pop("PYTHONDONTWRITEBYTECODE", None):
     os.environ["PYTHONPYCACHEPREFIX"] = tempfile.mkdtemp()
     atexit.register(shutil.rmtree, os.environ["PYTHONPYCACHEPREFIX"], ignore_errors=True)
+# Compiling makes millions of objects, and the default sweeps for garbage after every 700.
+gc.set_threshold(50_000)
 
 settings.register_profile(
     "seeded",
